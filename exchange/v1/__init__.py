@@ -1,0 +1,1 @@
+"""The `exchange.v1` messages and services, generated from `protos/` by `make protos`."""

@@ -1,0 +1,48 @@
+"""Compiles the engine with mypyc, or leaves it interpreted where no C compiler works.
+
+EXCHANGE_COMPILE=0 skips compilation; EXCHANGE_COMPILE=1 makes a missing compiler an error.
+"""
+
+import os
+import shlex
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+from setuptools import Extension, setup
+
+NOTICE = "options-exchange: no working C compiler, so the engine will run interpreted (same results, slower)."
+
+
+def compiler_works() -> bool:
+    if sys.platform == "win32":
+        return "VCINSTALLDIR" in os.environ
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    with tempfile.TemporaryDirectory() as folder:
+        probe = Path(folder, "probe.c")
+        probe.write_text("#include <Python.h>\nint probe(void) { return 0; }\n")
+        command = [*compiler, "-I", sysconfig.get_path("include"), "-c", probe.name]
+        try:
+            return subprocess.run(command, cwd=folder, capture_output=True, check=False).returncode == 0
+        except OSError:
+            return False
+
+
+def extensions() -> list[Extension]:
+    choice = os.environ.get("EXCHANGE_COMPILE", "")
+    if choice == "0":
+        return []
+    if choice != "1" and not compiler_works():
+        print(NOTICE, file=sys.stderr)
+        return []
+    from mypyc.build import mypycify
+
+    sources = sorted(str(path) for path in Path("exchange/engine").rglob("*.py") if path.stem != "__init__")
+    # The build environment lacks the service's libraries, so only the engine is checked here.
+    options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports"]
+    return mypycify([*options, *sources], group_name="exchange.engine.native", debug_level="0")
+
+
+setup(ext_modules=extensions())
