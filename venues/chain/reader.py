@@ -1,0 +1,137 @@
+"""Reading a chain file from end to end."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Final
+
+from exchange.engine.increments import INCREMENTS, Increments
+from exchange.text import UnreadableFile, read_text
+from venues.chain.classes import make_classes, one_for_each_series
+from venues.chain.dates import Dates
+from venues.chain.entries import Entry, EntryReader, data_rows
+from venues.chain.layout import Layout, find_layout, is_header, is_nearly_header, what_header_lacks
+from venues.chain.model import Chain, ChainError
+from venues.chain.notes import Notes
+from venues.chain.spellings import read_root
+from venues.chain.table import Table, TableError, find_table, is_blank, quoted
+from venues.chain.titles import title_date
+
+MAX_BYTES: Final = 32_000_000
+MAX_ROWS: Final = 200_000
+
+_LAST_SATURDAY_EXPIRY: Final = date(2015, 12, 31)
+
+
+def read_chain(
+    path: str | os.PathLike[str],
+    *,
+    increments: str | None = None,
+    root: str | None = None,
+    business_date: date | None = None,
+) -> Chain:
+    """Read an option chain. Raises `ChainError` for anything wrong with the file or the arguments.
+
+    `increments` and `business_date` take the place of what the file implies. `root` names the class in a
+    table that does not, and picks one class from a file that does.
+    """
+    grid = None if increments is None else _named_increments(increments)
+    try:
+        wanted = None if root is None else read_root(root.strip())
+    except ValueError as error:
+        raise ChainError(str(error)) from None
+    try:
+        return _chain(_table(read_text(Path(path), limit=MAX_BYTES)), grid, wanted, business_date)
+    except UnreadableFile as error:
+        raise ChainError(str(error)) from None
+    except TableError as error:
+        raise ChainError(f"{Path(path)}: {error}") from None
+
+
+def _named_increments(name: str) -> Increments:
+    grid = INCREMENTS.get(name.strip().lower().replace("_", "-"))
+    if grid is None:
+        raise ChainError(f"{quoted(name)} names no increments; choose from {', '.join(INCREMENTS)}")
+    return grid
+
+
+def _table(text: str) -> Table:
+    if not text.strip():
+        raise TableError("the file is empty")
+    if table := find_table(text, is_header=is_header, max_rows=MAX_ROWS):
+        return table
+    if text.lstrip().startswith(("<", '{"', "{\n", "[{", "[\n")):
+        raise TableError("this is a web page, XML or JSON, not a table; save the chain as CSV")
+    if table := find_table(text, is_header=is_nearly_header, max_rows=MAX_ROWS):
+        raise TableError(what_header_lacks(table), table.header.line)
+    raise TableError(
+        "no header row found; a chain needs columns named bid and ask, and either symbol or "
+        "underlying, expiry, type and strike, parted by commas, semicolons, tabs or bars"
+    )
+
+
+def _chain(table: Table, grid: Increments | None, root: str | None, day: date | None) -> Chain:
+    notes = Notes()
+    table = replace(table, rows=data_rows(table, notes))
+    if not table.rows:
+        raise TableError("there are no quotes under the header", table.header.line)
+    layout = find_layout(table)
+    stamps = _date_stamps(table, layout)
+    expiries = [] if layout.expiry is None else [row.cells[layout.expiry] for row in table.rows]
+    dates = Dates([*expiries, *stamps])
+    entries = list(EntryReader(table, layout, dates, notes, root).entries())
+    entries = one_for_each_series(entries if root is None else _of_root(entries, root, notes), notes)
+    # After the entries, whose symbols may have settled the order of day and month.
+    day = day or _business_date(stamps, dates, layout, notes)
+    for entry in entries:
+        _note_oddities(entry, day, notes)
+    classes = make_classes(entries, table.titles if layout.format == "cboe" else (), grid)
+    return Chain(date=day, format=layout.format, classes=classes, notes=notes.sentences())
+
+
+def _of_root(entries: Sequence[Entry], root: str, notes: Notes) -> list[Entry]:
+    roots = {entry.series.contract.root for entry in entries}
+    others = ", ".join(sorted(roots - {root})[:10])
+    if root not in roots:
+        raise TableError(f"no series has the root {root}; the file has {others}")
+    if others:
+        notes.add(f"Kept only {root}; the file also has {others}")
+    return [entry for entry in entries if entry.series.contract.root == root]
+
+
+def _date_stamps(table: Table, layout: Layout) -> dict[str, int]:
+    """The texts that date the file, each with the first line that it is on."""
+    if layout.format == "cboe" and (title := title_date(table.titles)):
+        return {title[1]: title[0]}
+    stamps: dict[str, int] = {}
+    for column in (layout.date, layout.last_trade):
+        if column is not None and not stamps:
+            for row in table.rows:
+                if not is_blank(row.cells[column]) and row.cells[column] != "0":
+                    stamps.setdefault(row.cells[column], row.line)
+    return stamps
+
+
+def _business_date(stamps: dict[str, int], dates: Dates, layout: Layout, notes: Notes) -> date | None:
+    days = set()
+    for stamp, line in stamps.items():
+        try:
+            days.add(dates.eastern_day(stamp))
+        except ValueError as error:
+            raise TableError(f"{error}, or give the business date with --date", line) from None
+    if len(days) > 1 and layout.date is not None:
+        notes.add(f"The rows are dated from {min(days)} to {max(days)}; the latest is the business date")
+    return max(days, default=None)
+
+
+def _note_oddities(entry: Entry, day: date | None, notes: Notes) -> None:
+    quote, expiry = entry.quote, entry.series.contract.expiry
+    if 0 < quote.offer <= quote.bid:
+        state = "locked: the bid equals" if quote.bid == quote.offer else "crossed: the bid is above"
+        notes.add(f"A quote is {state} the offer", entry.line)
+    if day is not None and expiry < day:
+        notes.add(f"A series expired before the business date, {day}", entry.line)
+    if expiry.weekday() >= 5 and expiry > _LAST_SATURDAY_EXPIRY:
+        notes.add("A series expires on a weekend; check how its date is written", entry.line)
