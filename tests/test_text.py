@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from exchange.text import UnreadableFile, decode, read_text
+from exchange.text import UnreadableFile, decode, read_text, suggest
 
 TEXT = "série,bid\n§4 – €1.15\n"
 UNICODE = ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
@@ -90,3 +90,10 @@ def test_a_missing_file_a_folder_and_a_bad_path_are_named(tmp_path):
         read_text(tmp_path, limit=10)
     with pytest.raises(UnreadableFile, match="cannot be read"):
         read_text(tmp_path / ("x" * 5000), limit=10)
+
+
+def test_a_suggestion_is_the_nearest_choice_or_else_a_bounded_list():
+    assert suggest("miaxx", ["CBOE", "MIAX"]) == "; did you mean 'MIAX'?"
+    assert suggest("nyse", ["CBOE", "MIAX"]) == "; choose from CBOE, MIAX"
+    assert suggest("nyse", [str(number) for number in range(30)]).endswith("18, 19, ...")
+    assert suggest("nyse", []) == ""
