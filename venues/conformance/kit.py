@@ -59,7 +59,7 @@ async def check_venue(
                 number=check.number, title=check.title, status=status, detail=detail
             )
     finally:
-        trial.host.close()
+        await trial.close()
     return list(results.values())
 
 

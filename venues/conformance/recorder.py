@@ -4,14 +4,19 @@ import asyncio
 import threading
 import time
 from collections.abc import Iterable
+from typing import Final
 
 from venues.adapter import Answer, Quote
 from venues.conformance.shapes import quote_fault
+
+MOST_ANSWERS: Final = 10_000
+"""The kit sends under a hundred routes, so an adapter that gives more answers than this is in a loop."""
 
 
 class Recorder:
     def __init__(self, home: threading.Thread) -> None:
         self._home = home
+        self._answers_given = 0
         self.quotes: dict[str, Quote] = {}
         self.answers: dict[str, list[Answer]] = {}
         self.last_word = 0.0
@@ -35,7 +40,10 @@ class Recorder:
 
     def answer(self, answer: Answer) -> None:
         self._note_thread()
-        if isinstance(answer, Answer) and isinstance(answer.route_id, str):
+        self._answers_given += 1
+        if self._answers_given > MOST_ANSWERS:
+            self.misuse = self.misuse or f"gave more than {MOST_ANSWERS:,} answers"
+        elif isinstance(answer, Answer) and isinstance(answer.route_id, str):
             self.answers.setdefault(answer.route_id, []).append(answer)
         else:
             self.misuse = self.misuse or f"answered with {answer!r}, not an Answer with a route's id"

@@ -8,7 +8,7 @@ from exchange.engine.prices import DOLLAR, MAX_SIZE
 from venues.adapter import Answer, Route
 from venues.conformance.market import UNLISTED
 from venues.conformance.results import Failed, Skipped
-from venues.conformance.shapes import describe, filled
+from venues.conformance.shapes import contradiction, describe, filled
 from venues.conformance.trial import Trial, new_id, out_of_reach
 from venues.sides import SIDES, Side
 
@@ -18,13 +18,16 @@ AT_ONCE: Final = 8
 
 
 async def fills(trial: Trial, side: Side) -> None:
-    if await _first_fill(trial, (side,)) is None:
-        raise Failed(f"none of {ATTEMPTS} routes at the displayed price was filled")
+    route, answer, _ = await _try_to_fill(trial, (side,))
+    if not answer.fills:
+        last = f"the last, {describe(route)}, was returned: {answer.reason or 'no reason given'}"
+        raise Failed(f"none of {ATTEMPTS} routes at the displayed price was filled; {last}")
 
 
 async def unmarketable(trial: Trial) -> None:
-    route = out_of_reach(await trial.marketable())
-    _expect_no_fill(await trial.ask("route", route), f"{describe(route)}, far from the quote,")
+    for side in [side for side in SIDES if trial.targets((side,))] or SIDES:
+        route = out_of_reach(await trial.marketable((side,)))
+        _expect_no_fill(await trial.ask("route", route), f"{describe(route)}, far from the quote,")
 
 
 async def unlisted(trial: Trial) -> None:
@@ -66,27 +69,27 @@ async def oversize(trial: Trial) -> None:
     await trial.ask("route", replace(route, size=min(route.size + 100, MAX_SIZE)))
 
 
-async def _first_fill(trial: Trial, sides: tuple[Side, ...]) -> tuple[Route, Answer, int] | None:
-    """A route that was filled, its answer, and the size that was displayed before it."""
+async def _try_to_fill(trial: Trial, sides: tuple[Side, ...]) -> tuple[Route, Answer, int]:
+    """The first route filled or the last tried, its answer, and the size displayed before it."""
     for _ in range(ATTEMPTS):
         whole = await trial.marketable(sides)
         # Just over half, so that a second execution could not be filled like the first.
         route = replace(whole, size=whole.size // 2 + 1)
         answer = await trial.ask("route", route)
         if answer.fills:
-            return route, answer, whole.size
-    return None
+            break
+    return route, answer, whole.size
 
 
 async def _expect_no_second_execution(trial: Trial, *, reconcile: bool) -> None:
-    if (found := await _first_fill(trial, SIDES)) is None:
+    route, first, displayed = await _try_to_fill(trial, SIDES)
+    if not first.fills:
         raise Skipped("no route was filled")
-    route, first, displayed = found
     # A short fill means that others took size too, and then the quote proves nothing.
     quiet = filled(first) == route.size and _size_left(trial, route, displayed) >= displayed - route.size
     second = await (trial.ask("reconcile", route) if reconcile else trial.repeat(route))
-    if second is not None and second.fills != first.fills:
-        raise Failed(f"{describe(route)} was answered with {first.fills} and then with {second.fills}")
+    if second is not None and (fault := contradiction((first, second))):
+        raise Failed(f"{describe(route)} {fault}")
     if quiet and _size_left(trial, route, displayed) < displayed - route.size:
         raise Failed(f"{describe(route)} took displayed size a second time")
 

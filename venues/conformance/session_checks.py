@@ -6,6 +6,7 @@ from typing import Final
 
 from venues.adapter import HEARTBEAT_SECONDS
 from venues.conformance.results import Failed
+from venues.conformance.shapes import contradiction
 from venues.conformance.trial import Trial
 from venues.registry import VenueError
 
@@ -64,8 +65,8 @@ async def keeps_to_the_link(trial: Trial) -> None:
     for route_id, answers in trial.link.answers.copy().items():
         if route_id not in trial.asked:
             raise Failed(f"it answered {route_id!r}, which was never routed")
-        if len(answers) > trial.asked[route_id]:
-            raise Failed(f"it gave {len(answers)} answers to {trial.asked[route_id]} calls for one route")
+        if fault := contradiction(answers):
+            raise Failed(f"a route {fault}")
 
 
 async def never_blocks(trial: Trial) -> None:

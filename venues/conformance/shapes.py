@@ -1,5 +1,7 @@
 """What is wrong with a quote or an answer. Each function gives a sentence, or nothing if all is well."""
 
+from collections.abc import Sequence
+
 from exchange.engine.prices import MAX_PRICE, MAX_SIZE, format_price
 from exchange.engine.symbols import format_symbol, parse_symbol
 from venues.adapter import Answer, Fill, Quote, Route
@@ -35,12 +37,27 @@ def answer_fault(route: Route, answer: Answer) -> str:
     return ""
 
 
+def contradiction(answers: Sequence[Answer]) -> str:
+    """The exchange ignores a repeat, so one that says the same is harmless and one that differs is lost."""
+    for later in answers[1:]:
+        if later.fills != answers[0].fills:
+            return f"was answered twice, with {_listed(answers[0])} and then with {_listed(later)}"
+    return ""
+
+
 def filled(answer: Answer) -> int:
     return sum(fill.size for fill in answer.fills)
 
 
 def describe(route: Route) -> str:
     return f"{route.side} {route.size} {route.series} at {format_price(route.price)}"
+
+
+def _listed(answer: Answer) -> str:
+    try:
+        return ", ".join(f"{fill.size} at {format_price(fill.price)}" for fill in answer.fills) or "no fills"
+    except (AttributeError, TypeError):
+        return repr(answer.fills)
 
 
 def _within(value: object, lowest: int, highest: int) -> bool:

@@ -9,17 +9,20 @@ from typing import Final, Literal
 from uuid import uuid4
 
 from exchange.engine.increments import NICKEL
-from exchange.engine.prices import MAX_PRICE
+from exchange.engine.prices import CENT, MAX_PRICE
 from venues.adapter import Answer, Route, Venue, VenueFactory, VenueSetup
 from venues.conformance.host import Call, Host
 from venues.conformance.recorder import Recorder
 from venues.conformance.results import Failed, Skipped
-from venues.conformance.shapes import answer_fault, describe
+from venues.conformance.shapes import answer_fault, contradiction, describe
 from venues.registry import build
 from venues.sides import SIDES, SIGN, Level, Side, facing
 
 _POLL_SECONDS: Final = 0.005
 _GRACE_SECONDS: Final = 0.1
+_CLOSING_SECONDS: Final = 1.0
+_ROOM_BELOW: Final = 20 * CENT
+"""A quote under this price leaves no room for a buy that is far from it."""
 Method = Literal["route", "reconcile"]
 
 
@@ -34,8 +37,8 @@ class Trial:
         self.timeout = timeout
         self.host = Host(setup.name)
         self.link = Recorder(self.host.thread)
-        self.asked: Counter[str] = Counter()
-        """How many times each route id was routed or reconciled."""
+        self.asked: set[str] = set()
+        """Each route id that was routed or reconciled."""
 
     async def build(self) -> None:
         self.venue = build(self._factory, self._setup)
@@ -44,8 +47,13 @@ class Trial:
     def run(self) -> None:
         self.running = self.host.call(lambda: self.venue.run(self.link))
 
+    async def close(self) -> None:
+        """Give the adapter a moment to log out of its market before the caller exits."""
+        self.host.close()
+        await self.until(lambda: not self.host.thread.is_alive(), _CLOSING_SECONDS)
+
     async def until(self, condition: Callable[[], object], seconds: float | None = None) -> bool:
-        """Whether the condition comes true in time. It polls, so that it never relies on the adapter's loop."""
+        """Whether the condition comes true in time. It polls, so as not to rely on the adapter's loop."""
         deadline = time.monotonic() + (self.timeout if seconds is None else seconds)
         while not condition():
             if time.monotonic() > deadline:
@@ -62,14 +70,18 @@ class Trial:
         return [(q.series, side) for q in quotes if q.firm for side in sides if facing(q, side).size]
 
     async def marketable(self, sides: tuple[Side, ...] = SIDES) -> Route:
-        """A new route for all of a displayed quote: the least used, so that checks disturb each other least."""
+        """A new route for all of a displayed quote."""
         while await self.until(lambda: self.targets(sides)):
-            for series, side in sorted(self.targets(sides), key=self._used.__getitem__):
+            for series, side in sorted(self.targets(sides), key=self._preference):
                 price, size = self.displayed(series, side)
                 if size:
                     self._used[series, side] += 1
                     return Route(id=new_id(), series=series, side=side, size=size, price=price)
         raise Skipped(f"the venue displays nothing to {' or '.join(sides)}")
+
+    def _preference(self, target: tuple[str, Side]) -> tuple[bool, int]:
+        """The least used quote, so that checks disturb each other least, among those not too cheap."""
+        return self.displayed(*target).price < _ROOM_BELOW, self._used[target]
 
     async def ask(self, method: Method, route: Route) -> Answer:
         """Make a call that needs one well-formed answer."""
@@ -90,7 +102,7 @@ class Trial:
 
     def _send(self, method: Method, route: Route) -> tuple[Call, Callable[[], list[Answer]]]:
         earlier = len(self.link.answers.get(route.id, ()))
-        self.asked[route.id] += 1
+        self.asked.add(route.id)
         call = self.host.call(lambda: getattr(self.venue, method)(route, self.link))
         return call, lambda: self.link.answers.get(route.id, [])[earlier:]
 
@@ -100,8 +112,8 @@ class Trial:
             raise Failed(f"{what} raised {call.error!r}")
         if not call.done:
             raise Failed(f"{what} did not return in {self.timeout:g} s")
-        if len(answers) > 1:
-            raise Failed(f"{what} was answered {len(answers)} times; one Answer carries every fill")
+        if fault := contradiction(answers):
+            raise Failed(f"{what} {fault}")
         if answers and (fault := answer_fault(route, answers[0])):
             raise Failed(fault)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Final
 
 from exchange.engine.prices import MAX_SIZE
-from exchange.text import suggest
+from venues.hints import suggest
 
 OUTAGE_KINDS: Final = ("silent", "disconnected")
 _DURATION: Final = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?) *(us|ms|s|m|h)")
@@ -71,6 +71,8 @@ def _chance(value: object) -> float:
 
 
 def _duration(value: object) -> float:
+    if str(value).strip() in ("0", "0.0"):  # the one duration that needs no unit
+        return 0.0
     found = _DURATION.fullmatch(str(value).strip().lower())
     if found is None:
         raise ValueError(f'{value!r} is not a duration, such as "5ms" or "1.5s"')

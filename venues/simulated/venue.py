@@ -25,7 +25,7 @@ class SimulatedVenue:
         quotes = [sized(quote, self._options.size) for quote in setup.quotes]
         self._book = Book(quotes)
         self._walk = Walk(quotes, setup.series, setup.seed) if quotes else None
-        # Separate streams, so that turning one fault on does not change when another strikes.
+        # Separate streams, so that jitter and outages do not change which routes are unlucky.
         self._jitter = Random(f"{setup.seed}/{setup.name}/jitter")
         self._luck = Random(f"{setup.seed}/{setup.name}/routes")
         self._outages = _outages(self._options, Random(f"{setup.seed}/{setup.name}/outages"))
@@ -59,13 +59,18 @@ class SimulatedVenue:
         if self._outage is not None and self._outage.kind == "disconnected":
             await self._settle(route, link, "simulated outage: not connected")
         else:
-            await self._in_service.wait()
+            await self._outlast_outage()
             await self._settle(route, link, refusal(route))
 
     async def reconcile(self, route: Route, link: Link) -> None:
         await self._travel(link)
-        await self._in_service.wait()
+        await self._outlast_outage()
         await self._settle(route, link, "the route never arrived")
+
+    async def _outlast_outage(self) -> None:
+        # The next outage may have begun by the time that a waiter wakes.
+        while self._outage is not None:
+            await self._in_service.wait()
 
     async def _travel(self, link: Link) -> None:
         if delay := self._options.latency + self._options.jitter * self._jitter.random():
