@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
 from typing import Final, cast
 
+from exchange.text import suggest
 from venues.adapter import Venue, VenueFactory, VenueSetup
-from venues.hints import suggest
 
 GROUP: Final = "options_exchange.venues"
 _METHODS: Final = ("run", "route", "reconcile")

@@ -124,7 +124,10 @@ def test_every_check_fails_for_some_adapter(reports):
 
 def test_options_reach_the_adapter():
     first = asyncio.run(check_venue(cboe, name="CBOE", options={"sise": 1}))[0]
-    assert (first.status, first.detail) == ("failed", "venue CBOE: unknown option 'sise'; did you mean size?")
+    assert (first.status, first.detail) == (
+        "failed",
+        "venue CBOE: unknown option 'sise'; did you mean 'size'?",
+    )
 
 
 def test_the_adapter_is_stopped_before_the_kit_returns():

@@ -59,7 +59,7 @@ def test_the_simulated_venues_are_installed_and_say_what_they_are(name):
     assert isinstance(registry.create(f" {name.lower()} ", SETUP), SimulatedVenue)
 
 
-@pytest.mark.parametrize(("name", "hint"), [("cbo", "did you mean CBOE"), ("", "the choices are .*MIAX")])
+@pytest.mark.parametrize(("name", "hint"), [("cbo", "did you mean 'CBOE'"), ("", "choose from .*MIAX")])
 def test_an_unknown_name_gets_a_hint(name, hint):
     with pytest.raises(VenueError, match=f"no venue adapter is named '{name}'; {hint}"):
         registry.load(name)

@@ -35,8 +35,8 @@ def test_options_are_read_from_toml():
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ('latancy = "1ms"', "unknown option 'latancy'; did you mean latency?"),
-        ("colour = 1", "the choices are size, latency"),
+        ('latancy = "1ms"', "unknown option 'latancy'; did you mean 'latency'?"),
+        ("colour = 1", "choose from size, latency"),
         ("size = 0", "option size: 0 is not a whole number from 1 to 999,999"),
         ("size = true", "option size: True is not a whole number"),
         ("latency = 5", 'option latency: 5 is not a duration, such as "5ms"'),
@@ -44,10 +44,10 @@ def test_options_are_read_from_toml():
         ("fade = 25", "option fade: 25 is not a chance from 0 to 1"),
         ("reject = nan", "option reject: nan is not a chance"),
         ("move_every = 0", 'shorter than the minimum, "1ms"; "off" turns it off'),
-        ('outage_kind = "silnet"', "did you mean silent?"),
+        ('outage_kind = "silnet"', "did you mean 'silent'?"),
         ('outages = "often"', "is not a list of tables"),
         ('outages = [{after = "1s"}]', "each outage needs `after` and `lasts`"),
-        ('outages = [{after = "1s", last = "1s"}]', "did you mean lasts?"),
+        ('outages = [{after = "1s", last = "1s"}]', "did you mean 'lasts'?"),
     ],
 )
 def test_a_bad_option_names_the_venue_and_the_cause(line, message):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Final
 
 from exchange.engine.prices import MAX_SIZE
-from venues.hints import suggest
+from exchange.text import suggest
 
 OUTAGE_KINDS: Final = ("silent", "disconnected")
 _DURATION: Final = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?) *(us|ms|s|m|h)")
