@@ -1,7 +1,7 @@
 """Entries to classes: one quote for each series, and the increments that the prices fit."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Final
 
 from exchange.engine.increments import ALL_PENNY, NICKEL, PENNY, Increments
@@ -13,6 +13,17 @@ from venues.chain.table import Row, TableError
 from venues.chain.titles import title_underlying
 
 _ALL_PENNY_ROOTS: Final = frozenset({"SPY", "QQQ", "IWM"})
+# Index options whose root is not the index's ticker. Most files do not name the underlying.
+_INDEXES: Final = {
+    "SPXW": "SPX",
+    "SPXPM": "SPX",
+    "SPXQ": "SPX",
+    "NDXP": "NDX",
+    "RUTW": "RUT",
+    "RUTQ": "RUT",
+    "VIXW": "VIX",
+    "DJXW": "DJX",
+}
 _COARSEST_FIRST: Final = (NICKEL, PENNY, ALL_PENNY)
 
 
@@ -46,7 +57,9 @@ def make_classes(
     return tuple(
         ChainClass(
             root=root,
-            underlying=_named_underlying(root, members) or title_underlying(titles, root) or root,
+            underlying=_named_underlying(root, members)
+            or title_underlying(titles, root)
+            or _implied_underlying(root, by_root),
             increments=_increments(root, members, told).name,
             quotes=tuple(entry.quote for entry in members),
         )
@@ -66,6 +79,13 @@ def _named_underlying(root: str, entries: Sequence[Entry]) -> str | None:
             cause = f"the underlying of {root} is {entry.underlying} here but {named[0].underlying}"
             raise TableError(f"{cause} on line {named[0].line}", entry.line)
     return named[0].underlying if named else None
+
+
+def _implied_underlying(root: str, roots: Container[str]) -> str:
+    # A corporate action leaves adjusted series under the old root with a digit after it.
+    if root[-1].isdigit() and root[:-1] in roots:
+        return root[:-1]
+    return _INDEXES.get(root, root)
 
 
 def _increments(root: str, entries: Sequence[Entry], told: Increments | None) -> Increments:

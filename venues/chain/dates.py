@@ -7,22 +7,21 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from venues.chain.months import worded_date
+from venues.chain.months import full_year, worded_date
 from venues.chain.table import quoted
 
 _EASTERN: Final = ZoneInfo("America/New_York")
 _ORDERS: Final = ("mdy", "dmy", "ymd")
 _TIME: Final = re.compile(
-    r"(?:(?<=\d)t|(?<![\d:+]))(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
+    r"(?:(?<=\d)t|(?<![\d:+]))(?P<hour>\d{1,2})(?::| h )(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
     r"(?:\s*(?P<half>[ap])\.? ?m\b\.?)?(?:\s*(?P<offset>[+-]\d\d(?::?\d\d)?)\b)?"
 )
 _UNIVERSAL: Final = re.compile(r"(?:\b(?:gmt|utc)|(?<![a-z])z)(?P<offset>[+-]\d{1,2}(?::?\d\d)?)?\b")
-# A date in an American zone is taken as written. The rest is what joins a date to its time or weekday.
-_FILLER: Final = re.compile(
-    r"\b(?:[ecmp][ds]?t|at|um|[aà]s?|a las|alle(?: ore)?|om|(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?"
-    r"|sun)(?:day)?)\b|[@,]|\([^)]*\)"
-)
-_NUMERIC: Final = re.compile(r"(\d{1,4}) ?([-/. 年년]) ?(\d{1,2}) ?[-/. 月월] ?(\d{1,4}) ?[.日일]?")
+# The Nordic countries write a time as 20.47, which only its place after the year tells from a date.
+_DOTTED_TIME: Final = re.compile(r"(\d{4},? (?:[a-z.]+ )?\d{1,2})\.(\d\d)(?:\.\d\d)?\b")
+_ASIDE: Final = re.compile(r"\([^)]*\)")
+# The words around a date are its weekday, its zone, or what joined it to its time.
+_NUMERIC: Final = re.compile(r"\D*(\d{1,4}) ?([-/. 年년] ?)(\d{1,2}) ?[-/. 月월] ?(\d{1,4})\D*")
 _COUNT: Final = re.compile(r"(\d{5,13})(?:[.,]\d+)?")
 _SERIAL_ZERO: Final = date(1899, 12, 30)
 _LONGEST: Final = 100
@@ -85,7 +84,7 @@ def _readings(cell: str) -> dict[str, datetime]:
     if len(cell) > _LONGEST:
         return {}
     try:
-        text, clock = _split_time(cell.lower())
+        text, clock = _split_time(_DOTTED_TIME.sub(r"\1:\2", cell.lower()))
         count = _COUNT.fullmatch(text)
         if count and len(count[1]) in (10, 13):
             return dict.fromkeys(_ORDERS, datetime.fromtimestamp(int(count[1][:10]), UTC))
@@ -109,9 +108,7 @@ def _split_time(text: str) -> tuple[str, time]:
         zone = _zone(found["offset"]) if found["offset"] else zone
         clock = time(hour, int(found["minute"]), int(found["second"] or 0), tzinfo=zone)
         text = text.replace(found.group(), " ")
-    if _COUNT.fullmatch(text):  # a serial date's decimal comma is no filler
-        return text, clock
-    return " ".join(_FILLER.sub(" ", text).split()), clock
+    return _ASIDE.sub(" ", text).strip(), clock
 
 
 def _zone(offset: str) -> timezone:
@@ -135,20 +132,24 @@ def _counted_days(digits: str) -> dict[str, date]:
 
 
 def _spelled_days(text: str) -> dict[str, date]:
-    if numeric := _NUMERIC.fullmatch(text):
-        return _numeric_days(*numeric.groups())
-    return dict.fromkeys(_ORDERS, worded_date(text))
+    if day := worded_date(text):
+        return dict.fromkeys(_ORDERS, day)
+    numeric = _NUMERIC.fullmatch(text)
+    return _numeric_days(*numeric.groups()) if numeric else {}
 
 
 def _numeric_days(first: str, separator: str, second: str, third: str) -> dict[str, date]:
     if len(first) == 4:
         return dict.fromkeys(_ORDERS, date(int(first), int(second), int(third)))
     terms = {"mdy": (third, first, second), "dmy": (third, second, first)}
-    # With slashes or points a short year comes last; with hyphens both habits are common.
-    if separator not in "/." and len(third) <= 2:
+    # With bare slashes or points a short year comes last; otherwise both habits are common.
+    if separator not in ("/", ".") and len(third) <= 2:
         terms["ymd"] = (first, second, third)
     days = {}
     for order, (year, month, day) in terms.items():
         with suppress(ValueError):
-            days[order] = date(int(year) + (2000 if len(year) == 2 else 0), int(month), int(day))
+            days[order] = date(full_year(year), int(month), int(day))
+    # No country that writes dates with points puts the month first.
+    if separator.startswith(".") and "dmy" in days:
+        days.pop("mdy", None)
     return days

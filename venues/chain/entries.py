@@ -19,6 +19,7 @@ T = TypeVar("T")
 
 _SYMBOL_LIKE: Final = re.compile(r"[0-9]{6}[CP]|\(\w+[0-9]{4}[A-X][0-9]", re.IGNORECASE)
 _TOTALS: Final = re.compile(r"(?:grand |sub)?totals?:?", re.IGNORECASE)
+_TITLE_FIELD: Final = re.compile(r"(?:last|date):", re.IGNORECASE)
 _SATURDAY: Final = 5
 
 
@@ -30,11 +31,11 @@ class Entry(NamedTuple):
 
 
 def data_rows(table: Table, notes: Notes) -> list[Row]:
-    """The rows without comments, section headings, totals and footers."""
+    """The rows without comments, units, section headings, totals and footers."""
     rows = []
     short = set(table.short_lines)
     for row in table.rows:
-        if _is_remark(row):
+        if _is_remark(row) or (row is table.rows[0] and _is_units(row)):
             notes.add("Skipped text that is not a quote", row.line)
             continue
         if row.line in short:
@@ -43,10 +44,17 @@ def data_rows(table: Table, notes: Notes) -> list[Row]:
     return rows
 
 
+def _is_units(row: Row) -> bool:
+    """Every quote has a digit, in its symbol or strike. A row of spreadsheet errors is no row of units."""
+    return not re.search("[0-9]|#[A-Z]", "".join(row.cells))
+
+
 def _is_remark(row: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
     # Spreadsheet errors (#REF!, #N/A, ####) also start with the comment sign.
     if re.match(r"#(?![A-Z#][A-Z#/0]*[!?]?$)", filled[0]) or _TOTALS.fullmatch(filled[0]):
+        return True
+    if any(_TITLE_FIELD.match(cell) for cell in filled[:2]):  # where two of Cboe's downloads were joined
         return True
     if len(filled) > 1 or _SYMBOL_LIKE.search(filled[0]):
         return False
@@ -122,7 +130,7 @@ class EntryReader:
         elif self._root is not None:
             root = self._root
         else:
-            raise TableError("the table has no symbol or underlying column; give the root with --root")
+            raise TableError("no column holds OSI symbols or a ticker; give the root with --root")
         contract = Contract(
             root,
             self._read(row, layout.expiry, self._dates.day),
@@ -141,7 +149,7 @@ class EntryReader:
         return strike
 
     def _contradiction(self, row: Row, block: Block, contract: Contract) -> str | None:
-        """A term that differs from the symbol. That is the trace of shifted cells or a partly sorted sheet."""
+        """A term that differs from the symbol: the trace of shifted cells or a partly sorted sheet."""
         layout = self._layout
         right = block.right or spellings.right(_cell(row, layout.right))
         if right not in (None, contract.right):

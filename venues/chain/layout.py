@@ -1,34 +1,13 @@
 """Which column of a chain holds what."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Final
 
-from venues.chain.spellings import is_series
-from venues.chain.table import Table, TableError, column_name, quoted
+from venues.chain import spellings
+from venues.chain.header import Header
+from venues.chain.table import Table, column_name
 
-# Each field's names, best first, as `column_name` spells them.
-_NAMES: Final = {
-    "symbol": "contractsymbol optionsymbol osisymbol occsymbol osi occ contractname optionticker series contract "
-    "option symbol ticker instrument",
-    "root": "root optionroot rootsymbol tradingclass class",
-    "underlying": "underlyingsymbol underlyingticker underlying underlier actsymbol stock",
-    "ticker": "symbol ticker sym",
-    "expiry": "expirationdate expirydate expiration expiry expiredate expdate expires exp exdate maturitydate "
-    "maturity",
-    "right": "optiontype callput putcall callorput putorcall right cp pc cpflag opttype contracttype type kind side",
-    "strike": "strike strikeprice strikepx exerciseprice",
-    "bid": "bid bidprice bidpx bestbid bidusd",
-    "offer": "ask offer askprice offerprice askpx offerpx bestask bestoffer askusd",
-    "bid_size": "bidsize bidsz bidqty bidquantity bsize sizebid bestbidsize",
-    "offer_size": "asksize offersize asksz offersz askqty offerqty askquantity offerquantity asize sizeask "
-    "bestasksize bestoffersize",
-    "date": "businessdate quotedate asofdate asof datadate tradedate date quotedatetime quotetime timestamp "
-    "datetime",
-    "last_trade": "lasttradedate lasttradedatetime",
-}
 _SIDES: Final = ("bid", "offer", "bid_size", "offer_size")
-_RIGHT_WORDS: Final = {"C": ("call", "calls", "c"), "P": ("put", "puts", "p")}
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -56,84 +35,33 @@ class Layout:
     last_trade: int | None
 
 
-def is_header(names: Sequence[str]) -> bool:
-    """A bid, an offer and something that tells series apart: Cboe's title rows have only the first two."""
-    identifies = _has(names, "symbol") or _has(names, "strike") or "calls" in names
-    return identifies and _has(names, "bid") and _has(names, "offer")
-
-
-def is_nearly_header(names: Sequence[str]) -> bool:
-    return sum(_has(names, field) for field in ("symbol", "expiry", "strike", "bid", "offer")) >= 2
-
-
-def what_header_lacks(table: Table) -> str:
-    names = [column_name(cell) for cell in table.header.cells]
-    lacking = [word for field, word in (("bid", "bid"), ("offer", "ask")) if not _has(names, field)]
-    return f"the header has no {' or '.join(lacking or ['symbol', 'strike'])} column"
-
-
 def find_layout(table: Table) -> Layout:
     """Raises `TableError` if the columns do not define series and their prices beyond doubt."""
-    header = _Header(table)
+    header = Header(table)
     blocks = _blocks(header)
     by_symbol = blocks[0].symbol is not None
-    root, underlying = header.find("root"), header.find("underlying")
-    if not by_symbol and underlying is None:
-        underlying = header.find("ticker")
+    right = header.holding(header.columns("right"), spellings.right)
+    root, underlying = _tickers(header, right, by_symbol=by_symbol)
     layout = Layout(
         format=_format(header.names, blocks),
         blocks=blocks,
-        root=underlying if root is None else root,
+        root=root,
         underlying=underlying,
-        expiry=header.find("expiry", only=not by_symbol),
-        right=header.find("right", only=not by_symbol),
-        strike=header.find("strike", only=not by_symbol),
-        date=header.find("date"),
-        last_trade=header.find("last_trade"),
+        expiry=header.find("expiry", only=not by_symbol and len(blocks) == 1),
+        right=header.find("right", only=False) if right is None else right,
+        strike=header.find("strike", only=not by_symbol and len(blocks) == 1),
+        date=header.find("date", only=False),
+        last_trade=header.find("last_trade", only=False),
     )
     return layout if by_symbol else _with_terms(layout, header)
 
 
-class _Header:
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self.names = [column_name(cell) for cell in table.header.cells]
-
-    def find(self, field: str, right: str | None = None, *, only: bool = True) -> int | None:
-        """The column with the field's best name, which must be the only one of that name if `only`."""
-        for name in _spellings(field, right):
-            if name in self.names:
-                column = self.names.index(name)
-                if only and self.names.count(name) > 1:
-                    raise self.fault(
-                        f"more than one column is named {quoted(self.table.header.cells[column])}"
-                    )
-                return column
-        return None
-
-    def symbols(self, right: str | None) -> int | None:
-        """The first column of series. Its name is not enough, since `symbol` often heads the underlying."""
-        for name in _spellings("symbol", right):
-            if name in self.names:
-                column = self.names.index(name)
-                if any(is_series(row.cells[column]) for row in self.table.rows):
-                    return column
-        return None
-
-    def fault(self, cause: str) -> TableError:
-        return TableError(cause, self.table.header.line)
-
-
-def _spellings(field: str, right: str | None) -> Iterable[str]:
-    names = _NAMES[field].split()
-    if right is None:
-        return names
-    words = _RIGHT_WORDS[right]
-    return [both for name in names for word in words for both in (word + name, name + word)]
-
-
-def _has(names: Sequence[str], field: str) -> bool:
-    return any(not set(names).isdisjoint(_spellings(field, right)) for right in (None, "C", "P"))
+def _tickers(header: Header, right: int | None, *, by_symbol: bool) -> tuple[int | None, int | None]:
+    """The columns of the root and of the underlying. One named `underlying` may hold its price instead."""
+    roots = [column for column in header.columns("root") if column != right]
+    underlyings = header.columns("underlying") + ([] if by_symbol else header.columns("ticker"))
+    root = header.holding(roots + underlyings, spellings.ticker)
+    return root, header.holding(underlyings, spellings.ticker)
 
 
 def _format(names: list[str], blocks: tuple[Block, ...]) -> str:
@@ -142,45 +70,66 @@ def _format(names: list[str], blocks: tuple[Block, ...]) -> str:
     return "yahoo" if "contractsymbol" in names else "plain"
 
 
-def _blocks(header: _Header) -> tuple[Block, ...]:
-    named = tuple(block for right in "CP" if (block := _named_block(header, right)))
-    if named:
+def _blocks(header: Header) -> tuple[Block, ...]:
+    if named := tuple(block for right in "CP" if (block := _named_block(header, right))):
         return named
-    if "calls" in header.names and "puts" in header.names:
-        return _cboe_blocks(header)
+    if header.names.count(header.names[header.columns("bid")[0]]) == 2 and (places := _places(header)):
+        return _side_by_side(header, places)
     if block := _named_block(header, None):
         return (block,)
     raise header.fault("the bid and ask columns do not make a pair")
 
 
-def _named_block(header: _Header, right: str | None) -> Block | None:
+def _named_block(header: Header, right: str | None) -> Block | None:
     bid, offer, bid_size, offer_size = (header.find(field, right) for field in _SIDES)
     if bid is None and offer is None:
         return None
     if bid is None or offer is None:
         raise header.fault("the bid and ask columns do not make a pair")
-    symbol = header.symbols(right)
-    if symbol is None and right is not None and _RIGHT_WORDS[right][1] in header.names:
-        symbol = header.names.index(_RIGHT_WORDS[right][1])
+    symbol = header.holding(header.columns("symbol", right), spellings.is_series)
     return Block(right=right, symbol=symbol, bid=bid, offer=offer, bid_size=bid_size, offer_size=offer_size)
 
 
-def _cboe_blocks(header: _Header) -> tuple[Block, ...]:
-    """Names repeat, so only position says whose a price is: it follows its symbol."""
-    symbols = {"C": header.names.index("calls"), "P": header.names.index("puts")}
+def _places(header: Header) -> dict[str, int] | None:
+    """Where the words Calls and Puts stand, in the header or in the row of group names above it."""
+    for row in (header.table.header, *header.table.titles[-1:]):
+        words = (column_name(cell).removesuffix("options") for cell in row.cells)
+        places = {spellings.right(word): column for column, word in enumerate(words) if len(word) > 1}
+        if "C" in places and "P" in places:
+            return {"C": places["C"], "P": places["P"]}
+    return None
+
+
+def _side_by_side(header: Header, places: dict[str, int]) -> tuple[Block, ...]:
+    """Names repeat, so only position says whose a price is: the calls have one end of the row."""
+    first, second = sorted(places, key=places.__getitem__)
+    middle, width = _middle(header, places[first], places[second]), len(header.names)
+    halves = {first: Header(header.table, range(middle)), second: Header(header.table, range(middle, width))}
+    symbols = {
+        right: half.columns("symbol", right) + half.columns("symbol") for right, half in halves.items()
+    }
+    by_symbol = header.holding(symbols["C"] + symbols["P"], spellings.is_series) is not None
     blocks = []
-    for right, start in symbols.items():
-        end = min((column for column in symbols.values() if column > start), default=len(header.names))
-        part = _Header(header.table)
-        part.names = [name if start < column < end else "" for column, name in enumerate(header.names)]
-        block = _named_block(part, None)
-        if block is None:
-            raise header.fault("Calls and Puts must each be followed by their own Bid and Ask columns")
-        blocks.append(replace(block, right=right, symbol=start))
+    for right in "CP":
+        block = _named_block(halves[right], None)
+        if block is None or (by_symbol and not symbols[right]):
+            raise header.fault("Calls and Puts must each have their own symbol, Bid and Ask columns")
+        blocks.append(replace(block, right=right, symbol=symbols[right][0] if by_symbol else None))
     return tuple(blocks)
 
 
-def _with_terms(layout: Layout, header: _Header) -> Layout:
+def _middle(header: Header, first: int, second: int) -> int:
+    """The column at which the second half of a row starts."""
+    pairs = [header.columns(field) for field in _SIDES] + [[first, second]]
+    if any(len(pair) == 1 for pair in pairs):
+        raise header.fault("Calls and Puts must each have their own Bid and Ask columns")
+    middle = min(max(pair) for pair in pairs if pair)
+    if any(min(pair) >= middle for pair in pairs if pair):
+        raise header.fault("Calls and Puts must each stand beside their own Bid and Ask columns")
+    return middle
+
+
+def _with_terms(layout: Layout, header: Header) -> Layout:
     """Check a layout that has no column of good symbols."""
     terms = {"expiry": layout.expiry, "strike": layout.strike}
     if layout.blocks[0].right is None:
@@ -188,7 +137,7 @@ def _with_terms(layout: Layout, header: _Header) -> Layout:
     lacking = [term for term, column in terms.items() if column is None]
     if not lacking:
         return layout
-    symbol = header.find("symbol")
+    symbol = header.find("symbol", only=False)
     if symbol is not None and (len(lacking) == len(terms) or symbol != layout.underlying):
         # The symbols were meant to name the series, so the first row's fault is the better message.
         return replace(layout, blocks=tuple(replace(block, symbol=symbol) for block in layout.blocks))

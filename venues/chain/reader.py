@@ -12,12 +12,13 @@ from exchange.text import UnreadableFile, read_text
 from venues.chain.classes import make_classes, one_for_each_series
 from venues.chain.dates import Dates
 from venues.chain.entries import Entry, EntryReader, data_rows
-from venues.chain.layout import Layout, find_layout, is_header, is_nearly_header, what_header_lacks
+from venues.chain.header import is_header, is_nearly_header, what_header_lacks
+from venues.chain.layout import find_layout
 from venues.chain.model import Chain, ChainError
 from venues.chain.notes import Notes
 from venues.chain.spellings import read_root
-from venues.chain.table import Table, TableError, find_table, is_blank, quoted
-from venues.chain.titles import title_date
+from venues.chain.stamps import business_day, date_stamps
+from venues.chain.table import Table, TableError, find_table, quoted, unwrapped
 
 MAX_BYTES: Final = 32_000_000
 MAX_ROWS: Final = 200_000
@@ -60,6 +61,7 @@ def _named_increments(name: str) -> Increments:
 def _table(text: str) -> Table:
     if not text.strip():
         raise TableError("the file is empty")
+    text = unwrapped(text)
     if table := find_table(text, is_header=is_header, max_rows=MAX_ROWS):
         return table
     if text.lstrip().startswith(("<", '{"', "{\n", "[{", "[\n")):
@@ -78,13 +80,13 @@ def _chain(table: Table, grid: Increments | None, root: str | None, day: date | 
     if not table.rows:
         raise TableError("there are no quotes under the header", table.header.line)
     layout = find_layout(table)
-    stamps = _date_stamps(table, layout)
+    stamps = date_stamps(table, layout)
     expiries = [] if layout.expiry is None else [row.cells[layout.expiry] for row in table.rows]
-    dates = Dates([*expiries, *stamps])
+    dates = Dates([*expiries, *stamps.lines])
     entries = list(EntryReader(table, layout, dates, notes, root).entries())
     entries = one_for_each_series(entries if root is None else _of_root(entries, root, notes), notes)
     # After the entries, whose symbols may have settled the order of day and month.
-    day = day or _business_date(stamps, dates, layout, notes)
+    day = day or business_day(stamps, dates, notes)
     for entry in entries:
         _note_oddities(entry, day, notes)
     classes = make_classes(entries, table.titles if layout.format == "cboe" else (), grid)
@@ -99,31 +101,6 @@ def _of_root(entries: Sequence[Entry], root: str, notes: Notes) -> list[Entry]:
     if others:
         notes.add(f"Kept only {root}; the file also has {others}")
     return [entry for entry in entries if entry.series.contract.root == root]
-
-
-def _date_stamps(table: Table, layout: Layout) -> dict[str, int]:
-    """The texts that date the file, each with the first line that it is on."""
-    if layout.format == "cboe" and (title := title_date(table.titles)):
-        return {title[1]: title[0]}
-    stamps: dict[str, int] = {}
-    for column in (layout.date, layout.last_trade):
-        if column is not None and not stamps:
-            for row in table.rows:
-                if not is_blank(row.cells[column]) and row.cells[column] != "0":
-                    stamps.setdefault(row.cells[column], row.line)
-    return stamps
-
-
-def _business_date(stamps: dict[str, int], dates: Dates, layout: Layout, notes: Notes) -> date | None:
-    days = set()
-    for stamp, line in stamps.items():
-        try:
-            days.add(dates.eastern_day(stamp))
-        except ValueError as error:
-            raise TableError(f"{error}, or give the business date with --date", line) from None
-    if len(days) > 1 and layout.date is not None:
-        notes.add(f"The rows are dated from {min(days)} to {max(days)}; the latest is the business date")
-    return max(days, default=None)
 
 
 def _note_oddities(entry: Entry, day: date | None, notes: Notes) -> None:

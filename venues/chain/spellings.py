@@ -12,11 +12,11 @@ _PREFIX: Final = re.compile(r"O:|[.^$_-]")
 _STRIKE: Final = r"((?:[1-9][0-9]{0,4}|0(?=\.))(?:\.[0-9]{1,3})?)"
 # Brokers' screens give the strike in dollars: .XYZ250620C102.5
 _SHORT: Final = re.compile(rf"([A-Z0-9.]{{1,6}})([0-9]{{6}}[CP]){_STRIKE}")
-# Cboe until 2018: 18 Dec 100.00 (SPX1821L100-E). The letter is the month, A to L for calls and M to X for puts.
+# Cboe until 2018: 18 Dec 100.00 (XYZ1821L100-E). A to L are the months of calls, and M to X those of puts.
 _OLD_CBOE: Final = re.compile(
     rf"[^(]*\(([A-Z0-9]{{1,6}})([0-9]{{2}})([0-9]{{2}})([A-X]){_STRIKE}(?:-(\w+))?\)"
 )
-_TICKER: Final = re.compile(r"[.^$_]?([A-Z][A-Z0-9./-]{0,6})")
+_TICKER: Final = re.compile(r"[.^$_]?([A-Z][A-Z0-9]{0,5}(?:[./-][A-Z]{1,2})?)\.?")
 _RIGHTS: Final = {"c": "C", "call": "C", "calls": "C", "p": "P", "put": "P", "puts": "P"}
 
 
@@ -30,6 +30,8 @@ class Series(NamedTuple):
 def read_series(cell: str) -> Series:
     """Raises `ValueError`."""
     text = canonical(cell)
+    if not text:
+        raise ValueError("the symbol is missing")
     if old := _OLD_CBOE.fullmatch(text):
         return _old_cboe_series(old)
     if prefix := _PREFIX.match(text):

@@ -1,4 +1,4 @@
-"""Finding a table in delimited text: its delimiter, title rows, header and rows. Nothing here knows options."""
+"""Finding a table in text: its delimiter, title rows, header and rows. Nothing here knows options."""
 
 import csv
 import io
@@ -74,6 +74,31 @@ def find_table(text: str, *, is_header: Callable[[Sequence[str]], bool], max_row
                 raise TableError(f"the table has more than the limit of {max_rows:,} rows")
             return _table(top, body, delimiter, ends_cleanly=text.endswith("\n"))
     return None
+
+
+def unwrapped(text: str) -> str:
+    """The file that a spreadsheet was given, if it took each line for one cell and saved it so."""
+    saved = set(text.split("\n"))
+    for delimiter in DELIMITERS:
+        lines = _single_cells(text, delimiter)
+        changed = [line for line in lines if line not in saved]
+        # An ordinary file may have a title or footer in quotation marks, which must keep them.
+        if 2 * len(changed) > len(lines) or any('"' in line for line in changed):
+            return "\n".join(lines) + "\n"
+    return text
+
+
+def _single_cells(text: str, delimiter: str) -> list[str]:
+    """Each row's first cell, or nothing if any row has another."""
+    cells = []
+    try:
+        for row in csv.reader(io.StringIO(text), delimiter=delimiter, strict=True):
+            if any(row[1:]):
+                return []
+            cells.append(row[0] if row else "")
+    except csv.Error:
+        return []
+    return cells
 
 
 def _down_to_header(rows: Iterator[Row], is_header: Callable[[Sequence[str]], bool]) -> list[Row]:
