@@ -56,6 +56,9 @@ LAYOUTS = {
     "99.5,XYZ,2025-06-20,C,100,1.15,1.2\n99.5,XYZ,2025-06-20,P,100,2.1,2.25",
     "type is not the right": "ticker,type,class,expiry,strike,bid,ask\n"
     "XYZ,American,call,2025-06-20,100,1.15,1.2\nXYZ,American,put,2025-06-20,100,2.1,2.25",
+    "the stock's quote first": "Symbol,Bid,Ask\nXYZ,99,101\nSymbol,Expiry,Type,Strike,Bid,Ask\n"
+    "XYZ,2025-06-20,C,100,1.15,1.2\nXYZ,2025-06-20,P,100,2.1,2.25",
+    "empty ends dropped": f"symbol,bid,ask,remark\n{CALL},1.15,1.2\n{PUT},2.1,2.25,",
     "named halves": "root,expiry,Call Bid,Call Ask,strike,bid_put,ask_put\nXYZ,250620,1.15,1.2,100,2.1,2.25",
     "group names": ",,CALLS,,,PUTS,\nSymbol,Expiry,Bid,Ask,Strike,Bid,Ask\nXYZ,20JUN25,1.15,1.2,100,2.1,2.25",
     "puts first": f"Puts,Bid,Ask,Calls,Bid,Ask\n{PUT},2.1,2.25,{CALL},1.15,1.2",

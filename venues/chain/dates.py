@@ -22,7 +22,7 @@ _DOTTED_TIME: Final = re.compile(r"(\d{4},? (?:[a-z.]+ )?\d{1,2})\.(\d\d)(?:\.\d
 _ASIDE: Final = re.compile(r"\([^)]*\)")
 # The words around a date are its weekday, its zone, or what joined it to its time.
 _NUMERIC: Final = re.compile(r"\D*(\d{1,4}) ?([-/. 年년] ?)(\d{1,2}) ?[-/. 月월] ?(\d{1,4})\D*")
-_COUNT: Final = re.compile(r"(\d{5,13})(?:[.,]\d+)?")
+_COUNT: Final = re.compile(r"(\d{5,19})(?:[.,]\d+)?")
 _SERIAL_ZERO: Final = date(1899, 12, 30)
 _LONGEST: Final = 100
 
@@ -86,7 +86,7 @@ def _readings(cell: str) -> dict[str, datetime]:
     try:
         text, clock = _split_time(_DOTTED_TIME.sub(r"\1:\2", cell.lower()))
         count = _COUNT.fullmatch(text)
-        if count and len(count[1]) in (10, 13):
+        if count and len(count[1]) in (10, 13, 16, 19):  # Unix time, in seconds down to nanoseconds
             return dict.fromkeys(_ORDERS, datetime.fromtimestamp(int(count[1][:10]), UTC))
         days = _counted_days(count[1]) if count else _spelled_days(text)
     except ValueError:

@@ -33,15 +33,29 @@ class Entry(NamedTuple):
 def data_rows(table: Table, notes: Notes) -> list[Row]:
     """The rows without comments, units, section headings, totals and footers."""
     rows = []
-    short = set(table.short_lines)
     for row in table.rows:
         if _is_remark(row) or (row is table.rows[0] and _is_units(row)):
             notes.add("Skipped text that is not a quote", row.line)
-            continue
-        if row.line in short:
-            notes.add("Cells missing from the end of a row were read as empty", row.line)
-        rows.append(row)
+        else:
+            rows.append(row)
+    _check_short_rows(table, rows, notes)
     return rows
+
+
+def _check_short_rows(table: Table, rows: list[Row], notes: Notes) -> None:
+    """Programs drop empty cells from the end of a row. If no whole row ends so, cells were lost instead."""
+    named = max(column for column, cell in enumerate(table.header.cells, start=1) if cell)
+    short = {row.line for row in rows if table.short_rows.get(row.line, named) < named}
+    endings = [row.cells[named - 1] for row in rows if row.line not in short]
+    if short and endings and all(endings):
+        line = min(short)
+        raise TableError(
+            f"the row has {table.short_rows[line]} of {named} cells; "
+            "a cell is missing or the file is cut short",
+            line,
+        )
+    for line in short:
+        notes.add("Cells missing from the end of a row were read as empty", line)
 
 
 def _is_units(row: Row) -> bool:

@@ -67,6 +67,11 @@ def is_header(names: Sequence[str]) -> bool:
     return identifies and _has(names, "bid") and _has(names, "offer")
 
 
+def is_full_header(names: Sequence[str]) -> bool:
+    """A header that cannot be that of the underlying's own quote, which brokers put above a chain."""
+    return is_header(names) and (_has(names, "strike") or _has(names, "expiry"))
+
+
 def is_nearly_header(names: Sequence[str]) -> bool:
     return sum(_has(names, field) for field in ("symbol", "expiry", "strike", "bid", "offer")) >= 2
 

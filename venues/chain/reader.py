@@ -12,11 +12,11 @@ from exchange.text import UnreadableFile, read_text
 from venues.chain.classes import make_classes, one_for_each_series
 from venues.chain.dates import Dates
 from venues.chain.entries import Entry, EntryReader, data_rows
-from venues.chain.header import is_header, is_nearly_header, what_header_lacks
+from venues.chain.header import is_full_header, is_header, is_nearly_header, what_header_lacks
 from venues.chain.layout import find_layout
 from venues.chain.model import Chain, ChainError
 from venues.chain.notes import Notes
-from venues.chain.spellings import read_root
+from venues.chain.spellings import is_series, read_root
 from venues.chain.stamps import business_day, date_stamps
 from venues.chain.table import Table, TableError, find_table, quoted, unwrapped
 
@@ -62,6 +62,9 @@ def _table(text: str) -> Table:
     if not text.strip():
         raise TableError("the file is empty")
     text = unwrapped(text)
+    table = find_table(text, is_header=is_full_header, max_rows=MAX_ROWS)
+    if table and not any(is_series(cell) for row in table.titles for cell in row.cells):
+        return table
     if table := find_table(text, is_header=is_header, max_rows=MAX_ROWS):
         return table
     if text.lstrip().startswith(("<", '{"', "{\n", "[{", "[\n")):

@@ -16,7 +16,7 @@ _SHORT: Final = re.compile(rf"([A-Z0-9.]{{1,6}})([0-9]{{6}}[CP]){_STRIKE}")
 _OLD_CBOE: Final = re.compile(
     rf"[^(]*\(([A-Z0-9]{{1,6}})([0-9]{{2}})([0-9]{{2}})([A-X]){_STRIKE}(?:-(\w+))?\)"
 )
-_TICKER: Final = re.compile(r"[.^$_]?([A-Z][A-Z0-9]{0,5}(?:[./-][A-Z]{1,2})?)\.?")
+_TICKER: Final = re.compile(r"[.^$_]?([0-9]?[A-Z][A-Z0-9]{0,5}(?:[./-][A-Z]{1,2})?)\.?")
 _RIGHTS: Final = {"c": "C", "call": "C", "calls": "C", "p": "P", "put": "P", "puts": "P"}
 
 

@@ -41,8 +41,8 @@ class Table:
     header: Row
     rows: list[Row]
     """Trimmed, and at least as wide as the header. Empty rows and repeats of the header are left out."""
-    short_lines: list[int]
-    """The rows that were padded to that width."""
+    short_rows: dict[int, int]
+    """The line and first length of each row that was padded to that width."""
 
 
 def column_name(cell: str) -> str:
@@ -72,7 +72,7 @@ def find_table(text: str, *, is_header: Callable[[Sequence[str]], bool], max_row
             body = list(islice(rows, max_rows + 1))
             if len(body) > max_rows:
                 raise TableError(f"the table has more than the limit of {max_rows:,} rows")
-            return _table(top, body, delimiter, ends_cleanly=text.endswith("\n"))
+            return _table(top, body, delimiter)
     return None
 
 
@@ -135,7 +135,7 @@ def _clean(cell: str) -> str:
     return cell
 
 
-def _table(top: list[Row], body: list[Row], delimiter: str, *, ends_cleanly: bool) -> Table:
+def _table(top: list[Row], body: list[Row], delimiter: str) -> Table:
     header = top[-1]
     width = len(header.cells)
     heading = _heading(header)
@@ -143,22 +143,14 @@ def _table(top: list[Row], body: list[Row], delimiter: str, *, ends_cleanly: boo
     for row in rows:
         _check_shape(row, width, delimiter)
     short = [row for row in rows if len(row.cells) < width]
-    if not ends_cleanly and short and short == rows[-1:] and _looks_cut(rows):
-        raise TableError("the last row stops early; the file seems to be cut short", short[0].line)
+    lengths = {row.line: len(row.cells) for row in short}
     for row in short:
         row.cells.extend([""] * (width - len(row.cells)))
-    lines = [row.line for row in short]
-    return Table(delimiter=delimiter, titles=top[:-1], header=header, rows=rows, short_lines=lines)
+    return Table(delimiter=delimiter, titles=top[:-1], header=header, rows=rows, short_rows=lengths)
 
 
 def _heading(row: Row) -> str:
     return "".join(row.cells).lower()
-
-
-def _looks_cut(rows: list[Row]) -> bool:
-    """One cell alone is more likely a footer, and empty cells at the end of every row are no loss."""
-    length = len(rows[-1].cells)
-    return length > 1 and any(any(row.cells[length:]) for row in rows)
 
 
 def _check_shape(row: Row, width: int, delimiter: str) -> None:
