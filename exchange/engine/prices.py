@@ -9,7 +9,9 @@ CENT: Final = 100
 MAX_PRICE: Final = 999_999_900
 MAX_SIZE: Final = 999_999
 UNBOUNDED: Final = 10_000_000_000
-"""Beyond every price: a Market Order's limit, and the offer of a market that has none."""
+"""A Market Order's limit: beyond every price."""
+NO_OFFER: Final = UNBOUNDED + 1
+"""The offer of a market that has none, which not even a Market Order reaches."""
 
 _DECIMAL: Final = re.compile(r"([+-]?)\$?([0-9]{0,14})(?:\.([0-9]{0,40}))?")
 

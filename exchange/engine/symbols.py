@@ -25,10 +25,14 @@ def canonical(symbol: str) -> str:
     return symbol.strip().replace(" ", "").upper()
 
 
+def is_root(root: str) -> bool:
+    return _ROOT.fullmatch(root) is not None
+
+
 def parse_symbol(symbol: str) -> Contract:
     """Read an OSI symbol, padded or not, in any case. Raises `ValueError`."""
     found = _OSI.fullmatch(canonical(symbol))
-    if found is None or _ROOT.fullmatch(found.group(1)) is None:
+    if found is None or not is_root(found.group(1)):
         raise ValueError(f"{symbol[:40]!r} is not an OSI symbol, such as SPY250530C00590000")
     root, year, month, day, right, strike = found.groups()
     try:
@@ -43,7 +47,7 @@ def parse_symbol(symbol: str) -> Contract:
 def format_symbol(contract: Contract) -> str:
     """The canonical symbol. Raises `ValueError` for terms that OSI cannot spell."""
     thousandths, rest = divmod(contract.strike, _STRIKE_UNIT)
-    if _ROOT.fullmatch(contract.root) is None:
+    if not is_root(contract.root):
         raise ValueError(f"{contract.root[:40]!r} is not an option root: 1 to 6 capital letters or digits")
     if rest or not 0 < thousandths < 10**8:
         raise ValueError(f"the strike {format_price(contract.strike)} does not fit an OSI symbol")

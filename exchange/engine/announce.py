@@ -1,0 +1,55 @@
+"""Events made from the engine's state, with its signed prices turned back into real ones."""
+
+from exchange.engine import rules
+from exchange.engine.away import Venue
+from exchange.engine.events import Booked, Exposed, Party
+from exchange.engine.interest import Interest, Order
+from exchange.engine.market import Market
+from exchange.engine.route_events import VenueChanged
+
+
+def booked(market: Market, interest: Interest, rule: str) -> None:
+    book = interest.book
+    event = Booked(
+        market.now,
+        rule,
+        book.series.symbol,
+        interest.member,
+        interest.order_id,
+        book.side,
+        interest.limit_price(),
+        book.sign * interest.booked,
+        book.sign * interest.displayed,
+        interest.open,
+        interest.shown,
+        interest.stamp,
+    )
+    market.emit(event)
+
+
+def exposed(market: Market, order: Order, rule: str) -> None:
+    book = order.book
+    symbol, price = book.series.symbol, book.sign * order.booked
+    market.emit(
+        Exposed(market.now, rule, symbol, order.member, order.order_id, book.side, order.shown, price)
+    )
+
+
+def size_changed(market: Market, order: Order) -> None:
+    """Options 5 §4(a): an order held back by an away market is exposed again when its size changes."""
+    held_back = order.booked != order.displayed or order.timer is not None
+    if held_back and order.level is not None and not order.book.series.options.halted:
+        exposed(market, order, rules.ROUTING)
+
+
+def venue_changed(market: Market, venue: Venue) -> None:
+    firm, name = venue.is_firm(), venue.name
+    market.emit(
+        VenueChanged(
+            market.now, rules.NON_FIRM, "", name, firm, venue.routable, venue.self_help, venue.silent
+        )
+    )
+
+
+def party(interest: Interest) -> Party:
+    return Party(interest.member, interest.order_id, interest.capacity, interest.open, interest.shown)

@@ -1,0 +1,115 @@
+"""One side of a series' book. Prices are signed, and the words are those of the buy side."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from exchange.engine.away import AwayOffers
+from exchange.engine.interest import Interest, QuoteSide
+from exchange.engine.level import Level
+from exchange.engine.prices import NO_OFFER
+from exchange.engine.terms import Side
+from exchange.engine.watchlist import Watchlist
+
+if TYPE_CHECKING:
+    from exchange.engine.series import Series
+
+
+class Book:
+    def __init__(self, series: Series, side: Side) -> None:
+        self.series: Final = series
+        self.side: Final = side
+        self.sign: Final = 1 if side is Side.BUY else -1
+        self.levels: Final[list[Level]] = []  # the best last, where most of the changes are
+        self.quotes: Final[dict[str, QuoteSide]] = {}
+        self.away: Final = AwayOffers()
+        self.watchlist: Final = Watchlist()
+        # Grouped by booked and displayed price, so that an away quote visits only the interest that it moves.
+        self.repriced: Final[dict[int, dict[Interest, None]]] = {}
+
+    def contra(self) -> Book:
+        return self.series.offers if self.side is Side.BUY else self.series.bids
+
+    def best_offer(self) -> int:
+        """The best booked price on the other side."""
+        levels = self.contra().levels
+        return -levels[-1].price if levels else NO_OFFER
+
+    def displayed_bid(self) -> int:
+        """The best displayed price on this side, or `-NO_OFFER` if there is none."""
+        if not self.levels:
+            return -NO_OFFER
+        best = self.levels[-1]
+        price = best.price if best.shown_here else self.series.options.increments.below(best.price)
+        return price or -NO_OFFER
+
+    def displayed_size(self, bid: int) -> int:
+        """The size displayed at the best displayed price."""
+        size = 0
+        for level in reversed(self.levels):
+            if level.price < bid:
+                break
+            size += level.shown_here if level.price == bid else level.shown_behind
+        return size
+
+    def add(self, interest: Interest) -> None:
+        """Put interest behind the rest at its booked price."""
+        at = self._position(interest.booked)
+        if at == len(self.levels) or self.levels[at].price != interest.booked:
+            self.levels.insert(at, Level(interest.booked))
+        level = interest.level = self.levels[at]
+        level.add(interest)
+        if interest.displayed != interest.limit:
+            self.repriced.setdefault(_group(interest), {})[interest] = None
+
+    def remove(self, interest: Interest) -> None:
+        level = interest.level
+        if level is None:
+            return
+        self._ungroup(interest)
+        level.remove(interest)
+        interest.level = None
+        interest.shown = 0
+        if level.is_empty():
+            self.levels.pop(self._position(level.price))
+
+    def redisplay(self, interest: Interest, limit: int, displayed: int) -> None:
+        """Change the limit or the displayed price of resting interest, which keeps its priority."""
+        level = interest.level
+        assert level is not None
+        open, shown = interest.open, interest.shown
+        self._ungroup(interest)
+        level.resize(interest, 0, 0)
+        interest.limit = limit
+        interest.displayed = displayed
+        level.resize(interest, open, shown)
+        if displayed != limit:
+            self.repriced.setdefault(_group(interest), {})[interest] = None
+
+    def resting(self) -> list[Interest]:
+        """All the interest, for the rare commands that concern all of it."""
+        queues = [queue for level in self.levels for queue in (level.customers, level.others)]
+        return [interest for queue in queues for interest in queue.in_time_order()]
+
+    def _ungroup(self, interest: Interest) -> None:
+        if interest.displayed != interest.limit:
+            key = _group(interest)
+            group = self.repriced[key]
+            del group[interest]
+            if not group:
+                del self.repriced[key]
+
+    def _position(self, price: int) -> int:
+        # Compiled, this is several times as fast as `bisect` with a key.
+        low, high = 0, len(self.levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if self.levels[middle].price < price:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+
+def _group(interest: Interest) -> int:
+    return 2 * interest.booked + (1 if interest.displayed == interest.booked else 0)

@@ -1,0 +1,137 @@
+"""What members send: orders, cancels, replaces and quotes."""
+
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from exchange.engine.record import Record
+from exchange.engine.terms import CancelReason, Capacity, OrderType, Routing, Side, TimeInForce
+
+MAX_BULK_QUOTES: Final = 200
+
+
+@mypyc_attr(acyclic=True)
+class Command(Record):
+    """An input of the engine."""
+
+
+@mypyc_attr(acyclic=True)
+class NewOrder(Command):
+    """An order. No open order may have the same `order_id`. A `display_size` makes it a Reserve Order."""
+
+    def __init__(
+        self,
+        *,
+        order_id: str,
+        series: str,
+        side: Side,
+        size: int,
+        price: int = 0,
+        capacity: Capacity = Capacity.FIRM,
+        member: str = "",
+        order_type: OrderType = OrderType.LIMIT,
+        time_in_force: TimeInForce = TimeInForce.DAY,
+        routing: Routing = Routing.DNR,
+        iso: bool = False,
+        all_or_none: bool = False,
+        display_size: int = 0,
+        preferred: str = "",
+        attributable: bool = False,
+        cancel_on_disconnect: bool = False,
+        client_order_id: str = "",
+        traceparent: str = "",
+    ) -> None:
+        self.order_id: Final = order_id
+        self.series: Final = series
+        self.side: Final = side
+        self.size: Final = size
+        self.price: Final = price
+        self.capacity: Final = capacity
+        self.member: Final = member
+        self.order_type: Final = order_type
+        self.time_in_force: Final = time_in_force
+        self.routing: Final = routing
+        self.iso: Final = iso
+        self.all_or_none: Final = all_or_none
+        self.display_size: Final = display_size
+        self.preferred: Final = preferred
+        self.attributable: Final = attributable
+        self.cancel_on_disconnect: Final = cancel_on_disconnect
+        self.client_order_id: Final = client_order_id
+        self.traceparent: Final = traceparent
+
+
+@mypyc_attr(acyclic=True)
+class CancelOrder(Command):
+    """Cancels an order. Given a `member`, it finds only that member's."""
+
+    def __init__(
+        self, *, order_id: str, member: str = "", reason: CancelReason = CancelReason.REQUESTED
+    ) -> None:
+        self.order_id: Final = order_id
+        self.member: Final = member
+        self.reason: Final = reason
+
+
+@mypyc_attr(acyclic=True)
+class ReplaceOrder(Command):
+    """Changes the terms that are not `None`. `size` is the new total, executed contracts included."""
+
+    def __init__(
+        self,
+        *,
+        order_id: str,
+        size: int | None = None,
+        price: int | None = None,
+        member: str = "",
+        order_type: OrderType | None = None,
+        display_size: int | None = None,
+    ) -> None:
+        self.order_id: Final = order_id
+        self.size: Final = size
+        self.price: Final = price
+        self.member: Final = member
+        self.order_type: Final = order_type
+        self.display_size: Final = display_size
+
+
+@mypyc_attr(acyclic=True)
+class Quote(Command):
+    """A Market Maker's quote, in place of its last one. A side with no size, or a zero bid, is empty."""
+
+    def __init__(
+        self,
+        *,
+        member: str,
+        series: str,
+        bid: int = 0,
+        bid_size: int = 0,
+        offer: int = 0,
+        offer_size: int = 0,
+        cancel_if_repriced: bool = False,
+    ) -> None:
+        self.member: Final = member
+        self.series: Final = series
+        self.bid: Final = bid
+        self.bid_size: Final = bid_size
+        self.offer: Final = offer
+        self.offer_size: Final = offer_size
+        self.cancel_if_repriced: Final = cancel_if_repriced
+
+
+@mypyc_attr(acyclic=True)
+class BulkQuote(Command):
+    """Up to `MAX_BULK_QUOTES` quotes, each handled as if it came alone (Options 3 §4(b)(3)(i))."""
+
+    def __init__(self, *, quotes: list[Quote]) -> None:
+        self.quotes: Final = quotes
+
+
+@mypyc_attr(acyclic=True)
+class WithdrawQuotes(Command):
+    """Removes a Market Maker's quotes in one class or, with no `root`, in all."""
+
+    def __init__(self, *, member: str, root: str = "", reason: CancelReason = CancelReason.REQUESTED) -> None:
+        self.member: Final = member
+        self.root: Final = root
+        self.reason: Final = reason

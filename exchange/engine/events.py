@@ -1,0 +1,216 @@
+"""What happens to orders and quotes on the Exchange.
+
+`time` is in nanoseconds since 1970, and `rule` is the paragraph behind a decision. A side of a quote has an
+empty `order_id`, and is known by its series, member and side.
+"""
+
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from exchange.engine.commands import NewOrder, Quote
+from exchange.engine.record import Record
+from exchange.engine.terms import CancelReason, Capacity, RejectReason, RequestKind, Side
+
+
+@mypyc_attr(acyclic=True)
+class Event(Record):
+    """An output of the engine. `series` is empty if it concerns no single one."""
+
+    def __init__(self, time: int, rule: str, series: str) -> None:
+        self.time: Final = time
+        self.rule: Final = rule
+        self.series: Final = series
+
+
+@mypyc_attr(acyclic=True)
+class OrderEvent(Event):
+    """An event about one order, or one side of a quote."""
+
+    def __init__(self, time: int, rule: str, series: str, member: str, order_id: str) -> None:
+        super().__init__(time, rule, series)
+        self.member: Final = member
+        self.order_id: Final = order_id
+
+
+@mypyc_attr(acyclic=True)
+class Accepted(OrderEvent):
+    def __init__(
+        self, time: int, rule: str, series: str, member: str, order_id: str, order: NewOrder
+    ) -> None:
+        super().__init__(time, rule, series, member, order_id)
+        self.order: Final = order
+
+
+@mypyc_attr(acyclic=True)
+class Rejected(OrderEvent):
+    """An input was refused, and changed nothing."""
+
+    def __init__(
+        self,
+        time: int,
+        rule: str,
+        series: str,
+        member: str,
+        order_id: str,
+        request: RequestKind,
+        reason: RejectReason,
+        text: str,
+    ) -> None:
+        super().__init__(time, rule, series, member, order_id)
+        self.request: Final = request
+        self.reason: Final = reason
+        self.text: Final = text
+
+
+@mypyc_attr(acyclic=True)
+class Booked(OrderEvent):
+    """Interest rests, or its place or size on the book changed other than by a trade, route or cancel.
+
+    It ranks and trades at `booked`, and displays `shown` of its `open` contracts at `displayed`. A lower
+    `stamp` is older within the series. A Market Order's `limit` is 0.
+    """
+
+    def __init__(
+        self,
+        time: int,
+        rule: str,
+        series: str,
+        member: str,
+        order_id: str,
+        side: Side,
+        limit: int,
+        booked: int,
+        displayed: int,
+        open: int,
+        shown: int,
+        stamp: int,
+    ) -> None:
+        super().__init__(time, rule, series, member, order_id)
+        self.side: Final = side
+        self.limit: Final = limit
+        self.booked: Final = booked
+        self.displayed: Final = displayed
+        self.open: Final = open
+        self.shown: Final = shown
+        self.stamp: Final = stamp
+
+
+@mypyc_attr(acyclic=True)
+class Exposed(OrderEvent):
+    """An exposure notification: the displayed size, at the booked price."""
+
+    def __init__(
+        self, time: int, rule: str, series: str, member: str, order_id: str, side: Side, size: int, price: int
+    ) -> None:
+        super().__init__(time, rule, series, member, order_id)
+        self.side: Final = side
+        self.size: Final = size
+        self.price: Final = price
+
+
+@mypyc_attr(acyclic=True)
+class Party(Record):
+    """One side of a trade, with the size that it has `open` and `shown` afterwards."""
+
+    def __init__(self, member: str, order_id: str, capacity: Capacity, open: int, shown: int) -> None:
+        self.member: Final = member
+        self.order_id: Final = order_id
+        self.capacity: Final = capacity
+        self.open: Final = open
+        self.shown: Final = shown
+
+
+@mypyc_attr(acyclic=True)
+class Trade(Event):
+    """A trade here. `number` counts the trades of the class, and `taker` is the side that came in."""
+
+    def __init__(
+        self,
+        time: int,
+        rule: str,
+        series: str,
+        number: int,
+        size: int,
+        price: int,
+        taker: Side,
+        buyer: Party,
+        seller: Party,
+    ) -> None:
+        super().__init__(time, rule, series)
+        self.number: Final = number
+        self.size: Final = size
+        self.price: Final = price
+        self.taker: Final = taker
+        self.buyer: Final = buyer
+        self.seller: Final = seller
+
+
+@mypyc_attr(acyclic=True)
+class Cancelled(OrderEvent):
+    def __init__(
+        self, time: int, rule: str, series: str, member: str, order_id: str, size: int, reason: CancelReason
+    ) -> None:
+        super().__init__(time, rule, series, member, order_id)
+        self.size: Final = size
+        self.reason: Final = reason
+
+
+@mypyc_attr(acyclic=True)
+class CancelPending(OrderEvent):
+    """`size` is at away markets: it may yet be filled there, and is cancelled if it returns."""
+
+    def __init__(
+        self, time: int, rule: str, series: str, member: str, order_id: str, size: int, reason: CancelReason
+    ) -> None:
+        super().__init__(time, rule, series, member, order_id)
+        self.size: Final = size
+        self.reason: Final = reason
+
+
+@mypyc_attr(acyclic=True)
+class Replaced(OrderEvent):
+    """An order's new terms; a Market Order's `limit` is 0. Unless it `kept_priority`, it left the book."""
+
+    def __init__(
+        self,
+        time: int,
+        rule: str,
+        series: str,
+        member: str,
+        order_id: str,
+        size: int,
+        limit: int,
+        display_size: int,
+        open: int,
+        kept_priority: bool,
+    ) -> None:
+        super().__init__(time, rule, series, member, order_id)
+        self.size: Final = size
+        self.limit: Final = limit
+        self.display_size: Final = display_size
+        self.open: Final = open
+        self.kept_priority: Final = kept_priority
+
+
+@mypyc_attr(acyclic=True)
+class Quoted(Event):
+    """A Market Maker's quote was accepted."""
+
+    def __init__(self, time: int, rule: str, series: str, quote: Quote) -> None:
+        super().__init__(time, rule, series)
+        self.quote: Final = quote
+
+
+@mypyc_attr(acyclic=True)
+class Withdrawn(Event):
+    """One side of a quote was removed."""
+
+    def __init__(
+        self, time: int, rule: str, series: str, member: str, side: Side, size: int, reason: CancelReason
+    ) -> None:
+        super().__init__(time, rule, series)
+        self.member: Final = member
+        self.side: Final = side
+        self.size: Final = size
+        self.reason: Final = reason

@@ -1,0 +1,51 @@
+"""All of the engine's state. The rules are functions of it, in the modules beside this one."""
+
+from typing import Final
+
+from exchange.engine.away import Venue
+from exchange.engine.controls import SetMarketAccess
+from exchange.engine.events import Event
+from exchange.engine.interest import Order
+from exchange.engine.series import OptionClass, Series
+from exchange.engine.symbols import canonical
+from exchange.engine.timers import Timers
+
+
+class Route:
+    """Size at an away market that has not been answered for. Its price is unsigned."""
+
+    def __init__(self, route_id: str, order: Order, venue: Venue, size: int, price: int) -> None:
+        self.route_id: Final = route_id
+        self.order: Final = order
+        self.venue: Final = venue
+        self.size: Final = size
+        self.price: Final = price
+        self.stuck = False
+
+
+class Market:
+    def __init__(self) -> None:
+        self.now = 0
+        self.business_date = ""
+        self.routing_on = True
+        self.classes: Final[dict[str, OptionClass]] = {}
+        self.series: Final[dict[str, Series]] = {}
+        self.venues: Final[dict[str, Venue]] = {}
+        self.market_access: Final[dict[str, SetMarketAccess]] = {}
+        self.orders: Final[dict[str, Order]] = {}  # those with size open or away
+        self.routes: Final[dict[str, Route]] = {}
+        self.timers: Final = Timers()
+        self.events: list[Event] = []  # of the command in hand
+
+    def find_series(self, symbol: str) -> Series | None:
+        series = self.series.get(symbol)
+        return series if series is not None else self.series.get(canonical(symbol))
+
+    def venue(self, name: str) -> Venue:
+        venue = self.venues.get(name)
+        if venue is None:
+            venue = self.venues[name] = Venue(name)
+        return venue
+
+    def emit(self, event: Event) -> None:
+        self.events.append(event)

@@ -1,0 +1,85 @@
+"""Market Makers' quotes (Options 3 §4(b))."""
+
+from exchange.engine import announce, rules
+from exchange.engine.book import Book
+from exchange.engine.checks import Problem, check_quote, reject, unknown_series
+from exchange.engine.commands import MAX_BULK_QUOTES, BulkQuote, Quote, WithdrawQuotes
+from exchange.engine.events import Quoted
+from exchange.engine.interest import QuoteSide
+from exchange.engine.listing import find_class
+from exchange.engine.market import Market
+from exchange.engine.protection import trade_and_book
+from exchange.engine.removal import take, withdraw
+from exchange.engine.series import OptionClass, Series
+from exchange.engine.terms import CancelReason, RejectReason, RequestKind
+
+
+def quote(market: Market, command: Quote) -> None:
+    series = market.find_series(command.series)
+    problem = unknown_series(command.series) if series is None else check_quote(series, command)
+    if problem is not None:
+        reject(market, RequestKind.QUOTE, problem, "" if series is None else series.symbol, command.member)
+    elif series is not None:
+        market.emit(Quoted(market.now, rules.QUOTES, series.symbol, command))
+        _requote(market, series, command)
+
+
+def bulk_quote(market: Market, command: BulkQuote) -> None:
+    if len(command.quotes) > MAX_BULK_QUOTES:
+        text = f"a bulk message holds up to {MAX_BULK_QUOTES} quotes, not {len(command.quotes)}"
+        problem = Problem(RejectReason.TOO_MANY_QUOTES, text, rules.QUOTES)
+        reject(market, RequestKind.QUOTE, problem, "", command.quotes[0].member)
+        return
+    for each in command.quotes:
+        quote(market, each)
+
+
+def withdraw_quotes(market: Market, command: WithdrawQuotes) -> None:
+    classes = [find_class(market, command.root)] if command.root else list(market.classes.values())
+    for options in classes:
+        for series in [] if options is None else options.series:
+            for book in (series.bids, series.offers):
+                side = book.quotes.get(command.member)
+                if side is not None:
+                    withdraw(market, side, command.reason, rules.QUOTES)
+
+
+def withdraw_all(market: Market, options: OptionClass, reason: CancelReason, rule: str) -> None:
+    for series in options.series:
+        for book in (series.bids, series.offers):
+            for member in sorted(book.quotes):
+                withdraw(market, book.quotes[member], reason, rule)
+
+
+def _requote(market: Market, series: Series, command: Quote) -> None:
+    """Both old sides go before either new one enters, so that no quote trades with the one it replaces."""
+    bid_size = command.bid_size if command.bid else 0
+    bid_kept = _keep_or_withdraw(market, series.bids, command, command.bid, bid_size)
+    offer_kept = _keep_or_withdraw(market, series.offers, command, -command.offer, command.offer_size)
+    if bid_size and not bid_kept:
+        _enter(market, series.bids, command, command.bid, bid_size)
+    if command.offer_size and not offer_kept:
+        _enter(market, series.offers, command, -command.offer, command.offer_size)
+
+
+def _keep_or_withdraw(market: Market, book: Book, command: Quote, limit: int, size: int) -> bool:
+    """A side keeps its priority at the same price, for no more than the size that remained."""
+    side = book.quotes.get(command.member)
+    if side is None:
+        return False
+    unwanted = command.cancel_if_repriced and side.displayed != side.limit
+    if side.limit != limit or not 0 < size <= side.open or unwanted:
+        withdraw(market, side, CancelReason.REPLACED, rules.QUOTES)
+        return False
+    side.total = size
+    if size < side.open:
+        take(side, side.open - size)
+        announce.booked(market, side, rules.QUOTES)
+    return True
+
+
+def _enter(market: Market, book: Book, command: Quote, limit: int, size: int) -> None:
+    side = book.quotes[command.member] = QuoteSide(
+        book, command.member, size, limit, command.cancel_if_repriced
+    )
+    trade_and_book(market, side, rules.QUOTES if limit < book.away.best else rules.QUOTE_REPRICING)

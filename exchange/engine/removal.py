@@ -1,0 +1,67 @@
+"""How size leaves the book."""
+
+from exchange.engine import rules
+from exchange.engine.events import Cancelled, CancelPending, Withdrawn
+from exchange.engine.interest import Interest, Order, QuoteSide
+from exchange.engine.market import Market
+from exchange.engine.route_events import TimerEnded
+from exchange.engine.terms import CancelReason
+
+
+def take(interest: Interest, size: int) -> None:
+    """Use size of interest that is trading or routing of its own accord: the hidden part goes first."""
+    open = interest.open - size
+    if interest.level is None:
+        interest.open = open
+    else:
+        interest.level.resize(interest, open, min(interest.shown, open))
+
+
+def lift(market: Market, interest: Interest) -> None:
+    """Take interest off the book, with all that depends on its being there."""
+    interest.book.remove(interest)
+    if isinstance(interest, Order):
+        interest.book.watchlist.discard(interest)
+        end_timer(market, interest, False)
+
+
+def retire(market: Market, interest: Interest) -> None:
+    """Put away interest that has no size open. An order is remembered while it has size away."""
+    lift(market, interest)
+    if not isinstance(interest, Order):
+        del interest.book.quotes[interest.member]
+    elif interest.away == 0:
+        del market.orders[interest.order_id]
+
+
+def end_timer(market: Market, order: Order, expired: bool) -> None:
+    timer = order.timer
+    if timer is not None:
+        timer.running = False
+        order.timer = None
+        symbol = order.book.series.symbol
+        market.emit(
+            TimerEnded(market.now, rules.ROUTING, symbol, order.member, order.order_id, timer.due, expired)
+        )
+
+
+def cancel(market: Market, order: Order, reason: CancelReason, rule: str) -> None:
+    """Options 5 §4(a)(ii): what is here is cancelled at once, and what is away if it returns."""
+    symbol = order.book.series.symbol
+    size = order.open
+    lift(market, order)
+    order.total = order.open = 0
+    if size:
+        market.emit(Cancelled(market.now, rule, symbol, order.member, order.order_id, size, reason))
+    if order.away == 0:
+        del market.orders[order.order_id]
+    elif order.pending_cancel is None:
+        order.pending_cancel = reason
+        member, away = order.member, order.away
+        market.emit(CancelPending(market.now, rules.AWAY_TRADE, symbol, member, order.order_id, away, reason))
+
+
+def withdraw(market: Market, quote: QuoteSide, reason: CancelReason, rule: str) -> None:
+    book = quote.book
+    market.emit(Withdrawn(market.now, rule, book.series.symbol, quote.member, book.side, quote.open, reason))
+    retire(market, quote)
