@@ -1,0 +1,7 @@
+"""The `exchange` command."""
+
+
+def main() -> None:
+    from exchange.cli.app import app
+
+    app()

@@ -1,0 +1,10 @@
+"""The list of commands."""
+
+import typer
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def _exchange() -> None:
+    """An open US options exchange that follows Nasdaq ISE's published rules."""
