@@ -2,7 +2,7 @@
 
 from exchange.engine import announce, rules
 from exchange.engine.away import Venue
-from exchange.engine.checks import Problem, check_away_quote, reject, unknown_series
+from exchange.engine.checks import Problem, check_away_quote, check_new_venue, reject, unknown_series
 from exchange.engine.control_events import RoutingChanged
 from exchange.engine.controls import AwayQuote, SetMarketAccess, SetRouting, SetVenue
 from exchange.engine.market import Market
@@ -17,7 +17,9 @@ def away_quote(market: Market, quote: AwayQuote) -> None:
     if problem is not None:
         reject(market, RequestKind.AWAY_QUOTE, problem, "" if series is None else series.symbol)
     elif series is not None:
-        venue = market.venue(quote.venue)
+        venue = _find_venue(market, quote.venue, RequestKind.AWAY_QUOTE, series.symbol)
+        if venue is None:
+            return
         series.bids.away.quote(venue, quote.offer, quote.offer_size, quote.firm)
         series.offers.away.quote(venue, -quote.bid, quote.bid_size if quote.bid else 0, quote.firm)
         market.emit(AwayQuoted(market.now, "", series.symbol, quote))
@@ -25,7 +27,9 @@ def away_quote(market: Market, quote: AwayQuote) -> None:
 
 
 def set_venue(market: Market, command: SetVenue) -> None:
-    venue = market.venue(command.venue)
+    venue = _find_venue(market, command.venue, RequestKind.OPERATION, "")
+    if venue is None:
+        return
     if command.self_help is not None:
         venue.self_help = command.self_help
     if command.silent is not None:
@@ -55,6 +59,18 @@ def set_market_access(market: Market, limits: SetMarketAccess) -> None:
         market.market_access[limits.member] = limits
     else:
         market.market_access.pop(limits.member, None)
+
+
+def _find_venue(market: Market, name: str, request: RequestKind, symbol: str) -> Venue | None:
+    """The venue, which its first mention creates, or a rejection."""
+    venue = market.venues.get(name)
+    if venue is not None:
+        return venue
+    problem = check_new_venue(market, name)
+    if problem is not None:
+        reject(market, request, problem, symbol)
+        return None
+    return market.venue(name)
 
 
 def _review_every_series(market: Market) -> None:

@@ -73,6 +73,14 @@ class Book:
         if level.is_empty():
             self.levels.pop(self._position(level.price))
 
+    def requeue(self, interest: Interest, booked: int, shown: int) -> None:
+        """Give resting interest a new time stamp, and leave its displayed price as it is."""
+        self.remove(interest)
+        interest.booked = booked
+        interest.shown = shown
+        interest.stamp = self.series.next_stamp()
+        self.add(interest)
+
     def redisplay(self, interest: Interest, limit: int, displayed: int) -> None:
         """Change the limit or the displayed price of resting interest, which keeps its priority."""
         level = interest.level

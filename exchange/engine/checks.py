@@ -12,6 +12,9 @@ from exchange.engine.prices import MAX_PRICE, MAX_SIZE, format_price
 from exchange.engine.series import Series
 from exchange.engine.terms import OrderType, RejectReason, RequestKind, TimeInForce
 
+MAX_VENUES: Final = 64  # every away quote looks at each venue of its series, and none is ever forgotten
+MAX_VENUE_NAME: Final = 64
+
 
 class Problem:
     def __init__(self, reason: RejectReason, text: str, rule: str = "") -> None:
@@ -101,9 +104,15 @@ def check_quote(series: Series, quote: Quote) -> Problem | None:
 
 def check_away_quote(quote: AwayQuote) -> Problem | None:
     """Another market's increments, and its being crossed with itself, are not ours to refuse."""
-    if not quote.venue:
-        return Problem(RejectReason.INVALID_ID, "an away quote needs its venue's name")
     return _check_sides(quote.bid, quote.bid_size, quote.offer, quote.offer_size, None)
+
+
+def check_new_venue(market: Market, name: str) -> Problem | None:
+    if not 0 < len(name) <= MAX_VENUE_NAME:
+        return Problem(RejectReason.INVALID_ID, f"a venue needs a name of 1 to {MAX_VENUE_NAME} characters")
+    if len(market.venues) >= MAX_VENUES:
+        return Problem(RejectReason.INVALID_ID, f"{name!r} is new, and there are {MAX_VENUES} venues already")
+    return None
 
 
 def _check_sides(

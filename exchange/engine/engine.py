@@ -49,7 +49,7 @@ class Engine:
         elif isinstance(command, commands.ReplaceOrder):
             replaces.replace_order(market, command)
         else:
-            _HANDLERS[type(command)](market, command)
+            _HANDLERS.get(type(command), _unknown)(market, command)
         return events
 
     @property
@@ -88,6 +88,10 @@ def _advance_clock(market: Market, command: controls.AdvanceClock) -> None:
         assert isinstance(timer, RouteTimer)
         end_route_timer(market, timer)
     market.now = max(market.now, command.to)
+
+
+def _unknown(market: Market, command: Command) -> None:
+    raise TypeError(f"the engine has no command {type(command).__name__}")
 
 
 _HANDLERS: Final[dict[type, Callable[[Market, Any], None]]] = {

@@ -6,6 +6,7 @@ from exchange.engine.controls import Halt, Restart, Resume
 from exchange.engine.interest import Order, stamp_of
 from exchange.engine.listing import find_class
 from exchange.engine.market import Market
+from exchange.engine.prices import UNBOUNDED
 from exchange.engine.protection import post, resting_rule, trade_and_book
 from exchange.engine.quotes import withdraw_all
 from exchange.engine.removal import cancel, end_timer, lift
@@ -27,9 +28,13 @@ def halt(market: Market, command: Halt) -> None:
             end_timer(market, order, False)
 
 
-def hold(market: Market, order: Order) -> None:
-    """Rest size that returns during a halt. It neither trades nor shows until trading resumes."""
-    post(market, order, order.limit, order.limit, rules.HALT)
+def hold(market: Market, order: Order, routed_at: int) -> None:
+    """Rest size that returns during a halt. It neither trades nor shows until trading resumes.
+
+    A Market Order has no price of its own, so it waits at the one at which it was routed.
+    """
+    price = order.book.sign * routed_at if order.limit == UNBOUNDED else order.limit
+    post(market, order, price, price, rules.HALT)
 
 
 def resume(market: Market, command: Resume) -> None:

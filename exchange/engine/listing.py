@@ -14,7 +14,7 @@ from exchange.engine.terms import RejectReason, RequestKind
 
 def define_class(market: Market, command: DefineClass) -> None:
     root = canonical(command.root)
-    fault = _fault_in_settings(root, command, market.classes.get(root))
+    fault = _fault_in_settings(market, root, command)
     if fault:
         _refuse(market, fault)
         return
@@ -70,7 +70,7 @@ def find_class(market: Market, root: str) -> OptionClass | None:
     return options
 
 
-def _fault_in_settings(root: str, command: DefineClass, options: OptionClass | None) -> str:
+def _fault_in_settings(market: Market, root: str, command: DefineClass) -> str:
     if not is_root(root):
         return f"{root[:40]!r} is not an option root: 1 to 6 capital letters or digits"
     if command.route_timer is not None and not MILLISECOND <= command.route_timer <= SECOND:
@@ -79,13 +79,16 @@ def _fault_in_settings(root: str, command: DefineClass, options: OptionClass | N
         return ""
     if command.increments not in INCREMENTS:
         return f"the increments {command.increments[:40]!r} are not penny, nickel or all-penny"
-    if options is not None and options.increments.name != command.increments and _has_interest(options):
+    options = market.classes.get(root)
+    if options and options.increments.name != command.increments and _has_interest(market, options):
         return f"the increments of {root} cannot change while it has orders or quotes"
     return ""
 
 
-def _has_interest(options: OptionClass) -> bool:
-    return any(series.bids.levels or series.offers.levels for series in options.series)
+def _has_interest(market: Market, options: OptionClass) -> bool:
+    """Size that is away counts, since it may return at its old limit."""
+    resting = any(series.bids.levels or series.offers.levels for series in options.series)
+    return resting or any(route.order.book.series.options is options for route in market.routes.values())
 
 
 def _refuse(market: Market, text: str) -> None:

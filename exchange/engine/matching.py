@@ -78,8 +78,5 @@ def _refresh(market: Market, reserves: list[Interest]) -> None:
     """Options 3 §7(g)(5): an exhausted display is refilled, with a new time stamp."""
     for reserve in sorted(reserves, key=stamp_of):
         if reserve.open:
-            reserve.book.remove(reserve)
-            reserve.shown = reserve.full_display()
-            reserve.stamp = reserve.book.series.next_stamp()
-            reserve.book.add(reserve)
+            reserve.book.requeue(reserve, reserve.booked, reserve.full_display())
             announce.booked(market, reserve, rules.RESERVE_REFRESH)

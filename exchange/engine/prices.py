@@ -17,7 +17,9 @@ _DECIMAL: Final = re.compile(r"([+-]?)\$?([0-9]{0,14})(?:\.([0-9]{0,40}))?")
 
 
 def price(amount: str | Decimal, /) -> int:
-    """Turn dollars into an exact price: `price("1.15")` is 11500. Raises `ValueError` for anything else."""
+    """Turn dollars into an exact price: `price("1.15")` is 11500. Other text raises `ValueError`."""
+    if not isinstance(amount, str | Decimal):  # the compiled build refuses a float by itself
+        raise TypeError(f"a price is a str or a Decimal, such as '1.15'; got {type(amount).__name__}")
     text = format(amount, "f") if isinstance(amount, Decimal) and abs(amount.adjusted()) < 40 else str(amount)
     found = _DECIMAL.fullmatch(text.strip())
     if found is None or not (found.group(2) or found.group(3)):

@@ -79,19 +79,24 @@ def _book(market: Market, interest: Interest, rule: str) -> bool:
 def _book_at_limit(market: Market, interest: Interest, rule: str) -> None:
     if interest.limit != UNBOUNDED:
         post(market, interest, interest.limit, interest.limit, rule)
-    elif interest.book.side is Side.SELL:
+        return
+    assert isinstance(interest, Order)
+    if interest.book.side is Side.SELL:
         _zero_bid(market, interest)
     else:
-        assert isinstance(interest, Order)
         cancel(market, interest, CancelReason.NO_OFFER, rules.MARKET_ORDER)
 
 
-def _zero_bid(market: Market, order: Interest) -> None:
+def _zero_bid(market: Market, order: Order) -> None:
     """Options 3 §10(b)(1): with no bid anywhere, a Market Order to sell is a limit order at one increment."""
     book = order.book
     limit = -book.series.options.increments.low
-    if order.level is None:
-        order.limit = limit
+    if order.level is not None and order.booked == limit:
+        book.redisplay(order, limit, limit)
+        announce.booked(market, order, rules.ZERO_BID)
     else:
-        book.redisplay(order, limit, order.displayed)
-    post(market, order, limit, limit, rules.ZERO_BID)
+        book.remove(order)
+        order.limit = limit
+        post(market, order, limit, limit, rules.ZERO_BID)
+    if order.watch_key:
+        book.watchlist.add(order)  # it was filed under its old limit

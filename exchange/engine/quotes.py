@@ -72,6 +72,7 @@ def _keep_or_withdraw(market: Market, book: Book, command: Quote, limit: int, si
         withdraw(market, side, CancelReason.REPLACED, rules.QUOTES)
         return False
     side.total = size
+    side.cancel_if_repriced = command.cancel_if_repriced
     if size < side.open:
         take(side, side.open - size)
         announce.booked(market, side, rules.QUOTES)

@@ -58,6 +58,8 @@ def _check_form(order: Order, command: ReplaceOrder, total: int, limit: int) -> 
         return conflict("a limit order needs a price", rules.LIMIT_ORDER)
     if not is_market and command.price is not None and command.price <= 0:
         return check_price(command.price, None)
+    if total <= order.filled:
+        return None  # it cancels the order, so there is nothing left to display
     display_size = min(order.display_size, total) if command.display_size is None else command.display_size
     return check_display(display_size, total, is_market)
 
@@ -87,7 +89,7 @@ def _reduce(market: Market, order: Order, total: int) -> None:
 
 
 def _arrive_again(market: Market, order: Order, total: int, limit: int, display_size: int) -> None:
-    resized = total != order.total
+    resized = total != order.total or display_size != order.display_size
     lift(market, order)
     order.total = total
     order.limit = limit

@@ -1,9 +1,10 @@
 """Re-priced interest follows the away market (Options 5 §4(a)(iii)(A), (B)(2) and (C)(2))."""
 
+from exchange.engine import announce
 from exchange.engine.book import Book
 from exchange.engine.interest import Interest, stamp_of
 from exchange.engine.market import Market
-from exchange.engine.protection import post, resting_rule, trade_and_book
+from exchange.engine.protection import resting_rule, trade_and_book
 from exchange.engine.route_timers import wake_searches
 from exchange.engine.series import Series
 
@@ -20,15 +21,16 @@ def follow_away_market(market: Market, series: Series) -> None:
         for interest in _moving(series, False):
             if interest.level is not None and trade_and_book(market, interest, resting_rule(interest)):
                 exposed.append(interest)
-    wake_searches(market, series.bids, exposed)
-    wake_searches(market, series.offers, exposed)
+    wake_searches(market, series, exposed)
 
 
 def _retreat(market: Market, interest: Interest, exposed: list[Interest]) -> None:
     if interest.book.away.best == interest.displayed:
         # The away market locks the displayed price, which is now the price at which the interest trades.
-        post(market, interest, interest.displayed, interest.displayed, resting_rule(interest))
+        interest.book.requeue(interest, interest.displayed, interest.shown)
+        announce.booked(market, interest, resting_rule(interest))
     elif trade_and_book(market, interest, resting_rule(interest)):
+        # An away price off our increments can lie between the displayed price and the booked one.
         exposed.append(interest)
 
 

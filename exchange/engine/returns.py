@@ -26,10 +26,11 @@ def route_reply(market: Market, reply: RouteReply) -> None:
         _mark_stuck(market, route)
         return
     del market.routes[route.route_id]
-    _settle(market, route, reply.fills)
     if route.stuck:
+        # First, so that size which returns does not trade through or lock the venue that has just answered.
         route.venue.stuck_routes -= 1
         venue_changed(market, route.venue)
+    _settle(market, route, reply.fills)
 
 
 def route_overdue(market: Market, command: RouteOverdue) -> None:
@@ -77,13 +78,14 @@ def _settle(market: Market, route: Route, fills: list[Fill]) -> None:
         _announce(market, FilledAway, rules.AWAY_TRADE, route, fill.size, fill.price)
     if unfilled:
         _announce(market, Returned, rules.RETURN, route, unfilled, route.price)
-        _take_back(market, order, unfilled)
+        _take_back(market, route, unfilled)
     if order.open == 0 and order.away == 0:
         market.orders.pop(order.order_id, None)
 
 
-def _take_back(market: Market, order: Order, returned: int) -> None:
+def _take_back(market: Market, route: Route, returned: int) -> None:
     """What a cancel or a smaller total has no room for is cancelled."""
+    order = route.order
     kept = max(0, min(returned, order.total - order.filled - order.away - order.open))
     if kept < returned:
         reason = order.pending_cancel or CancelReason.REPLACED
@@ -92,7 +94,7 @@ def _take_back(market: Market, order: Order, returned: int) -> None:
     if kept and order.level is not None:
         _join(market, order, kept)
     elif kept:
-        _book_anew(market, order, kept)
+        _book_anew(market, order, kept, route.price)
 
 
 def _join(market: Market, order: Order, size: int) -> None:
@@ -104,10 +106,10 @@ def _join(market: Market, order: Order, size: int) -> None:
     announce.size_changed(market, order)
 
 
-def _book_anew(market: Market, order: Order, size: int) -> None:
+def _book_anew(market: Market, order: Order, size: int, routed_at: int) -> None:
     order.open = size
     if order.book.series.options.halted:
-        hold(market, order)
+        hold(market, order, routed_at)
     else:
         trade_and_book(market, order, rules.RETURN)
         search(market, order, rules.SRCH.resting)

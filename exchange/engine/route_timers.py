@@ -2,9 +2,10 @@
 
 from exchange.engine import announce, rules
 from exchange.engine.book import Book
-from exchange.engine.interest import Interest, Order
+from exchange.engine.interest import Interest, Order, stamp_of
 from exchange.engine.market import Market
 from exchange.engine.route_events import TimerStarted
+from exchange.engine.series import Series
 from exchange.engine.terms import Routing
 from exchange.engine.timers import RouteTimer
 
@@ -38,12 +39,13 @@ def search(market: Market, order: Order, rule: str) -> None:
         order.book.watchlist.add(order)
 
 
-def wake_searches(market: Market, book: Book, just_exposed: list[Interest]) -> None:
+def wake_searches(market: Market, series: Series, just_exposed: list[Interest]) -> None:
     """(C)(3): an away market has locked or crossed SRCH orders, or they can be routed to it again."""
-    if book.watchlist.ceiling < book.away.best or not market.routing_on or not book.away.can_route():
+    bids, offers = series.bids, series.offers
+    if not market.routing_on or not (_is_reached(bids) or _is_reached(offers)):
         return
     exposed = set(just_exposed)
-    for order in book.watchlist.take_reaching(book.away.best):
+    for order in sorted(_take_reached(bids) + _take_reached(offers), key=stamp_of):
         if order not in exposed:
             announce.exposed(market, order, rules.SRCH.not_marketable)
         _start(market, order, rules.SRCH.not_marketable)
@@ -51,6 +53,14 @@ def wake_searches(market: Market, book: Book, just_exposed: list[Interest]) -> N
 
 def may_route(market: Market, order: Order) -> bool:
     return market.routing_on and order.level is not None and order.limit >= order.book.away.best
+
+
+def _is_reached(book: Book) -> bool:
+    return book.watchlist.ceiling >= book.away.best and book.away.can_route()
+
+
+def _take_reached(book: Book) -> list[Order]:
+    return book.watchlist.take_reaching(book.away.best) if _is_reached(book) else []
 
 
 def _start(market: Market, order: Order, rule: str) -> None:

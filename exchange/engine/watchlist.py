@@ -2,7 +2,7 @@
 
 from sortedcontainers import SortedDict
 
-from exchange.engine.interest import Order, stamp_of
+from exchange.engine.interest import Order
 from exchange.engine.level import STAMP_RANGE
 from exchange.engine.prices import NO_OFFER
 
@@ -26,11 +26,11 @@ class Watchlist:
             order.watch_key = 0
 
     def take_reaching(self, offer: int) -> list[Order]:
-        """Remove and return the orders whose limit reaches `offer`, oldest first."""
+        """Remove and return the orders whose limit reaches `offer`."""
         if self._orders is None:
             return []
         found = [self._orders[key] for key in self._orders.irange(minimum=offer * STAMP_RANGE)]
         for order in found:
             self.discard(order)
         self.ceiling = self._orders.peekitem()[1].limit if self._orders else -NO_OFFER
-        return sorted(found, key=stamp_of)
+        return found
