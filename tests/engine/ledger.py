@@ -1,0 +1,196 @@
+"""The market as its events alone describe it. Prices are signed here: higher is better on both sides."""
+
+from dataclasses import dataclass
+from math import inf
+
+import exchange as x
+
+SIGN = {x.Side.BUY: 1, x.Side.SELL: -1}
+CONTRA = {x.Side.BUY: x.Side.SELL, x.Side.SELL: x.Side.BUY}
+
+
+@dataclass(eq=False)
+class Entry:
+    """An order, or with no `terms` one side of a quote."""
+
+    series: str
+    side: x.Side
+    limit: float
+    total: int
+    open: int
+    terms: x.NewOrder | None = None
+    filled: int = 0
+    away: int = 0
+    cancelled: int = 0
+    reduced: int = 0  # by replaces, net of their increases
+    shown: int = 0
+    booked: int = 0
+    displayed: int = 0
+    stamp: int = 0  # 0 unless it rests
+    timer: int | None = None
+    cancelling: bool = False
+
+    def is_customer(self):
+        return self.terms is not None and self.terms.capacity is x.Capacity.PRIORITY_CUSTOMER
+
+    def lift(self):
+        self.shown = self.booked = self.displayed = self.stamp = 0
+
+
+class Ledger:
+    def __init__(self):
+        self.entries = {}  # by order id, or by a quote's series, member and side
+        self.touched = set()
+        self.away_quotes = {}  # [price, size] by venue, under the series and side of ours that they face
+        self.venues = {}
+        self.routes = {}
+        self.stuck = set()
+        self.halted = set()
+        self.routing_on = True
+        self._quote = None
+
+    def apply(self, event):
+        getattr(self, "on_" + type(event).__name__, lambda event: None)(event)
+
+    def end_step(self):
+        """Return the entries that changed, and forget those that are finished."""
+        touched, self.touched = self.touched, set()
+        self.entries = {key: entry for key, entry in self.entries.items() if entry.open or entry.away}
+        return touched
+
+    def find(self, series, side, who):
+        """`who` is an event or a party to a trade. A side of a quote is made on its first mention."""
+        key = who.order_id or (series, who.member, side)
+        if not who.order_id and not (key in self.entries and self.entries[key].open):
+            quote = self._quote
+            price, size = (
+                (quote.bid, quote.bid_size) if side is x.Side.BUY else (-quote.offer, quote.offer_size)
+            )
+            self.entries[key] = Entry(series, side, price, size, size)
+        self.touched.add(self.entries[key])
+        return self.entries[key]
+
+    def order(self, event):
+        return self.find(event.series, None, event)
+
+    def resting(self, series, side):
+        return [e for e in self.entries.values() if e.stamp and e.side is side and e.series == series]
+
+    def protected(self, series, side):
+        quotes = self.away_quotes.get((series, side), {})
+        return {
+            venue: (price, size)
+            for venue, (price, size) in quotes.items()
+            if size and (venue not in self.venues or self.venues[venue].firm)
+        }
+
+    def away_offer(self, series, side):
+        return min((price for price, _ in self.protected(series, side).values()), default=inf)
+
+    def is_routable(self, venue):
+        return venue not in self.venues or self.venues[venue].routable
+
+    def is_halted(self, series):
+        return series[:-15] in self.halted
+
+    def on_Accepted(self, event):
+        terms = event.order
+        limit = SIGN[terms.side] * terms.price or inf
+        self.entries[event.order_id] = Entry(event.series, terms.side, limit, terms.size, terms.size, terms)
+
+    def on_Quoted(self, event):
+        self._quote = event.quote
+
+    def on_Withdrawn(self, event):
+        entry = self.entries.get((event.series, event.member, event.side))
+        if entry is not None and entry.open:  # else it was withdrawn on entry, before it traded or rested
+            self._take(entry, event.size)
+
+    def on_Booked(self, event):
+        entry, sign = self.find(event.series, event.side, event), SIGN[event.side]
+        entry.limit = sign * event.limit or inf
+        entry.booked, entry.displayed = sign * event.booked, sign * event.displayed
+        entry.shown, entry.stamp = event.shown, event.stamp
+        if entry.terms is None:
+            entry.open = event.open
+
+    def on_Trade(self, event):
+        for side, party in ((x.Side.BUY, event.buyer), (x.Side.SELL, event.seller)):
+            entry = self.find(event.series, side, party)
+            entry.filled += event.size
+            entry.shown = party.shown
+            self._take(entry, event.size)
+
+    def on_Cancelled(self, event):
+        entry = self.order(event)
+        entry.cancelled += event.size
+        self._take(entry, event.size)
+
+    def on_CancelPending(self, event):
+        self.order(event).cancelling = True
+
+    def on_Replaced(self, event):
+        entry = self.order(event)
+        entry.total, entry.limit = event.size, SIGN[entry.side] * event.limit or inf
+        entry.reduced += entry.open - event.open
+        self._take(entry, entry.open - event.open)
+        if not event.kept_priority:
+            entry.lift()
+
+    def on_TimerStarted(self, event):
+        self.order(event).timer = event.due
+
+    def on_TimerEnded(self, event):
+        self.order(event).timer = None
+
+    def on_Routed(self, event):
+        entry = self.order(event)
+        entry.away += event.size
+        self._take(entry, event.size)
+        self.away_quotes[event.series, event.side][event.venue][1] -= event.size
+        self.routes[event.route_id] = event
+
+    def on_FilledAway(self, event):
+        self._answered(event).filled += event.size
+
+    def on_Returned(self, event):
+        self._answered(event).open += event.size
+
+    def on_RouteStuck(self, event):
+        self.stuck.add(event.route_id)
+
+    def on_AwayQuoted(self, event):
+        quote = event.quote
+        offer = [quote.offer, quote.offer_size if quote.firm else 0]
+        bid = [-quote.bid, quote.bid_size if quote.firm and quote.bid else 0]
+        self.away_quotes.setdefault((event.series, x.Side.BUY), {})[quote.venue] = offer
+        self.away_quotes.setdefault((event.series, x.Side.SELL), {})[quote.venue] = bid
+
+    def on_VenueChanged(self, event):
+        self.venues[event.venue] = event
+
+    def on_RoutingChanged(self, event):
+        self.routing_on = event.on
+
+    def on_TradingChanged(self, event):
+        if event.halted:
+            self.halted.add(event.root)
+            return
+        self.halted.remove(event.root)
+        for entry in self.entries.values():
+            if entry.series[:-15] == event.root:
+                entry.lift()  # every order enters again
+
+    def _answered(self, event):
+        self.routes.pop(event.route_id, None)
+        self.stuck.discard(event.route_id)
+        entry = self.order(event)
+        entry.away -= event.size
+        return entry
+
+    @staticmethod
+    def _take(entry, size):
+        entry.open -= size
+        entry.shown = min(entry.shown, entry.open)
+        if entry.open == 0:
+            entry.lift()

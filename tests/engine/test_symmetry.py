@@ -1,0 +1,65 @@
+"""Swap buys and sells, reflect every price about $5.00, and the events must be the reflection too."""
+
+from collections import Counter
+
+import pytest
+
+import exchange as x
+from exchange.engine.record import Record
+from tests.engine.flow import Flow
+from tests.engine.invalid import changed
+from tests.engine.ledger import CONTRA
+from tests.engine.test_properties import SEEDS, STEPS, noting
+
+CENTRE = x.price("5.00")
+PRICES = ("price", "limit", "booked", "displayed", "bid", "offer")
+PAIRS = (("bid", "offer"), ("bid_size", "offer_size"), ("buyer", "seller"))
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+def test_a_sell_mirrors_a_buy(seed):
+    flow = Flow(seed, classes={"SPY": "all-penny"}, centres={"SPY270115C00590000": CENTRE})
+    engine, mirror = x.Engine(), x.Engine()
+    setup = flow.setup()
+    for number in range(STEPS):
+        command = setup[number] if number < len(setup) else symmetric(flow, flow.next())
+        if command is None:
+            continue
+        with noting(seed, number, command):
+            events = engine.apply(command)
+            flow.see(events)
+            assert summary(mirror.apply(reflect(command))) == summary(map(reflect, events))
+
+
+def symmetric(flow, command):
+    """Leave out what the rules treat unevenly: a quote's bid enters first, and prices end at zero."""
+    if isinstance(command, x.BulkQuote | x.SetMarketAccess):
+        return None
+    fields = command.as_dict()
+    if fields.get("order_type") is x.OrderType.MARKET:
+        return None
+    if any(fields.get(name) is not None and abs(fields[name] - CENTRE) > CENTRE // 2 for name in PRICES):
+        return None
+    if isinstance(command, x.Quote):
+        return changed(command, **{flow.pick("bid_size", "offer_size"): 0})
+    return command
+
+
+def reflect(value):
+    if isinstance(value, list):
+        return [reflect(each) for each in value]
+    if not isinstance(value, Record):
+        return CONTRA[value] if isinstance(value, x.Side) else value
+    fields = {name: reflect(each) for name, each in value.as_dict().items()}
+    fields.update({name: 2 * CENTRE - fields[name] for name in PRICES if fields.get(name)})
+    for one, other in PAIRS:
+        if one in fields:
+            fields[one], fields[other] = fields[other], fields[one]
+    return type(value)(**fields)
+
+
+def summary(events):
+    """Quotes withdrawn together go bids first, and a refusal's sentence may name a price."""
+    events = [changed(event, text="") if isinstance(event, x.Rejected) else event for event in events]
+    withdrawn = Counter(event for event in events if isinstance(event, x.Withdrawn))
+    return withdrawn, [event for event in events if not isinstance(event, x.Withdrawn)]
