@@ -1,0 +1,87 @@
+"""The common form of what a scenario expects and what the engine did."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Final
+
+from exchange.engine.events import (
+    Cancelled,
+    CancelPending,
+    Event,
+    Exposed,
+    Rejected,
+    Replaced,
+    Trade,
+    Withdrawn,
+)
+from exchange.engine.route_events import FilledAway, Returned, Routed, RouteStuck, TimerStarted
+from exchange.engine.terms import Side
+from exchange.scenario.values import Lot, format_duration, keyword
+
+_UNLABELLED: Final = ("reason", "duration")
+
+
+@dataclass(frozen=True)
+class Fact:
+    """An expectation must give all the `values`, and may leave out any of the `details`."""
+
+    kind: str
+    values: tuple[object, ...]
+    details: Mapping[str, object] = field(default_factory=dict)
+    series: str = ""
+    line: int = 0
+
+    def describes(self, actual: "Fact") -> bool:
+        # The refusal of an unknown order belongs to no series.
+        same_series = self.series == actual.series or "" in (self.series, actual.series)
+        same_details = self.details.items() <= actual.details.items()
+        return (self.kind, self.values) == (actual.kind, actual.values) and same_series and same_details
+
+    def spell(self, names: Mapping[str, str]) -> str:
+        """As a scenario would write it. `names` gives each series' name by its symbol."""
+        details = [value if key in _UNLABELLED else f"{key}={value}" for key, value in self.details.items()]
+        on = [f"on={names[self.series]}"] if self.series and len(names) > 1 else []
+        return " ".join(str(word) for word in (self.kind, *self.values, *details, *on))
+
+
+def fact_of(event: Event, subject: str) -> Fact | None:
+    """`subject` is the name on the input line, for a refusal that carries none."""
+    if isinstance(event, Rejected):
+        return Fact("rejected", (event.order_id or event.member or subject,), _reason(event), event.series)
+    describe = _FACTS.get(type(event))
+    if describe is None:
+        return None
+    kind, values, details = describe(event)
+    return Fact(kind, values, details, event.series)
+
+
+_Parts = tuple[str, tuple[object, ...], Mapping[str, object]]
+
+
+def _reason(event: Rejected | Cancelled | Withdrawn) -> Mapping[str, object]:
+    return {"reason": keyword(event.reason.name)}
+
+
+def _trade(event: Trade) -> _Parts:
+    buyer, seller = (party.order_id or party.member for party in (event.buyer, event.seller))
+    return "trade", (Lot(event.size, event.price), buyer, seller), {}
+
+
+def _withdrawn(event: Withdrawn) -> _Parts:
+    side = "bid" if event.side is Side.BUY else "offer"
+    return "withdrawn", (event.member, side, event.size), _reason(event)
+
+
+_FACTS: Final[dict[type, Callable[[Any], _Parts]]] = {
+    Trade: _trade,
+    Exposed: lambda e: ("exposed", (e.order_id, Lot(e.size, e.price)), {}),
+    Routed: lambda e: ("route", (e.order_id, e.venue, Lot(e.size, e.price)), {}),
+    FilledAway: lambda e: ("filled", (e.order_id, e.venue, Lot(e.size, e.price)), {}),
+    Cancelled: lambda e: ("cancelled", (e.order_id, e.size), _reason(e)),
+    Returned: lambda e: ("returned", (e.order_id, e.venue, Lot(e.size, e.price)), {}),
+    RouteStuck: lambda e: ("stuck", (e.order_id, e.venue, Lot(e.size, e.price)), {}),
+    CancelPending: lambda e: ("pending", (e.order_id, e.size), {}),
+    Replaced: lambda e: ("replaced", (e.order_id, "kept" if e.kept_priority else "lost"), {}),
+    TimerStarted: lambda e: ("timer", (e.order_id,), {"duration": format_duration(e.due - e.time)}),
+    Withdrawn: _withdrawn,
+}
