@@ -1,0 +1,156 @@
+"""Hands each committed event to its order's trace, if the order has one."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Final
+
+from exchange.engine.commands import Command, NewOrder
+from exchange.engine.events import Accepted, Event, OrderEvent, Rejected, Trade
+from exchange.engine.route_events import Routed
+from exchange.engine.terms import RequestKind, Side
+from exchange.telemetry.order_trace import OrderTrace
+from exchange.telemetry.sampling import Sampler, format_traceparent, new_trace_id, parse_traceparent
+from exchange.telemetry.spans import Attributes, Span
+from exchange.telemetry.vocabulary import describe, describe_order, row_of
+
+MAX_OPEN_TRACES: Final = 10_000
+
+
+class Tracer:
+    """Finished spans go to `export`. With `trace_all`, so do those that the sampler turns down."""
+
+    def __init__(self, sampler: Sampler, export: Callable[[Span], None], *, trace_all: bool) -> None:
+        self._sampler: Final = sampler
+        self._send: Final = export
+        self._trace_all: Final = trace_all
+        self._traces: Final[OrderedDict[str, OrderTrace]] = OrderedDict()  # the longest idle comes first
+        self._evicted: Final[set[str]] = set()  # open orders, kept only to count the spans that they lose
+        self._routes: Final[dict[str, Span]] = {}
+        self._touched: Final[dict[str, OrderTrace | None]] = {}
+        self._batch: Attributes = {}
+        self._now = 0
+        self.dropped: Final = {"open_trace_limit": 0, "order_span_limit": 0}
+
+    def open_traces(self) -> int:
+        return len(self._traces)
+
+    def committed(
+        self,
+        steps: Sequence[tuple[Command | None, Sequence[Event]]],
+        finished: Collection[str],
+        waited: int,
+        took: int,
+    ) -> None:
+        self._batch = {"exchange.batch.waited_ns": waited, "exchange.batch.took_ns": took}
+        try:
+            for command, events in steps:
+                if events:
+                    self._step(command, events)
+        finally:
+            self._finish(finished)
+
+    def resume(self, orders: Iterable[NewOrder]) -> None:
+        for order in orders:
+            if order.order_id not in self._traces and parse_traceparent(order.traceparent) is not None:
+                trace = self._begin(order.traceparent, order, {"exchange.resumed": True})
+                if trace is not None:
+                    self._keep(order.order_id, trace)
+
+    def route_traceparent(self, route_id: str) -> str:
+        span = self._routes.get(route_id)
+        return "" if span is None else format_traceparent(span.trace_id, span.span_id, span.sampled)
+
+    def end_all(self) -> None:
+        while self._traces:
+            self._traces.popitem(last=False)[1].cut_short(self._now, "shutdown")
+
+    def _step(self, command: Command | None, events: Sequence[Event]) -> None:
+        self._now = events[-1].time
+        traces, evicted = self._traces, self._evicted
+        for event in events:
+            if isinstance(event, Accepted):
+                self._accept(event)
+            elif isinstance(event, Rejected) and event.request is RequestKind.ORDER:
+                self._reject(event, command)
+            elif not traces and not evicted:
+                continue
+            elif isinstance(event, OrderEvent):
+                self._record(event)
+            elif isinstance(event, Trade):
+                self._trade(event, event.buyer.order_id, Side.BUY)
+                self._trade(event, event.seller.order_id, Side.SELL)
+        while self._touched:
+            if (trace := self._touched.popitem()[1]) is not None:
+                trace.end_step()
+
+    def _finish(self, finished: Collection[str]) -> None:
+        if self._traces or self._evicted:
+            for order_id in finished:
+                self._evicted.discard(order_id)
+                if (trace := self._traces.pop(order_id, None)) is not None:
+                    trace.finish()
+
+    def _accept(self, event: Accepted) -> None:
+        trace = self._begin(event.order.traceparent, event.order, {"exchange.series": event.series})
+        if trace is not None:
+            trace.arrive(event.time, self._batch)
+            self._keep(event.order_id, trace)
+            self._touched[event.order_id] = trace
+
+    def _reject(self, event: Rejected, command: Command | None) -> None:
+        """It is never filed under its id, which may be that of an open order."""
+        order = command if isinstance(command, NewOrder) else None
+        trace = self._begin("" if order is None else order.traceparent, order or event, {})
+        if trace is not None:
+            trace.reject(event)
+
+    def _begin(self, traceparent: str, order: NewOrder | Rejected, more: Attributes) -> OrderTrace | None:
+        parent = parse_traceparent(traceparent) if traceparent else None
+        trace_id = new_trace_id() if parent is None else parent.trace_id
+        sampled = self._sampler.samples(trace_id, parent)
+        if not sampled and not self._trace_all:
+            return None
+        if isinstance(order, NewOrder):
+            terms = describe_order(order)
+        else:
+            terms = describe(order, ("order_id", "series", "member"))
+        return OrderTrace(terms | more, trace_id, parent, sampled, self._export, self._drop)
+
+    def _keep(self, order_id: str, trace: OrderTrace) -> None:
+        """The longest idle trace makes room, or resting orders would shut out every new one."""
+        if len(self._traces) >= MAX_OPEN_TRACES:
+            idle_id, idle = self._traces.popitem(last=False)
+            self._evicted.add(idle_id)
+            idle.cut_short(self._now, "open_trace_limit")
+        self._traces[order_id] = trace
+
+    def _touch(self, order_id: str) -> OrderTrace:
+        self._traces.move_to_end(order_id)
+        trace = self._touched[order_id] = self._traces[order_id]
+        return trace
+
+    def _record(self, event: OrderEvent) -> None:
+        if event.order_id in self._traces:
+            opened = self._touch(event.order_id).record(event)
+            if opened is not None and isinstance(event, Routed):
+                self._routes[event.route_id] = opened
+        elif event.order_id in self._evicted and row_of(event).opens is not None:
+            self.dropped["open_trace_limit"] += 1
+
+    def _trade(self, event: Trade, order_id: str, side: Side) -> None:
+        if order_id in self._traces:
+            self._touch(order_id).trade(event, "taker" if event.taker is side else "maker", self._batch)
+        elif order_id in self._evicted and order_id not in self._touched:
+            self._touched[order_id] = None  # a step's trades would have made one span
+            self.dropped["open_trace_limit"] += 1
+
+    def _export(self, span: Span) -> None:
+        self._forget_route(span)
+        self._send(span)
+
+    def _drop(self, span: Span) -> None:
+        self._forget_route(span)
+        self.dropped["order_span_limit"] += 1
+
+    def _forget_route(self, span: Span) -> None:
+        self._routes.pop(str(span.attributes.get("exchange.route_id")), None)
