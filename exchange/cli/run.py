@@ -76,7 +76,9 @@ def _run_one(path: Path, as_json: bool, alone: bool) -> Status:
 def _write(stream: TextIO, lines: Iterable[str]) -> None:
     """A file's name or words must neither drive the terminal nor fail in its encoding."""
     encoding = stream.encoding or "utf-8"
+    section = "§" if "§".encode(encoding, "ignore") else "Section "
     for line in lines:
+        line = line.replace("§", section)
         if not line.isprintable():
             line = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
         stream.write(line.encode(encoding, "backslashreplace").decode(encoding) + "\n")

@@ -36,7 +36,7 @@ def timeline(outcome: Outcome) -> Iterator[str]:
 def failures(outcome: Outcome) -> Iterator[str]:
     for step in outcome.steps:
         if step.failure:
-            yield f"{outcome.source}:{step.failure.line}: after: {step.text}"
+            yield f"{outcome.source}:{step.failure.line}: after line {step.line}: {step.text}"
             yield from (f"  expected: {text}" for text in step.failure.expected or ["nothing more"])
             yield from (f"  actual:   {text}" for text in step.failure.actual or ["no such event"])
 
