@@ -22,9 +22,7 @@ def run(
     paths: Annotated[
         list[Path],
         # Not checked here, because one unreadable file must not stop the others.
-        typer.Argument(
-            metavar="FILE_OR_FOLDER...", help="Scenario files, or folders of them.", readable=False
-        ),
+        typer.Argument(metavar="FILE_OR_FOLDER", help="Scenario files, or folders of them.", readable=False),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print the events as JSON Lines.")] = False,
 ) -> None:
