@@ -7,6 +7,8 @@ from exchange.engine import rules
 from exchange.engine.increments import INCREMENTS
 from tests.engine.ledger import CONTRA, SIGN, Ledger
 
+ENTITLEMENTS = (rules.PRIMARY_MARKET_MAKER, rules.PREFERRED_MARKET_MAKER, rules.SMALL_ORDER)
+
 
 class Judge:
     def __init__(self, classes):
@@ -16,14 +18,25 @@ class Judge:
         self.command = None
         self.timer_ended = None  # the last one to expire in this step
         self.arrived = None
+        self.first_price = None  # our best offer when it arrived
+        self.finds = False  # whether it is a FIND order that is to get a timer
+        self.exposure_due = None
 
     def step(self, command, events):
         self.command, self.timer_ended, self.arrived = command, None, None
         for event in events:
             assert event.time >= self.time, "time ran back"
             self.time = event.time
+            if self.exposure_due is not None:
+                assert (type(event), event.order_id) == (x.Exposed, self.exposure_due)
+                self.exposure_due = None
             getattr(self, "on_" + type(event).__name__, lambda event: None)(event)
             self.ledger.apply(event)
+            if isinstance(event, x.Accepted) or (isinstance(event, x.Replaced) and not event.kept_priority):
+                self._arrive(self.ledger.order(event))
+        assert self.exposure_due is None
+        if self.arrived is not None and self.arrived.terms.routing is x.Routing.FIND:
+            assert (self.arrived.timer is not None) == (self.finds and self.arrived.open > 0)
         for entry in self.ledger.end_step():
             _check_sizes(entry)
         self._check_venues()
@@ -31,11 +44,12 @@ class Judge:
             if not self.ledger.is_halted(series):
                 self._check_at_rest(series)
 
-    def on_Accepted(self, event):
-        self.arrived = event.order_id
-
-    def on_Replaced(self, event):
-        self.arrived = None if event.kept_priority else event.order_id
+    def _arrive(self, entry):
+        ledger = self.ledger
+        offers = [-other.booked for other in ledger.resting(entry.series, CONTRA[entry.side])]
+        self.arrived, self.first_price = entry, min(offers, default=inf)
+        away = ledger.away_offer(entry.series, entry.side)
+        self.finds = ledger.routing_on and away < inf and away <= min(entry.limit, self.first_price)
 
     def on_Trade(self, event):
         ledger, series, side = self.ledger, event.series, event.taker
@@ -55,6 +69,12 @@ class Judge:
         assert maker.booked <= away or away < maker.displayed, "the resting side traded through"
         for other in ledger.resting(series, maker.side):
             assert other is maker or not _ranks_ahead(other, maker), f"{other} was passed over"
+        if event.rule in ENTITLEMENTS:
+            assert maker.terms is None
+            assert price <= ledger.away_offer(series, side)
+        if event.rule == rules.PREFERRED_MARKET_MAKER:
+            assert (taker, price) == (self.arrived, self.first_price)
+            assert taker.terms.preferred == parties[maker.side].member
 
     def on_Booked(self, event):
         ledger, sign = self.ledger, SIGN[event.side]
@@ -71,10 +91,22 @@ class Judge:
         assert INCREMENTS[self.classes[event.series[:-15]]].allows(displayed)
         if entry.stamp and entry.displayed == entry.limit:
             assert (booked, displayed) == (entry.limit, entry.limit), "it left its limit"
-        is_new = not entry.stamp or displayed != entry.displayed
-        if is_new and displayed >= ledger.away_offer(event.series, event.side):
-            best = max((other.displayed for other in ledger.resting(event.series, event.side)), default=None)
-            assert booked == displayed == best, "a new displayed price locks or crosses an away market"
+        if not entry.stamp or (booked, displayed) != (entry.booked, entry.displayed):
+            assert (booked, displayed) == self._place(entry, sign * event.limit or inf)
+            if booked != displayed and entry.terms is not None:
+                self.exposure_due = event.order_id
+
+    def _place(self, entry, limit):
+        """Where interest must book and display. Only by joining may it lock or cross an away market."""
+        away = self.ledger.away_offer(entry.series, entry.side)
+        best = max((other.displayed for other in self.ledger.resting(entry.series, entry.side)), default=-inf)
+        if entry.stamp and away == entry.displayed:
+            return away, away
+        if limit < away:
+            return limit, limit
+        if away <= best <= limit:
+            return best, best
+        return away, INCREMENTS[self.classes[entry.series[:-15]]].below(away)
 
     def on_Exposed(self, event):
         entry = self.ledger.order(event)
@@ -84,7 +116,7 @@ class Judge:
     def on_TimerStarted(self, event):
         ledger, entry = self.ledger, self.ledger.order(event)
         assert entry.terms.routing is not x.Routing.DNR
-        assert entry.terms.routing is x.Routing.SRCH or event.order_id == self.arrived
+        assert entry.terms.routing is x.Routing.SRCH or entry is self.arrived
         assert entry.terms.time_in_force is not x.TimeInForce.IOC
         assert entry.timer is None
         assert entry.stamp

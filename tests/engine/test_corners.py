@@ -132,3 +132,31 @@ def test_when_the_away_offer_goes_repriced_orders_trade_oldest_first_and_then_bo
     assert [(trade.buyer.order_id, trade.size) for trade in only(x.Trade, events)] == [("A", 5), ("M", 2)]
     assert [(each.size, each.reason) for each in only(x.Cancelled, events)] == [(3, x.CancelReason.NO_OFFER)]
     assert desk.place("C") == ("1.15", "1.15")
+
+
+def test_nothing_routes_or_trades_beyond_a_quote_that_cannot_be_routed_to(desk):
+    desk.away("BOX", "-", "10@1.13")
+    desk.away("MIAX", "-", "10@1.14")
+    desk.apply(x.SetVenue(venue="BOX", routable=False))
+    desk.sell("S", "10@1.15")
+    desk.buy("A", "50@1.20", routing=FIND)
+    events = desk.wait()
+    assert [route.venue for route in only(x.Routed, events)] == ["CBOE"]
+    assert not only(x.Trade, events)
+    assert desk.place("A") == ("1.13", "1.12")
+
+
+@pytest.mark.parametrize(("routing", "venues"), [(FIND, ["CBOE", "BOX"]), (SRCH, ["CBOE"])])
+def test_only_find_routes_on_to_the_price_at_which_it_traded_here(desk, routing, venues):
+    desk.away("BOX", "-", "10@1.15")
+    desk.sell("S", "10@1.15")
+    desk.buy("A", "50@1.20", routing=routing)
+    assert [route.venue for route in only(x.Routed, desk.wait())] == venues
+
+
+def test_an_iso_that_trades_beyond_the_away_offer_gives_no_entitlement(desk):
+    desk.apply(x.DefineClass(root="ABC", pmm="PMM"))
+    desk.quote("PMM", "-", "10@1.15")
+    desk.sell("S", "90@1.15")
+    events = desk.buy("A", "10@1.15", iso=True, time_in_force=x.TimeInForce.IOC)
+    assert [trade.size for trade in only(x.Trade, events)] == [9, 1]
