@@ -7,6 +7,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Final
 
 from exchange.engine.commands import Command, NewOrder
@@ -105,11 +106,8 @@ class Telemetry:
             queue.lift_limit()
         if tracer is not None:
             tracer.end_all()
-        if metrics is not None:
-            _run_until(deadline, [lambda: metrics.shutdown(deadline)])
-        for queue in queues:
-            queue.drain(deadline)
-        _run_until(time.monotonic() + CLOSE_SECONDS, [queue.close for queue in queues])
+        parts = [part for part in (*queues, metrics) if part is not None]
+        _run_until(deadline + CLOSE_SECONDS, [partial(part.shutdown, deadline) for part in parts])
 
 
 def _run_until(deadline: float, jobs: Sequence[Callable[[], None]]) -> None:

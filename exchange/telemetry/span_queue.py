@@ -79,8 +79,9 @@ class SpanQueue:
             self._changed.notify_all()
             self._changed.wait_for(lambda: self._done >= wanted, deadline - time.monotonic())
 
-    def close(self) -> None:
-        """Give up what is left. It may block for as long as the exporter does."""
+    def shutdown(self, deadline: float) -> None:
+        """Export until `deadline`, and give up the rest. It blocks for as long as the exporter does."""
+        self.drain(deadline)
         with self._changed:
             self._closed = True
             lost = sum(self.dropped.values()) + self._taken - self._done

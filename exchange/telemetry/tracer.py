@@ -7,7 +7,7 @@ from typing import Final
 from exchange.engine.commands import Command, NewOrder
 from exchange.engine.events import Accepted, Event, OrderEvent, Rejected, Trade
 from exchange.engine.route_events import Routed
-from exchange.engine.terms import RequestKind, Side
+from exchange.engine.terms import RejectReason, RequestKind, Side
 from exchange.telemetry.order_trace import OrderTrace
 from exchange.telemetry.sampling import Sampler, format_traceparent, new_trace_id, parse_traceparent
 from exchange.telemetry.spans import Attributes, Span
@@ -130,6 +130,8 @@ class Tracer:
         return trace
 
     def _record(self, event: OrderEvent) -> None:
+        if isinstance(event, Rejected) and event.reason is RejectReason.UNKNOWN_ORDER:
+            return  # a member has named an order that is not its own
         if event.order_id in self._traces:
             opened = self._touch(event.order_id).record(event)
             if opened is not None and isinstance(event, Routed):
