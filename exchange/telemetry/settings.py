@@ -1,6 +1,7 @@
 """The standard `OTEL_*` settings. The SDK logs a bad one and goes on; here it stops the start."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Final
@@ -52,6 +53,8 @@ def read_settings(environment: Mapping[str, str]) -> Settings:
     if _choice(env, "OTEL_SDK_DISABLED", ("true", "false"), "false") == "true":
         env = {}
     traces, metrics = _destinations(env, "TRACES"), _destinations(env, "METRICS")
+    if traces or metrics:
+        _check_resource(env)
     return Settings(
         traces,
         metrics,
@@ -78,8 +81,7 @@ def _otlp_name(env: Mapping[str, str], signal: str, setting: str) -> str:
 
 def _otlp(env: Mapping[str, str], signal: str) -> Destination:
     protocol = _choice(env, _otlp_name(env, signal, "PROTOCOL"), _PROTOCOLS, "grpc")
-    _number(env, _otlp_name(env, signal, "TIMEOUT"), 0.001, _LARGEST, "a number of seconds above 0")
-    _choice(env, _otlp_name(env, signal, "COMPRESSION"), ("gzip", "deflate", "none"), "none")
+    _check_transport(env, signal)
     name = _otlp_name(env, signal, "ENDPOINT")
     endpoint = env.get(name)
     if endpoint is None:
@@ -91,6 +93,22 @@ def _otlp(env: Mapping[str, str], signal: str) -> Destination:
     if protocol != "grpc" and signal not in name:
         endpoint = f"{endpoint.rstrip('/')}/v1/{signal.lower()}"
     return Destination(protocol, endpoint)
+
+
+def _check_transport(env: Mapping[str, str], signal: str) -> None:
+    """The exporter reads these itself. Without its certificate file, it would trust the system's instead."""
+    _number(env, _otlp_name(env, signal, "TIMEOUT"), 0.001, _LARGEST, "a number of seconds above 0")
+    _choice(env, _otlp_name(env, signal, "COMPRESSION"), ("gzip", "deflate", "none"), "none")
+    for setting in ("CERTIFICATE", "CLIENT_KEY", "CLIENT_CERTIFICATE"):
+        name = _otlp_name(env, signal, setting)
+        if name in env and not os.access(env[name], os.R_OK):
+            raise TelemetryError(f"{name} names a file that cannot be read: {env[name][:200]!r}")
+
+
+def _check_resource(env: Mapping[str, str]) -> None:
+    for pair in env.get("OTEL_RESOURCE_ATTRIBUTES", "").split(","):
+        if pair.strip() and "=" not in pair:
+            raise TelemetryError(f"OTEL_RESOURCE_ATTRIBUTES has {pair[:40]!r}; write key=value,key=value")
 
 
 def _is_address(text: str, protocol: str) -> bool:

@@ -60,6 +60,8 @@ def test_batching():
         ("EXPORTER_OTLP_METRICS_ENDPOINT", "http://"),
         ("EXPORTER_OTLP_TIMEOUT", "soon"),
         ("EXPORTER_OTLP_COMPRESSION", "zip"),
+        ("EXPORTER_OTLP_CERTIFICATE", "no-such-file.pem"),
+        ("RESOURCE_ATTRIBUTES", "site=lab,rack"),
         ("TRACES_SAMPLER", "sometimes"),
         ("TRACES_SAMPLER_ARG", "10"),
         ("TRACES_SAMPLER_ARG", "nan"),
