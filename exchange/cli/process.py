@@ -1,0 +1,77 @@
+"""The server as a process: what it says when it starts, and the signals that stop it."""
+
+import asyncio
+import gc
+import os
+import signal
+import threading
+from contextlib import suppress
+from typing import Final
+
+from exchange.cli.output import REFUSED, say
+from exchange.engine.record import COMPILED
+from exchange.journal.errors import JournalError
+from exchange.service.away.link import call_from_thread
+from exchange.service.sample import SAMPLE_SERIES
+from exchange.service.server import Launch, Server, serving
+from exchange.service.settings import SettingsError
+from exchange.telemetry import TelemetryError
+from venues.registry import VenueError
+
+START_ERRORS: Final = (SettingsError, VenueError, JournalError, TelemetryError)
+INTERPRETED: Final = (
+    "The engine is interpreted, because it was built without a C compiler: same results, slower."
+)
+
+
+def run_server(launch: Launch, until_stdin_closes: bool) -> int:
+    try:
+        return asyncio.run(_serve(launch, until_stdin_closes))
+    finally:
+        launch.telemetry.shutdown()
+
+
+async def _serve(launch: Launch, until_stdin_closes: bool) -> int:
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        try:
+            loop.add_signal_handler(number, stop.set)
+        except NotImplementedError:  # Windows
+            signal.signal(number, lambda *_: call_from_thread(loop, stop.set))
+    if until_stdin_closes:
+        threading.Thread(target=_watch_stdin, args=(loop, stop), daemon=True).start()
+    async with serving(launch) as server:
+        # Each pass of the cycle collector would otherwise walk all the libraries and series as well.
+        gc.freeze()
+        gc.set_threshold(50_000, 20, 100)
+        say(*_banner(server, launch), f"Listening on {server.address}")
+        await stop.wait()
+    return REFUSED if server.exchange.sequencer.failure else 0
+
+
+def _watch_stdin(loop: asyncio.AbstractEventLoop, stop: asyncio.Event) -> None:
+    with suppress(OSError):
+        while os.read(0, 4096):
+            pass
+    call_from_thread(loop, stop.set)
+
+
+def _banner(server: Server, launch: Launch) -> list[str]:
+    exchange, sequencer = server.exchange, server.exchange.sequencer
+    market = sequencer.state.market
+    venues = [
+        connection.adapter if connection.adapter.endswith(name) else f"{name} ({connection.adapter})"
+        for name, connection in exchange.desk.connections.items()
+    ]
+    lines = [
+        f"{len(market.series):,} series on {market.business_date}. Away venues: {', '.join(venues) or 'none'}.",
+        f"The journal is in {launch.data}, with {len(market.orders):,} open orders."
+        if launch.data
+        else "This server keeps nothing: without --data, all is gone when it stops.",
+        *(f"Recovery: {notice}" for notice in exchange.notices),
+    ]
+    if not sequencer.roster.has_tokens():
+        lines.append("No tokens are set, so whoever can connect may act as any member.")
+    if exchange.listing.is_sample:
+        lines.append(f"XYZ is made up. Try: exchange order buy 5 {SAMPLE_SERIES} 1.15 --route FIND")
+    return lines if COMPILED else [*lines, INTERPRETED]

@@ -1,0 +1,1 @@
+"""What is stored, and how the exchange comes back from it."""

@@ -1,0 +1,114 @@
+"""Engine classes to protobuf and back, driven by the descriptors.
+
+A message and its class have the same field names, and an enum has the same numbers on both sides, so a new
+command or event needs its message and nothing here.
+"""
+
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+from typing import Any, Final
+
+from google.protobuf.message import Message
+
+from exchange.engine import commands, control_events, controls, events, route_events, terms
+from exchange.v1 import commands_pb2, events_pb2
+
+Fields = dict[str, Any]
+"""The keyword arguments of a message. Protobuf builds nested messages from them in one native call."""
+
+_MODULES: Final = (commands, controls, events, route_events, control_events)
+
+
+class UnknownValue(ValueError):
+    """An enum number or a kind of message that this release does not have."""
+
+
+class Writer:
+    """Takes from an object the attributes that a message has."""
+
+    def __init__(self, descriptor: Any) -> None:
+        self._names: Final = [field.name for field in descriptor.fields]
+        self._get: Final = _getter(self._names)
+        self._nested: Final = [
+            (field.name, Writer(field.message_type), field.is_repeated)
+            for field in descriptor.fields
+            if field.message_type
+        ]
+
+    def __call__(self, source: object) -> Fields:
+        fields = dict(zip(self._names, self._get(source), strict=False))
+        for name, write, repeated in self._nested:
+            fields[name] = [write(each) for each in fields[name]] if repeated else write(fields[name])
+        return fields
+
+
+class Reader:
+    """Turns a message into keyword arguments. Unspecified enums and unset optional fields are left out."""
+
+    def __init__(self, descriptor: Any, without: Sequence[str] = ()) -> None:
+        fields = [field for field in descriptor.fields if field.name not in without]
+        self._optional: Final = [field.name for field in fields if field.has_presence]
+        self._names: Final = [field.name for field in fields]
+        self._get: Final = _getter(self._names)
+        self._enums: Final = [
+            (field.name, {int(value): value for value in getattr(terms, field.enum_type.name)})
+            for field in fields
+            if field.enum_type
+        ]
+        self._nested: Final = [
+            (field.name, builder(field.message_type), field.is_repeated)
+            for field in fields
+            if field.message_type
+        ]
+
+    def __call__(self, message: Message) -> Fields:
+        fields = dict(zip(self._names, self._get(message), strict=False))
+        for name, members in self._enums:
+            if number := fields.pop(name):
+                if number not in members:
+                    raise UnknownValue(f"{name} has the unknown value {number}")
+                fields[name] = members[number]
+        for name, build, repeated in self._nested:
+            fields[name] = [build(each) for each in fields[name]] if repeated else build(fields[name])
+        for name in self._optional:
+            if not message.HasField(name):
+                fields.pop(name, None)
+        return fields
+
+
+def engine_class(name: str) -> Any:
+    return next(getattr(module, name) for module in _MODULES if hasattr(module, name))
+
+
+def builder(descriptor: Any) -> Callable[[Message], Any]:
+    """Makes the engine's class of the message's name."""
+    read, kind = Reader(descriptor), engine_class(descriptor.name)
+    return lambda message: kind(**read(message))
+
+
+class Union:
+    """A message that is one of several kinds."""
+
+    def __init__(self, descriptor: Any) -> None:
+        kinds = [(field.name, field.message_type) for field in descriptor.fields]
+        self._writers: Final = {engine_class(kind.name): (name, Writer(kind)) for name, kind in kinds}
+        self._builders: Final = {name: builder(kind) for name, kind in kinds}
+
+    def write(self, record: object) -> Fields:
+        name, write = self._writers[type(record)]
+        return {name: write(record)}
+
+    def read(self, message: Message) -> Any:
+        name = message.WhichOneof("kind")
+        if name is None:
+            raise UnknownValue(f"a {type(message).__name__} is of a kind that this release does not know")
+        return self._builders[name](getattr(message, name))
+
+
+def _getter(names: Sequence[str]) -> Callable[[Any], Sequence[Any]]:
+    # The first name is asked for twice, because `attrgetter` gives no tuple for a single one.
+    return attrgetter(*names, names[0])
+
+
+COMMANDS: Final = Union(commands_pb2.Command.DESCRIPTOR)
+EVENTS: Final = Union(events_pb2.Event.DESCRIPTOR)

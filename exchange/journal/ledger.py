@@ -1,0 +1,174 @@
+"""Orders as their events tell them.
+
+Reports, look-ups and the Order Feed read this, and not the engine. So members are told what was recorded,
+and orders can be rebuilt from the record when a later release's rules would replay it differently.
+"""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from exchange.engine import events, route_events
+from exchange.engine.commands import NewOrder
+from exchange.engine.terms import CancelReason
+
+
+class OrderRecord:
+    """Prices are real, not signed. `stamp` is 0, like the three fields before it, unless the order rests."""
+
+    __slots__ = (  # noqa: RUF023 - in the order of __init__
+        "terms",
+        "series",
+        "size",
+        "limit",
+        "display_size",
+        "open",
+        "away",
+        "filled",
+        "cancelled",
+        "filled_value",
+        "routes_sent",
+        "away_fills",
+        "pending_cancel",
+        "booked",
+        "displayed",
+        "shown",
+        "stamp",
+    )
+
+    def __init__(self, terms: NewOrder, series: str) -> None:
+        self.terms: Final = terms
+        self.series: Final = series
+        self.size = terms.size
+        self.limit = terms.price
+        self.display_size = terms.display_size
+        self.open = terms.size
+        self.away = 0
+        self.filled = 0
+        self.cancelled = 0
+        self.filled_value = 0
+        self.routes_sent = 0
+        self.away_fills = 0
+        self.pending_cancel: CancelReason | None = None
+        self.booked = 0
+        self.displayed = 0
+        self.shown = 0
+        self.stamp = 0
+
+    def is_finished(self) -> bool:
+        return not (self.open or self.away)
+
+    def set_open(self, size: int) -> None:
+        self.open = size
+        if size == 0:
+            self.leave_book()
+        elif size < self.shown:
+            self.shown = size
+
+    def leave_book(self) -> None:
+        self.booked = self.displayed = self.shown = self.stamp = 0
+
+    def fill(self, size: int, price: int) -> None:
+        self.filled += size
+        self.filled_value += size * price
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.orders: Final[dict[str, OrderRecord]] = {}
+        self.by_member: Final[dict[str, dict[str, OrderRecord]]] = {}
+        self._emptied: Final[list[OrderRecord]] = []
+
+    def add(self, record: OrderRecord) -> None:
+        terms = record.terms
+        self.orders[terms.order_id] = record
+        self.by_member.setdefault(terms.member, {})[terms.order_id] = record
+
+    def fold(self, event: events.Event) -> None:
+        change = _CHANGES.get(type(event))
+        if change is not None:
+            record = self.orders.get(event.order_id)  # type: ignore[attr-defined]
+            if record is not None:  # a side of a quote has none
+                change(record, event)
+                self._note_if_finished(record)
+        elif isinstance(event, events.Accepted):
+            self.add(OrderRecord(event.order, event.series))
+        elif isinstance(event, events.Trade):
+            self._trade(event, event.buyer)
+            self._trade(event, event.seller)
+
+    def take_finished(self) -> list[OrderRecord]:
+        """Call this after a command's last event, since an order is still spoken of after its last fill."""
+        finished = []
+        for record in self._emptied:
+            if record.is_finished() and self.orders.pop(record.terms.order_id, None) is not None:
+                del self.by_member[record.terms.member][record.terms.order_id]
+                finished.append(record)
+        self._emptied.clear()
+        return finished
+
+    def _trade(self, trade: events.Trade, party: events.Party) -> None:
+        record = self.orders.get(party.order_id)
+        if record is not None:
+            record.fill(trade.size, trade.price)
+            record.shown = party.shown
+            record.set_open(party.open)
+            self._note_if_finished(record)
+
+    def _note_if_finished(self, record: OrderRecord) -> None:
+        if not record.open:
+            self._emptied.append(record)
+
+
+def _booked(record: OrderRecord, event: events.Booked) -> None:
+    record.limit = event.limit
+    record.open = event.open
+    record.booked = event.booked
+    record.displayed = event.displayed
+    record.shown = event.shown
+    record.stamp = event.stamp
+
+
+def _cancelled(record: OrderRecord, event: events.Cancelled) -> None:
+    record.cancelled += event.size
+    record.set_open(record.open - event.size)
+
+
+def _cancel_pending(record: OrderRecord, event: events.CancelPending) -> None:
+    record.pending_cancel = event.reason
+
+
+def _replaced(record: OrderRecord, event: events.Replaced) -> None:
+    record.size = event.size
+    record.limit = event.limit
+    record.display_size = event.display_size
+    record.set_open(event.open)
+    if not event.kept_priority:
+        record.leave_book()
+
+
+def _routed(record: OrderRecord, event: route_events.Routed) -> None:
+    record.routes_sent += 1
+    record.away += event.size
+    record.set_open(record.open - event.size)
+
+
+def _filled_away(record: OrderRecord, event: route_events.FilledAway) -> None:
+    record.away_fills += 1
+    record.away -= event.size
+    record.fill(event.size, event.price)
+
+
+def _returned(record: OrderRecord, event: route_events.Returned) -> None:
+    record.away -= event.size
+    record.open += event.size
+
+
+_CHANGES: Final[dict[type, Callable[[OrderRecord, Any], None]]] = {
+    events.Booked: _booked,
+    events.Cancelled: _cancelled,
+    events.CancelPending: _cancel_pending,
+    events.Replaced: _replaced,
+    route_events.Routed: _routed,
+    route_events.FilledAway: _filled_away,
+    route_events.Returned: _returned,
+}

@@ -1,0 +1,99 @@
+"""The state that a store holds: its newest sound snapshot, and the batches after that."""
+
+from dataclasses import dataclass
+
+from google.protobuf.message import DecodeError
+
+from exchange.journal.capture import capture, state_hash
+from exchange.journal.errors import Corrupt
+from exchange.journal.rebuild import rebuild
+from exchange.journal.replay import Replay
+from exchange.journal.restore import restore
+from exchange.journal.state import State
+from exchange.journal.store import Store
+from exchange.v1.snapshot_pb2 import Snapshot
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recovery:
+    state: State
+    replayed: int
+    """The number of commands after the snapshot."""
+    rebuilt: dict[str, str]
+    """The classes that were rebuilt from recorded events, each with the cause to halt it for."""
+    notices: list[str]
+
+
+def recover(store: Store) -> Recovery:
+    """Raises `JournalError` rather than give a state that lacks something."""
+    notices: list[str] = []
+    replay = Replay(store, _newest_snapshot(store, notices))
+    last = store.last_position()
+    if replay.state.position > last:
+        raise Corrupt(f"{store.name}: batches {last + 1} to {replay.state.position} are missing")
+    replay.run_to(last)
+    rebuilt = {
+        root: f"this release's rules would not give the events recorded from batch {position} on"
+        for root, position in replay.diverged.items()
+    }
+    notices += [
+        f"{root} is halted, with its orders rebuilt from the recorded events: {cause}"
+        for root, cause in rebuilt.items()
+    ]
+    state = rebuild(replay.state, replay.recorded, rebuilt) if rebuilt else replay.state
+    return Recovery(state=state, replayed=replay.commands, rebuilt=rebuilt, notices=notices)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    batches: int
+    commands: int
+    state_hash: str
+    """Empty if this release's rules replay some class differently."""
+    notices: list[str]
+    faults: list[str]
+
+
+def verify(store: Store) -> Verdict:
+    """Replay everything from the first batch, and hold each snapshot's hash against the state then."""
+    faults = list(store.faults())
+    replay = Replay(store, State())
+    digest = ""
+    try:
+        for position in reversed(store.snapshot_positions()):
+            replay.run_to(position)
+            faults += _compare(store, replay)
+        replay.run_to(store.last_position())
+        digest = "" if replay.diverged else state_hash(capture(replay.state).SerializeToString())
+    except Corrupt as error:
+        faults.append(str(error))
+    notices = [
+        f"this release replays {root} differently from batch {at}" for root, at in replay.diverged.items()
+    ]
+    counts = {"batches": replay.state.position, "commands": replay.commands}
+    return Verdict(**counts, state_hash=digest, notices=notices, faults=faults)
+
+
+def _compare(store: Store, replay: Replay) -> list[str]:
+    position = replay.state.position
+    try:
+        stored = store.snapshot(position)
+    except Corrupt as error:
+        return [str(error)]
+    if replay.diverged or capture(replay.state).SerializeToString() == stored:
+        return []
+    return [f"the snapshot at batch {position} is not the state that the batches before it give"]
+
+
+def _newest_snapshot(store: Store, notices: list[str]) -> State:
+    try:
+        positions = store.snapshot_positions()
+    except Corrupt as error:
+        positions = []
+        notices.append(f"{error}; replaying from the first batch")
+    for position in positions:
+        try:
+            return restore(Snapshot.FromString(store.snapshot(position)))
+        except (Corrupt, DecodeError) as error:
+            notices.append(f"{error}; falling back to the state before it")
+    return State()

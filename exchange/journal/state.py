@@ -1,0 +1,56 @@
+"""Everything that a snapshot and the batches after it restore."""
+
+from typing import Final
+
+from exchange.engine.engine import Engine, market_of
+from exchange.engine.events import Event, Trade
+from exchange.journal.codec import Fields
+from exchange.journal.ledger import Ledger
+from exchange.v1 import journal_pb2
+
+
+class State:
+    def __init__(self) -> None:
+        self.position = 0
+        self.orders_numbered = 0
+        self.trades_numbered = 0
+        self.date_pinned = False
+        self.members: Final[dict[str, journal_pb2.StoredMember]] = {}
+        self.last_trades: Final[dict[str, Fields]] = {}  # as the trades feed gave them
+        self.engine: Final = Engine()
+        self.market: Final = market_of(self.engine)
+        self.ledger: Final = Ledger()
+
+    def fold(self, event: Event) -> None:
+        """Take in a recorded event. The engine is not involved."""
+        self.ledger.fold(event)
+        if type(event) is Trade:
+            self.trades_numbered += 1
+            self.last_trades[event.series] = {
+                "sequence": self.trades_numbered,
+                "time": event.time,
+                "series": event.series,
+                "trade_id": trade_id(event),
+                "size": event.size,
+                "price": event.price,
+            }
+
+    def administer(self, entry: journal_pb2.Entry) -> None:
+        """Take in an entry that is not for the engine."""
+        kind = entry.WhichOneof("input")
+        if kind == "put_member":
+            stored = self.members[entry.put_member.member.name] = journal_pb2.StoredMember()
+            stored.CopyFrom(entry.put_member)  # a reference would keep the whole batch in memory
+        elif kind == "remove_member":
+            self.members.pop(entry.remove_member, None)
+        elif kind == "pin_date":
+            self.date_pinned = entry.pin_date
+
+
+def root_of(series: str) -> str:
+    """An OSI symbol ends in 15 characters of expiry, right and strike."""
+    return series[:-15]
+
+
+def trade_id(trade: Trade) -> str:
+    return f"{root_of(trade.series)}-{trade.number}"

@@ -1,0 +1,181 @@
+"""The journal in SQLite. A batch, and all that can be looked up about it, is one transaction."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Final, NamedTuple
+from zlib import crc32
+
+from exchange.journal import database
+from exchange.journal.capture import state_hash
+from exchange.journal.errors import Corrupt, JournalError
+
+SNAPSHOTS_KEPT: Final = 3
+
+
+class RequestRow(NamedTuple):
+    """A request with an id. Its outcome is the member's reports `first` to `last`."""
+
+    member: str
+    kind: int
+    id: str
+    day: str
+    digest: bytes
+    order_id: str
+    first: int
+    last: int
+
+
+class FinishedRow(NamedTuple):
+    member: str
+    number: int
+    day: str
+    body: bytes
+
+
+class PageRow(NamedTuple):
+    stream: str
+    last: int
+    body: bytes
+
+
+@dataclass(kw_only=True)
+class Commit:
+    position: int
+    batch: bytes
+    pages: Sequence[PageRow] = field(default_factory=list)
+    requests: Sequence[RequestRow] = field(default_factory=list)
+    finished: Sequence[FinishedRow] = field(default_factory=list)
+
+
+class Store:
+    """With no folder it still serves look-ups, from a temporary file, but keeps no batches."""
+
+    def __init__(self, folder: Path | None, *, max_bytes: int = 0, read_only: bool = False) -> None:
+        self.durable: Final = folder is not None
+        self.name: Final = "the temporary store" if folder is None else str(folder / database.FILE)
+        self._lock: Final = None if folder is None or read_only else database.lock(folder)
+        try:
+            self._db: Final = database.connect(folder, read_only=read_only)
+            self.journal_id: Final[str] = self._one("SELECT value FROM meta WHERE key = 'journal_id'")[0]
+        except BaseException:
+            self._unlock()
+            raise
+        if max_bytes:
+            self._db.execute(f"PRAGMA max_page_count = {max_bytes // self._one('PRAGMA page_size')[0]}")
+
+    def close(self) -> None:
+        self._db.close()
+        self._unlock()
+
+    def commit(self, commit: Commit) -> None:
+        batches = [(commit.position, crc32(commit.batch), commit.batch)] if self.durable else []
+        pages = [(page.stream, page.last, crc32(page.body), page.body) for page in commit.pages]
+        finished = [(row.member, row.number, row.day, crc32(row.body), row.body) for row in commit.finished]
+        self._write(
+            f"batch {commit.position}",
+            ("INSERT INTO batches VALUES (?, ?, ?)", batches),
+            ("INSERT INTO pages VALUES (?, ?, ?, ?)", pages),
+            ("INSERT OR REPLACE INTO requests VALUES (?, ?, ?, ?, ?, ?, ?, ?)", commit.requests),
+            ("INSERT INTO finished_orders VALUES (?, ?, ?, ?, ?)", finished),
+        )
+
+    def last_position(self) -> int:
+        return int(self._one("SELECT coalesce(max(position), 0) FROM batches")[0])
+
+    def batch(self, position: int) -> bytes:
+        what = f"batch {position}"
+        row = self._one("SELECT checksum, body FROM batches WHERE position = ?", position, what=what)
+        if row is None:
+            raise Corrupt(f"{self.name}: {what} is missing")
+        return self._checked(what, *row)
+
+    def save_snapshot(self, position: int, body: bytes) -> None:
+        older = "SELECT position FROM snapshots ORDER BY position DESC LIMIT -1 OFFSET ?"
+        self._write(
+            f"the snapshot at batch {position}",
+            ("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?)", [(position, state_hash(body), body)]),
+            (f"DELETE FROM snapshots WHERE position IN ({older})", [(SNAPSHOTS_KEPT,)]),
+        )
+
+    def snapshot_positions(self) -> list[int]:
+        """Newest first."""
+        rows = self._all("SELECT position FROM snapshots ORDER BY position DESC", what="the snapshots")
+        return [row[0] for row in rows]
+
+    def snapshot(self, position: int) -> bytes:
+        what = f"the snapshot at batch {position}"
+        row = self._one("SELECT state_hash, body FROM snapshots WHERE position = ?", position, what=what)
+        if row is None or not isinstance(row[1], bytes) or state_hash(row[1]) != row[0]:
+            raise Corrupt(f"{self.name}: {what} does not match its state hash")
+        return row[1]
+
+    def last_sequence(self, stream: str) -> int:
+        return int(self._one("SELECT coalesce(max(last), 0) FROM pages WHERE stream = ?", stream)[0])
+
+    def page_after(self, stream: str, sequence: int) -> bytes:
+        """The page that holds the item after `sequence`, which must exist."""
+        what = f"item {sequence + 1} of {stream}"
+        query = "SELECT checksum, body FROM pages WHERE stream = ? AND last > ? ORDER BY last LIMIT 1"
+        row = self._one(query, stream, sequence, what=what)
+        if row is None:
+            raise Corrupt(f"{self.name}: {what} is missing")
+        return self._checked(what, *row)
+
+    def request(self, member: str, kind: int, request_id: str) -> RequestRow | None:
+        row = self._one(
+            "SELECT * FROM requests WHERE member = ? AND kind = ? AND id = ?", member, kind, request_id
+        )
+        return None if row is None else RequestRow(*row)
+
+    def finished_orders(self, member: str, first: int, count: int) -> list[FinishedRow]:
+        """Up to `count` of a member's finished orders, from the number `first` up."""
+        query = "SELECT * FROM finished_orders WHERE member = ? AND number >= ? ORDER BY number LIMIT ?"
+        return [
+            FinishedRow(member, number, day, self._checked(f"order {number}", checksum, body))
+            for _, number, day, checksum, body in self._all(query, member, first, count)
+        ]
+
+    def faults(self) -> Iterator[str]:
+        """Read all that is looked up, and describe what is damaged."""
+        yield from (row[0] for row in self._all("PRAGMA integrity_check") if row[0] != "ok")
+        for query in (
+            "SELECT 'the page of ' || stream || ' that ends at ' || last, checksum, body FROM pages",
+            "SELECT 'order ' || number, checksum, body FROM finished_orders",
+        ):
+            for what, checksum, body in self._db.execute(query):
+                if not isinstance(body, bytes) or crc32(body) != checksum:
+                    yield f"{what} does not match its checksum"
+
+    def _write(self, what: str, *statements: tuple[str, Sequence[Sequence[object]]]) -> None:
+        try:
+            self._db.execute("BEGIN IMMEDIATE")
+            for statement, rows in statements:
+                if rows:
+                    self._db.executemany(statement, rows)
+            self._db.execute("COMMIT")
+        except sqlite3.Error as error:
+            with suppress(sqlite3.Error):
+                self._db.rollback()
+            raise JournalError(f"{self.name}: {what} could not be written: {error}") from None
+
+    def _one(self, query: str, *values: object, what: str = "a look-up table") -> Any:
+        rows = self._all(query, *values, what=what)
+        return rows[0] if rows else None
+
+    def _all(self, query: str, *values: object, what: str = "a look-up table") -> list[Any]:
+        try:
+            return self._db.execute(query, values).fetchall()
+        except sqlite3.Error as error:
+            raise Corrupt(f"{self.name}: {what} cannot be read: {error}") from None
+
+    def _checked(self, what: str, checksum: int, body: object) -> bytes:
+        if not isinstance(body, bytes) or crc32(body) != checksum:
+            raise Corrupt(f"{self.name}: {what} does not match its checksum")
+        return body
+
+    def _unlock(self) -> None:
+        if self._lock is not None:
+            self._lock.close()

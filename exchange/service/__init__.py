@@ -1,0 +1,1 @@
+"""The server: sequencer, gRPC services, feeds, access and away venues."""

@@ -1,0 +1,177 @@
+"""Carries out members' requests within a batch: once each, and only on their own orders."""
+
+from typing import Final
+
+from exchange.engine.commands import (
+    MAX_BULK_QUOTES,
+    BulkQuote,
+    CancelOrder,
+    Command,
+    NewOrder,
+    Quote,
+    ReplaceOrder,
+    WithdrawQuotes,
+)
+from exchange.engine.events import Rejected
+from exchange.engine.terms import CancelReason, Capacity, RejectReason, RequestKind
+from exchange.journal.codec import Fields
+from exchange.journal.ledger import OrderRecord
+from exchange.journal.state import root_of
+from exchange.journal.store import RequestRow
+from exchange.service.draft import Draft
+from exchange.service.intake import MemberRequest, OrderRequest, QuotesRequest
+from exchange.service.lookups import finished_row
+from exchange.service.roster import Caller
+from exchange.v1.reports_pb2 import ExecutionReport
+
+
+class Entry:
+    """One caller's requests in one batch. Each gives the fields of an `Outcome`."""
+
+    def __init__(
+        self, draft: Draft, caller: Caller, max_open: int, cancel_on_disconnect: bool = False
+    ) -> None:
+        self._draft: Final = draft
+        self._caller: Final = caller
+        self._member: Final = caller.name
+        self._max_open: Final = max_open
+        self._cancel_on_disconnect: Final = cancel_on_disconnect
+        self.entered: Final[list[str]] = []
+        draft.tick()  # so that the reports of timers are not taken for a request's
+
+    def carry_out(self, request: MemberRequest) -> Fields:
+        first = self._draft.last_report(self._member) + 1
+        order_id = ""
+        if isinstance(request, OrderRequest):
+            earlier = self._remembered(request.kind, request.id)
+            if earlier is not None and earlier.digest == request.digest:
+                return {**self._outcome(earlier.order_id, earlier.first, earlier.last), "repeated": True}
+            order_id = self._order_request(request, earlier is not None, first)
+        elif isinstance(request, QuotesRequest):
+            self._quote([Quote(member=self._member, **fields) for fields in request.quotes])
+        else:
+            self._withdraw(WithdrawQuotes(member=self._member, root=request.root))
+        return self._outcome(order_id, first, self._draft.last_report(self._member))
+
+    def _order_request(self, request: OrderRequest, is_duplicate: bool, first: int) -> str:
+        command = self._command(request)
+        if is_duplicate:
+            text = f"the id {request.id!r} has been used, with other terms"
+            self._refuse(command, request.kind, RejectReason.DUPLICATE_ID, text)
+            return command.order_id
+        if isinstance(command, NewOrder):
+            self._new_order(command)
+        else:
+            self._change(request, command)
+        if request.id:
+            day, last = self._draft.state.market.business_date, self._draft.last_report(self._member)
+            key = (self._member, int(request.kind), request.id)
+            self._draft.requests[key] = RequestRow(*key, day, request.digest, command.order_id, first, last)
+        return command.order_id
+
+    def _command(self, request: OrderRequest) -> NewOrder | CancelOrder | ReplaceOrder:
+        member, state = self._member, self._draft.state
+        if request.ref is None:
+            state.orders_numbered += 1
+            order_id, tied = str(state.orders_numbered), self._cancel_on_disconnect
+            return NewOrder(order_id=order_id, member=member, cancel_on_disconnect=tied, **request.fields)
+        named = self._latest(RequestKind.ORDER, request.ref.client_order_id)
+        order_id = request.ref.order_id if named is None else named.order_id
+        if request.kind is RequestKind.CANCEL:
+            return CancelOrder(order_id=order_id, member=member)
+        return ReplaceOrder(order_id=order_id, member=member, **request.fields)
+
+    def _new_order(self, order: NewOrder) -> None:
+        if len(self._open_orders()) >= self._max_open:
+            text = f"{self._member} has {self._max_open:,} open orders, which is the limit"
+            self._refuse(order, RequestKind.ORDER, RejectReason.TOO_MANY_OPEN_ORDERS, text)
+        elif order.capacity is Capacity.MARKET_MAKER and not self._caller.is_market_maker():
+            text = f"{self._member} is not a Market Maker"
+            self._refuse(order, RequestKind.ORDER, RejectReason.NOT_APPOINTED, text)
+        else:
+            self._draft.apply(order)
+            self.entered.append(order.order_id)
+
+    def _change(self, request: OrderRequest, command: CancelOrder | ReplaceOrder) -> None:
+        if command.order_id in self._open_orders():
+            self._draft.apply(command)
+        else:
+            assert request.ref is not None
+            text = f"{self._member} has no open order {request.ref.order_id or request.ref.client_order_id!r}"
+            self._refuse(command, request.kind, RejectReason.UNKNOWN_ORDER, text)
+
+    def _quote(self, quotes: list[Quote]) -> None:
+        if len(quotes) <= MAX_BULK_QUOTES:  # the engine refuses a longer message whole
+            quotes = [quote for quote in quotes if self._may_quote(quote)]
+        if quotes:
+            self._draft.apply(quotes[0] if len(quotes) == 1 else BulkQuote(quotes=quotes))
+
+    def _may_quote(self, quote: Quote) -> bool:
+        root = root_of(quote.series)
+        if self._caller.is_appointed(root) or quote.series not in self._draft.state.market.series:
+            return True
+        text = f"{self._member} is not appointed in {root}"
+        self._refuse(quote, RequestKind.QUOTE, RejectReason.NOT_APPOINTED, text)
+        return False
+
+    def _withdraw(self, command: WithdrawQuotes) -> None:
+        if command.root and command.root not in self._draft.state.market.classes:
+            text = f"the class {command.root!r} is not listed"
+            self._refuse(command, RequestKind.QUOTE, RejectReason.UNKNOWN_CLASS, text)
+        else:
+            self._draft.apply(command)
+
+    def _refuse(self, command: Command, kind: RequestKind, reason: RejectReason, text: str) -> None:
+        market = self._draft.state.market
+        series, order_id = getattr(command, "series", ""), getattr(command, "order_id", "")
+        listed = series if series in market.series else ""
+        self._draft.refuse(
+            command, Rejected(market.now, "", listed, self._member, order_id, kind, reason, text)
+        )
+
+    def _open_orders(self) -> dict[str, OrderRecord]:
+        return self._draft.state.ledger.by_member.get(self._member, {})
+
+    def _latest(self, kind: RequestKind, request_id: str) -> RequestRow | None:
+        if not request_id:
+            return None
+        key = (self._member, int(kind), request_id)
+        return self._draft.requests.get(key) or self._draft.store.request(*key)
+
+    def _remembered(self, kind: RequestKind, request_id: str) -> RequestRow | None:
+        """An id is remembered on its business day, while its order is open, and on the day that finishes."""
+        row, today = self._latest(kind, request_id), self._draft.state.market.business_date
+        if row is None or row.day == today or row.order_id in self._open_orders():
+            return row
+        if row.order_id in self._draft.finished:
+            return row
+        finished = finished_row(self._draft.store, self._member, row.order_id)
+        return row if finished is not None and finished.day == today else None
+
+    def _outcome(self, order_id: str, first: int, last: int) -> Fields:
+        reports = self._draft.reports(self._member, first, last)
+        return {
+            "reports": reports,
+            "rejection": _first_rejection(reports),
+            "order": _order(reports, order_id),
+        }
+
+
+def cancel_all(draft: Draft, member: str, order_ids: list[str], reason: CancelReason, quotes: bool) -> None:
+    """Cancel those of these orders that are still open and, if asked, withdraw the member's quotes."""
+    draft.tick()
+    for order_id in order_ids:
+        record = draft.state.ledger.orders.get(order_id)
+        if record is not None and record.pending_cancel is None:
+            draft.apply(CancelOrder(order_id=order_id, member=member, reason=reason))
+    if quotes:
+        draft.apply(WithdrawQuotes(member=member, reason=reason))
+
+
+def _first_rejection(reports: list[ExecutionReport]) -> object:
+    return next((report.rejection for report in reports if report.HasField("rejection")), None)
+
+
+def _order(reports: list[ExecutionReport], order_id: str) -> object:
+    orders = (report.order for report in reversed(reports))
+    return next((order for order in orders if order.order_id == order_id), None) if order_id else None

@@ -1,0 +1,39 @@
+"""Which series a reader has asked for."""
+
+from typing import Final
+
+from grpc import StatusCode
+
+from exchange.engine.market import Market
+from exchange.engine.series import Series
+from exchange.engine.symbols import canonical
+from exchange.service.refusal import Refusal, check_count
+from exchange.v1.types_pb2 import SeriesFilter
+
+MAX_ENTRIES: Final = 10_000
+
+
+class Filter:
+    """A series that is listed later is matched too."""
+
+    def __init__(self, market: Market, wanted: SeriesFilter) -> None:
+        check_count("entries in the filter", len(wanted.series) + len(wanted.underlyings), MAX_ENTRIES)
+        self._market: Final = market
+        self._series: Final = {canonical(symbol) for symbol in wanted.series}
+        self._underlyings: Final = {canonical(name) for name in wanted.underlyings}
+        known = {name for options in market.classes.values() for name in (options.root, options.underlying)}
+        unlisted = sorted(self._series.difference(market.series) | (self._underlyings - known))
+        if unlisted:
+            raise Refusal(StatusCode.NOT_FOUND, f"{unlisted[0][:40]!r} is not listed")
+
+    def matches(self, symbol: str) -> bool:
+        if not self._underlyings:
+            return not self._series or symbol in self._series
+        options = self._market.series[symbol].options
+        return symbol in self._series or not self._underlyings.isdisjoint((options.root, options.underlying))
+
+    def series(self) -> list[Series]:
+        """In symbol order."""
+        listed = self._market.series
+        candidates = self._series if self._series and not self._underlyings else listed
+        return [listed[symbol] for symbol in sorted(candidates) if self.matches(symbol)]

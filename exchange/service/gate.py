@@ -1,0 +1,175 @@
+"""What every call passes: who is calling, whether they may, and the limits on rate and streams."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable, Coroutine
+from functools import wraps
+from typing import Any, Final
+
+from grpc import StatusCode
+from grpc.aio import ServicerContext
+
+from exchange.journal.errors import JournalError
+from exchange.service.refusal import Refusal, malformed, over_limit
+from exchange.service.roster import DEFAULT_MEMBER, Caller, role_name
+from exchange.service.sequencer import Sequencer
+from exchange.service.settings import Limits, member_name
+
+log: Final = logging.getLogger(__name__)
+MAX_CALLERS: Final = 10_000
+
+
+class _Account:
+    """A caller's allowance of requests, which refills at its rate and holds one second's worth."""
+
+    def __init__(self, rate: int) -> None:
+        self.rate: Final = rate
+        self.streams: Final[set[Call]] = set()
+        self._allowance = float(rate)
+        self._refilled = time.monotonic()
+
+    def spend(self, requests: int) -> bool:
+        now = time.monotonic()
+        self._allowance = min(self.rate, self._allowance + (now - self._refilled) * self.rate)
+        self._refilled = now
+        if requests > self._allowance:
+            return False
+        self._allowance -= requests
+        return True
+
+
+class Call:
+    def __init__(
+        self, context: ServicerContext[Any, Any], caller: Caller, account: _Account, trace: str
+    ) -> None:
+        self.context: Final = context
+        self.caller: Final = caller
+        self.traceparent: Final = trace
+        self.account: Final = account
+        self.ended_by: Refusal | None = None
+        self._task: Final = asyncio.current_task()
+
+    def spend(self, requests: int) -> None:
+        if not self.account.spend(requests):
+            raise over_limit(
+                f"{self.caller.name} is over its limit of {self.account.rate:,} requests a second"
+            )
+
+    def need(self, *roles: int) -> None:
+        if roles and self.caller.roles.isdisjoint(roles):
+            needed = " or ".join(map(role_name, roles))
+            raise Refusal(
+                StatusCode.PERMISSION_DENIED, f"this needs the role {needed}, which {self.caller.name} lacks"
+            )
+
+    def end(self, refusal: Refusal) -> None:
+        if self.ended_by is None and self._task is not None:
+            self.ended_by = refusal
+            self._task.cancel()
+
+
+class Gate:
+    def __init__(self, sequencer: Sequencer, limits: Limits, may_be_open: bool) -> None:
+        self.sequencer: Final = sequencer
+        self.limits: Final = limits
+        self.closing = False
+        self._may_be_open: Final = may_be_open
+        self._accounts: Final[dict[str, _Account]] = {}
+
+    def admit(self, context: ServicerContext[Any, Any], roles: tuple[int, ...], is_stream: bool) -> Call:
+        metadata = {
+            key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)
+        }
+        caller = self._identify(metadata)
+        call = Call(context, caller, self._account(caller.name), metadata.get("traceparent", ""))
+        call.need(*roles)
+        if self.closing:
+            raise self.sequencer.unavailable()
+        call.spend(1)
+        if is_stream:
+            if len(call.account.streams) >= self.limits.streams:
+                raise over_limit(f"{caller.name} has {self.limits.streams} open streams, which is the limit")
+            call.account.streams.add(call)
+        return call
+
+    def end_streams(self, refusal: Refusal, name: str | None = None) -> None:
+        """End one caller's streams, or everyone's."""
+        for owner, account in self._accounts.items():
+            for call in account.streams if name in (None, owner) else ():
+                call.end(refusal)
+
+    def _identify(self, metadata: dict[str, str]) -> Caller:
+        roster, claimed = self.sequencer.roster, metadata.get("exchange-member", "")
+        if self._may_be_open and not roster.has_tokens():
+            try:
+                return roster.by_name(member_name(claimed or DEFAULT_MEMBER))
+            except ValueError as error:
+                raise malformed(f"exchange-member: {error}") from None
+        scheme, _, token = metadata.get("authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            raise Refusal(
+                StatusCode.UNAUTHENTICATED, "this server needs a token: `authorization: Bearer TOKEN`"
+            )
+        caller = roster.by_token(token.strip())
+        if caller is None:
+            raise Refusal(StatusCode.UNAUTHENTICATED, "the token is not one that this server knows")
+        if claimed.upper() not in ("", caller.name):
+            raise Refusal(
+                StatusCode.PERMISSION_DENIED, f"the token is {caller.name}'s, who cannot act for another"
+            )
+        return caller
+
+    def _account(self, name: str) -> _Account:
+        account = self._accounts.get(name)
+        if account is None:
+            if len(self._accounts) >= MAX_CALLERS:
+                raise over_limit(
+                    f"{MAX_CALLERS:,} different names have called since the start, which is the limit"
+                )
+            account = self._accounts[name] = _Account(self.limits.requests_per_second)
+        return account
+
+
+class Service:
+    def __init__(self, gate: Gate) -> None:
+        self.gate: Final = gate
+        self.sequencer: Final = gate.sequencer
+        self.state: Final = gate.sequencer.state
+
+
+Method = Callable[[Any, Any, Call], Awaitable[Any]]
+Handler = Callable[[Any, Any, ServicerContext[Any, Any]], Coroutine[Any, Any, Any]]
+
+
+def rpc(*roles: int, stream: bool = False, after_failure: bool = False) -> Callable[[Method], Handler]:
+    """Makes a method of a `Service` a gRPC handler for callers with one of these roles, or for all."""
+
+    def decorate(method: Method) -> Handler:
+        async def admitted(service: Service, request: object, context: ServicerContext[Any, Any]) -> Any:
+            call = service.gate.admit(context, roles, stream)
+            try:
+                if not after_failure:
+                    service.sequencer.check_serving()
+                return await method(service, request, call)
+            except asyncio.CancelledError:
+                if call.ended_by is None:
+                    raise
+                raise call.ended_by from None
+            except JournalError as error:
+                log.error("stored data unreadable", extra={"cause": str(error)})
+                raise Refusal(StatusCode.DATA_LOSS, str(error)) from None
+            finally:
+                call.account.streams.discard(call)
+
+        @wraps(method)
+        async def handler(service: Service, request: object, context: ServicerContext[Any, Any]) -> Any:
+            try:
+                return await admitted(service, request, context)
+            except Refusal as refusal:
+                service.sequencer.telemetry.refused(refusal.code.name.lower())
+                await context.abort(refusal.code, refusal.text, refusal.trailers)
+
+        return handler
+
+    return decorate

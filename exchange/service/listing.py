@@ -1,0 +1,94 @@
+"""What the settings and the market file ask to have listed, set against what is listed already."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Final
+
+from exchange.engine.commands import Command
+from exchange.engine.controls import DefineClass, ListSeries, SetBusinessDate
+from exchange.engine.events import Rejected
+from exchange.engine.market import Market
+from exchange.engine.series import Series
+from exchange.engine.terms import ProRata
+from exchange.journal.capture import write_class
+from exchange.journal.codec import Fields
+from exchange.journal.state import root_of
+from exchange.service.draft import Draft
+from exchange.service.sample import sample_chain
+from exchange.service.settings import Settings, SettingsError
+from exchange.service.views import away_markets
+from venues import Quote
+from venues.chain import Chain
+
+
+class Listing(Mapping[str, str]):
+    """To adapters it is each series with its increments, those that operators add later included."""
+
+    def __init__(self, market: Market, settings: Settings, chain: Chain | None) -> None:
+        self.is_sample: Final = chain is None and not settings.classes and not market.classes
+        chain = sample_chain() if self.is_sample else chain
+        self.business_date: Final[date | None] = settings.server.business_date or (
+            chain.date if chain else None
+        )
+        self._market: Final = market
+        self._classes: Final[dict[str, Fields]] = {}
+        self._quotes: Final[dict[str, Quote]] = {}
+        for options in chain.classes if chain else ():
+            # Increments are only inferred from a market file, so they do not overrule those of a known class.
+            inferred = {"underlying": options.underlying, "increments": options.increments}
+            self._classes[options.root] = {} if options.root in market.classes else inferred
+            self._quotes.update((quote.series, quote) for quote in options.quotes)
+        for root, table in settings.classes.items():
+            given = table.model_dump(exclude={"series"}, exclude_none=True)
+            if table.pro_rata:
+                given["pro_rata"] = ProRata[table.pro_rata.upper()]
+            self._classes.setdefault(root, {}).update(given)
+        in_settings = [series for table in settings.classes.values() for series in table.series]
+        self._series: Final = dict.fromkeys([*self._quotes, *in_settings])
+
+    def __getitem__(self, series: str) -> str:
+        if series not in self._series and series not in self._market.series:
+            raise KeyError(series)
+        root = root_of(series)
+        listed = self._market.classes.get(root)
+        return (
+            str(self._classes[root].get("increments", "penny")) if listed is None else listed.increments.name
+        )
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._market.series | self._series)
+
+    def __len__(self) -> int:
+        return len(self._market.series | self._series)
+
+    def starting_quotes(self, venue: str) -> tuple[Quote, ...]:
+        """The market file's prices, and for other series the venue's last."""
+        others = (series for symbol, series in self._market.series.items() if symbol not in self._quotes)
+        return (*self._quotes.values(), *filter(None, (_last_quote(series, venue) for series in others)))
+
+    def apply(self, draft: Draft) -> None:
+        """Raises `SettingsError`."""
+        if self.business_date is not None:
+            draft.administer(pin_date=True)
+            _apply(draft, SetBusinessDate(date=self.business_date.isoformat()))
+        draft.follow_calendar()
+        for root, wanted in self._classes.items():
+            listed = self._market.classes.get(root)
+            if listed is None or not wanted.items() <= write_class(listed).items():
+                _apply(draft, DefineClass(root=root, **wanted))
+        for series in self._series:
+            if series not in self._market.series:
+                _apply(draft, ListSeries(series=series))
+
+
+def _apply(draft: Draft, command: Command) -> None:
+    for event in draft.apply(command):
+        if isinstance(event, Rejected):
+            raise SettingsError(event.text)
+
+
+def _last_quote(series: Series, venue: str) -> Quote | None:
+    market = away_markets(series).get((series.symbol, venue))
+    if market is None:
+        return None
+    return Quote(**{name: value for name, value in market["quote"].items() if name != "non_firm"})

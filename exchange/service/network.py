@@ -1,0 +1,76 @@
+"""Where the server may listen, and with what protection."""
+
+import ipaddress
+import socket
+import ssl
+from pathlib import Path
+
+import grpc
+
+from exchange.service.settings import Limits, ServerSettings, SettingsError
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def check_exposure(server: ServerSettings, has_tokens: bool, insecure: bool) -> None:
+    """Beyond loopback anybody could act for any member, or read a token in passing."""
+    lacking = [name for name, has in (("tokens", has_tokens), ("TLS", server.tls_certificate)) if not has]
+    if lacking and not insecure and not is_loopback(server.host):
+        raise SettingsError(
+            f"{server.host} is not a loopback address, so it needs {' and '.join(lacking)} in the settings;"
+            " or pass --insecure if the network is trusted"
+        )
+
+
+def new_server(limits: Limits) -> grpc.aio.Server:
+    options = {
+        "grpc.max_receive_message_length": limits.message_bytes,
+        "grpc.so_reuseport": 0,  # or a second server would share the port, and get some of the orders
+        # Pings find a peer that vanished without closing, which cancel on disconnect depends on.
+        "grpc.keepalive_time_ms": 10_000,
+        "grpc.keepalive_timeout_ms": 10_000,
+        "grpc.http2.ping_timeout_ms": 10_000,
+        "grpc.http2.max_pings_without_data": 0,
+        "grpc.http2.min_ping_interval_without_data_ms": 1_000,
+        "grpc.keepalive_permit_without_calls": 1,
+    }
+    return grpc.aio.server(options=list(options.items()), maximum_concurrent_rpcs=limits.concurrent_calls)
+
+
+def bind(server: grpc.aio.Server, settings: ServerSettings) -> str:
+    """The address that was bound."""
+    bare = "127.0.0.1" if settings.host.lower() == "localhost" else settings.host.strip("[]")
+    host = f"[{bare}]" if ":" in bare else bare
+    address = f"{host}:{settings.port}"
+    credentials = _credentials(settings) if settings.tls_certificate else None
+    try:
+        # gRPC would log a page about a taken port, and raise without the cause.
+        socket.create_server(
+            (bare, settings.port), family=socket.AF_INET6 if ":" in bare else socket.AF_INET
+        ).close()
+        port = (
+            server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address)
+        )
+    except (OSError, RuntimeError, UnicodeError) as error:
+        cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+        raise SettingsError(f"cannot listen on {address}: {cause}") from None
+    return f"{host}:{port}"
+
+
+def _credentials(settings: ServerSettings) -> grpc.ServerCredentials:
+    certificate, key = Path(settings.tls_certificate), Path(settings.tls_key)
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(certificate, key, password="")
+        return grpc.ssl_server_credentials([(key.read_bytes(), certificate.read_bytes())])
+    except OSError as error:
+        cause = (
+            "they are not a PEM certificate and its key"
+            if isinstance(error, ssl.SSLError)
+            else error.strerror
+        )
+        raise SettingsError(f"TLS cannot use {certificate} and {key}: {cause}") from None

@@ -1,0 +1,43 @@
+"""Calls that end with a status code."""
+
+from typing import Final
+
+from grpc import StatusCode
+
+MAX_ID: Final = 64
+MAX_NOTE: Final = 256
+
+
+class Refusal(Exception):
+    """Raise it only before anything has been changed."""
+
+    def __init__(self, code: StatusCode, text: str, trailers: tuple[tuple[str, str], ...] = ()) -> None:
+        super().__init__(text)
+        self.code: Final = code
+        self.text: Final = text
+        self.trailers: Final = trailers
+
+
+def malformed(text: str) -> Refusal:
+    return Refusal(StatusCode.INVALID_ARGUMENT, text)
+
+
+def over_limit(text: str) -> Refusal:
+    return Refusal(StatusCode.RESOURCE_EXHAUSTED, text)
+
+
+def checked_text(name: str, text: str, limit: int = MAX_ID) -> str:
+    if len(text) > limit:
+        raise malformed(f"{name} has {len(text):,} characters; the limit is {limit}")
+    if not text.isprintable():
+        raise malformed(f"{name} has a control character: {text!r}")
+    return text
+
+
+def check_count(name: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise over_limit(f"there are {count:,} {name}; the limit is {limit:,}")
+
+
+def access_changed() -> Refusal:
+    return Refusal(StatusCode.UNAVAILABLE, "an operator has changed the caller's access; call again")

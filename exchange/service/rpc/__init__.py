@@ -1,0 +1,1 @@
+"""The gRPC services. They check and translate; the sequencer decides."""

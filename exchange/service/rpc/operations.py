@@ -1,0 +1,215 @@
+"""OperationsService."""
+
+import asyncio
+import logging
+import secrets
+from collections.abc import Awaitable, Callable
+from functools import partial
+from itertools import islice
+from typing import Any, Final
+
+from grpc import StatusCode
+
+from exchange.engine import controls
+from exchange.engine.commands import Command
+from exchange.engine.events import Rejected
+from exchange.engine.symbols import canonical, parse_symbol
+from exchange.engine.terms import RejectReason, RequestKind
+from exchange.journal.codec import Fields, Reader, UnknownValue
+from exchange.journal.errors import JournalError
+from exchange.service import membership, status
+from exchange.service.away.desk import MAX_FILLS, Desk
+from exchange.service.clock import VirtualClock
+from exchange.service.draft import Draft
+from exchange.service.gate import Call, Gate, Service, rpc
+from exchange.service.refusal import MAX_NOTE, Refusal, check_count, checked_text, malformed
+from exchange.service.reports import write_rejection
+from exchange.service.roster import token_hash
+from exchange.text import suggest
+from exchange.v1 import operations_pb2 as pb
+from exchange.v1.operations_pb2 import ROLE_OPERATOR
+from exchange.v1.types_pb2 import Rejection
+
+log: Final = logging.getLogger(__name__)
+MAX_NEW_SERIES: Final = 100_000
+MAX_ROUTES: Final = 10_000
+MAX_ADVANCE: Final = 366 * 86_400 * controls.SECOND
+_read_class: Final = Reader(pb.DefineClassRequest.DESCRIPTOR)
+
+
+class Operations(Service):
+    def __init__(
+        self, gate: Gate, desk: Desk, notices: list[str], settle: Callable[[], Awaitable[None]]
+    ) -> None:
+        super().__init__(gate)
+        self._desk: Final = desk
+        self._notices: Final = notices
+        self._settle: Final = settle
+        self._moving_clock: Final = asyncio.Lock()
+
+    @rpc(ROLE_OPERATOR, after_failure=True)
+    async def GetStatus(self, request: pb.GetStatusRequest, call: Call) -> pb.GetStatusResponse:
+        return status.describe(self._desk, self._notices)
+
+    @rpc(ROLE_OPERATOR)
+    async def DefineClass(self, request: pb.DefineClassRequest, call: Call) -> pb.DefineClassResponse:
+        try:
+            fields: Fields = _read_class(request)
+        except UnknownValue as error:
+            raise malformed(str(error)) from None
+        for name in {"root", "underlying", "increments", "pmm"} & set(fields):
+            text = checked_text(name, fields[name])
+            fields[name] = text.lower() if name == "increments" else text.upper()
+        return pb.DefineClassResponse(rejection=await self._apply(call, controls.DefineClass(**fields)))
+
+    @rpc(ROLE_OPERATOR)
+    async def AddSeries(self, request: pb.AddSeriesRequest, call: Call) -> pb.AddSeriesResponse:
+        check_count("series in the message", len(request.series), MAX_NEW_SERIES)
+        try:
+            for symbol in request.series:
+                parse_symbol(symbol)
+        except ValueError as error:
+            return pb.AddSeriesResponse(rejection=_rejection(str(error)))
+
+        def add(draft: Draft) -> int:
+            new = [
+                each
+                for each in dict.fromkeys(map(canonical, request.series))
+                if each not in self.state.market.series
+            ]
+            for symbol in new:
+                draft.apply(controls.ListSeries(series=symbol))
+            return len(new)
+
+        return pb.AddSeriesResponse(added=await self.sequencer.submit(add))
+
+    @rpc(ROLE_OPERATOR)
+    async def HaltClass(self, request: pb.HaltClassRequest, call: Call) -> pb.HaltClassResponse:
+        root, cause = checked_text("root", request.root), checked_text("cause", request.cause, MAX_NOTE)
+        return pb.HaltClassResponse(rejection=await self._apply(call, controls.Halt(root=root, cause=cause)))
+
+    @rpc(ROLE_OPERATOR)
+    async def ResumeClass(self, request: pb.ResumeClassRequest, call: Call) -> pb.ResumeClassResponse:
+        command = controls.Resume(root=checked_text("root", request.root))
+        return pb.ResumeClassResponse(rejection=await self._apply(call, command))
+
+    @rpc(ROLE_OPERATOR)
+    async def SetRouting(self, request: pb.SetRoutingRequest, call: Call) -> pb.SetRoutingResponse:
+        return pb.SetRoutingResponse(rejection=await self._apply(call, controls.SetRouting(on=request.on)))
+
+    @rpc(ROLE_OPERATOR)
+    async def SetSelfHelp(self, request: pb.SetSelfHelpRequest, call: Call) -> pb.SetSelfHelpResponse:
+        venue, known = checked_text("venue", request.venue).upper(), sorted(self.state.market.venues)
+        if venue not in known:
+            text = f"there is no venue {venue!r}{suggest(venue, known)}"
+            return pb.SetSelfHelpResponse(rejection=_rejection(text))
+        command = controls.SetVenue(venue=venue, self_help=request.on)
+        return pb.SetSelfHelpResponse(rejection=await self._apply(call, command))
+
+    @rpc(ROLE_OPERATOR)
+    async def ListRoutes(self, request: pb.ListRoutesRequest, call: Call) -> pb.ListRoutesResponse:
+        routes = [
+            route for route in self.state.market.routes.values() if route.stuck or not request.stuck_only
+        ]
+        described = [status.open_route(self._desk, route) for route in islice(routes, MAX_ROUTES)]
+        return pb.ListRoutesResponse(routes=described, total=len(routes))
+
+    @rpc(ROLE_OPERATOR)
+    async def ResolveRoute(self, request: pb.ResolveRouteRequest, call: Call) -> pb.ResolveRouteResponse:
+        check_count("fills", len(request.fills), MAX_FILLS)
+        route_id, note = (
+            checked_text("route_id", request.route_id),
+            checked_text("note", request.note, MAX_NOTE),
+        )
+        route = self._desk.open_route(route_id)
+        if route is None or not route.stuck:
+            text = f"there is no stuck route {route_id!r}"
+            return pb.ResolveRouteResponse(rejection=_rejection(text, RejectReason.UNKNOWN_ROUTE))
+        fills = [controls.Fill(size=fill.size, price=fill.price) for fill in request.fills]
+        command = controls.RouteReply(
+            route_id=route.route_id, fills=fills, text=f"{call.caller.name}: {note}"
+        )
+        return pb.ResolveRouteResponse(rejection=await self._apply(call, command))
+
+    @rpc(ROLE_OPERATOR)
+    async def ListMembers(self, request: pb.ListMembersRequest, call: Call) -> pb.ListMembersResponse:
+        return pb.ListMembersResponse(members=status.members(self.sequencer.roster))
+
+    @rpc(ROLE_OPERATOR)
+    async def PutMember(self, request: pb.PutMemberRequest, call: Call) -> pb.PutMemberResponse:
+        try:
+            member = membership.checked_member(request.member)
+        except ValueError as error:
+            return pb.PutMemberResponse(rejection=_rejection(str(error)))
+        token = secrets.token_hex(32) if request.new_token else ""
+        if fault := await self.sequencer.submit(
+            partial(membership.put_member, member, token and token_hash(token))
+        ):
+            return pb.PutMemberResponse(rejection=_rejection(fault))
+        log.info(
+            "member set",
+            extra={"operator": call.caller.name, "member": member.name, "new_token": bool(token)},
+        )
+        return pb.PutMemberResponse(token=token)
+
+    @rpc(ROLE_OPERATOR)
+    async def RemoveMember(self, request: pb.RemoveMemberRequest, call: Call) -> pb.RemoveMemberResponse:
+        name = checked_text("name", request.name).upper()
+        if fault := await self.sequencer.submit(partial(membership.remove_member, name)):
+            return pb.RemoveMemberResponse(rejection=_rejection(fault))
+        log.info("member removed", extra={"operator": call.caller.name, "member": name})
+        return pb.RemoveMemberResponse()
+
+    @rpc(ROLE_OPERATOR)
+    async def SetBusinessDate(
+        self, request: pb.SetBusinessDateRequest, call: Call
+    ) -> pb.SetBusinessDateResponse:
+        date = checked_text("date", request.date)
+
+        def set_date(draft: Draft) -> Rejection | None:
+            rejection = _first_rejection(controls.SetBusinessDate(date=date), draft) if date else None
+            if rejection is None:
+                draft.tick()
+                draft.administer(pin_date=bool(date))
+                draft.follow_calendar()
+            return rejection
+
+        return pb.SetBusinessDateResponse(rejection=await self.sequencer.submit(set_date))
+
+    @rpc(ROLE_OPERATOR)
+    async def TakeSnapshot(self, request: pb.TakeSnapshotRequest, call: Call) -> pb.TakeSnapshotResponse:
+        try:
+            return pb.TakeSnapshotResponse(position=self.state.position, state_hash=self.sequencer.snapshot())
+        except JournalError as error:
+            raise Refusal(StatusCode.RESOURCE_EXHAUSTED, str(error)) from None
+
+    @rpc(ROLE_OPERATOR)
+    async def AdvanceClock(self, request: pb.AdvanceClockRequest, call: Call) -> pb.AdvanceClockResponse:
+        clock = self.sequencer.clock
+        if not isinstance(clock, VirtualClock):
+            raise Refusal(StatusCode.FAILED_PRECONDITION, "the clock is real; serve with --clock virtual")
+        if not 0 <= request.duration <= MAX_ADVANCE:
+            raise malformed("the clock moves by 0 to 366 days")
+        async with self._moving_clock:
+            until = clock.now() + request.duration
+            await self._settle()
+            while clock.step(until):
+                await self._settle()
+            await self.sequencer.submit(Draft.tick)
+        return pb.AdvanceClockResponse(time=clock.now())
+
+    async def _apply(self, call: Call, command: Command) -> Rejection | None:
+        rejection = await self.sequencer.submit(partial(_first_rejection, command))
+        if rejection is None:
+            log.info("operation", extra={"operator": call.caller.name, "command": repr(command)})
+        return rejection
+
+
+def _first_rejection(command: Command, draft: Draft) -> Rejection | None:
+    refused = [event for event in draft.apply(command) if isinstance(event, Rejected)]
+    return Rejection(**write_rejection(refused[0])) if refused else None
+
+
+def _rejection(text: str, reason: RejectReason = RejectReason.INVALID_SETTING) -> Rejection:
+    fields: dict[str, Any] = {"reason": reason, "text": text, "request": RequestKind.OPERATION}
+    return Rejection(**fields)

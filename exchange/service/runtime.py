@@ -1,0 +1,124 @@
+"""The running exchange without its network: its state, its sequencer and its venues."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Mapping
+from typing import Final
+
+from exchange.engine.controls import SECOND, Halt, Restart
+from exchange.journal.recovery import recover
+from exchange.journal.store import Store
+from exchange.service.away.desk import Desk
+from exchange.service.away.hosted import HostedVenue
+from exchange.service.clock import Clock, RealClock, VirtualClock, eastern_date, ten_eastern
+from exchange.service.collector import paused_collection
+from exchange.service.draft import Draft
+from exchange.service.listing import Listing
+from exchange.service.membership import apply_market_access
+from exchange.service.sequencer import Sequencer
+from exchange.service.settings import Settings
+from exchange.service.simulation import Simulation
+from exchange.telemetry import Telemetry
+from venues import VenueFactory, VenueSetup, registry, simulated
+from venues.chain import Chain
+
+log: Final = logging.getLogger(__name__)
+FIRST_WORD_SECONDS: Final = 2.0
+DEFAULT_SILENCE: Final = 5 * SECOND
+
+
+class Exchange:
+    def __init__(self, store: Store, settings: Settings, chain: Chain | None, telemetry: Telemetry) -> None:
+        """Recovers the store's state, and writes nothing. Raises `JournalError`."""
+        with paused_collection():
+            self._recovery: Final = recover(store)
+        state = self._recovery.state
+        self.settings: Final = settings
+        self.notices: Final = self._recovery.notices
+        self.listing: Final = Listing(state.market, settings, chain)
+        self.sequencer: Final = Sequencer(state, store, self._clock(), settings, telemetry)
+        self.sequencer.since_snapshot = self._recovery.replayed
+        silence = settings.routing.silence_timeout
+        if silence is None:  # a test that holds the clock still, or sits in a debugger, expects no time-outs
+            silence = 0 if settings.server.clock == "virtual" else DEFAULT_SILENCE
+        self.desk: Final = Desk(self.sequencer, silence, settings.routing.route_timeout)
+        self._venues: Final[list[HostedVenue]] = []
+        self._watch: asyncio.Task[None] | None = None
+
+    async def start(
+        self, *, simulate: bool = False, factories: Mapping[str, VenueFactory] | None = None
+    ) -> None:
+        """`factories` stand in for installed adapters. Raises as `serving` does."""
+        for name in self.settings.venues:
+            await self._host(name, simulate, factories or {})
+        self.sequencer.telemetry.resume(
+            record.terms for record in self.sequencer.state.ledger.orders.values()
+        )
+        self.sequencer.run_alone(self._begin)
+        for notice in self.notices:
+            log.warning("recovery", extra={"notice": notice})
+        if self.notices:  # so that the next start need not work around the same thing
+            self.sequencer.snapshot()
+        await self._hear_venues()
+        self.sequencer.start_clock()
+        self.desk.watch_restored_routes()
+        self._watch = asyncio.create_task(self.desk.watch_for_silence())
+        if simulate:
+            Simulation(self.sequencer, self.settings.server.seed).start()
+
+    async def settle(self) -> None:
+        """Wait until the adapters and the sequencer have nothing left to do at the present time."""
+        for _ in range(100):  # adapters that run on real time may never fall quiet
+            position = self.sequencer.committed
+            await self.sequencer.submit(lambda draft: None)
+            await asyncio.gather(*(venue.settle() for venue in self._venues))
+            await self.sequencer.submit(lambda draft: None)
+            if position == self.sequencer.committed:
+                return
+
+    async def stop(self) -> None:
+        """Takes no more input. Raises nothing, whether or not the exchange had started."""
+        self.sequencer.close()
+        if self._watch is not None:
+            self._watch.cancel()
+        await asyncio.gather(*(venue.stop() for venue in self._venues))
+
+    def _clock(self) -> Clock:
+        stored = self._recovery.state.market.now
+        if self.settings.server.clock == "real":
+            return RealClock(stored)
+        return VirtualClock(stored or ten_eastern(self.listing.business_date or eastern_date(time.time_ns())))
+
+    async def _host(self, name: str, simulate: bool, factories: Mapping[str, VenueFactory]) -> None:
+        table = self.settings.venues[name]
+        adapter = (table.adapter or name).upper()
+        factory = factories.get(adapter) or registry.load(adapter)
+        is_simulated = factory in (simulated.cboe, simulated.miax)
+        setup = VenueSetup(
+            name=name,
+            options={"move_every": "500ms", **table.options} if simulate and is_simulated else table.options,
+            series=self.listing,
+            quotes=self.listing.starting_quotes(name),
+            seed=self.settings.server.seed,
+        )
+        venue = HostedVenue(f"simulated {adapter}" if is_simulated else adapter, setup, self.desk)
+        self._venues.append(venue)
+        await venue.build(factory)
+        self.desk.connections[name] = venue
+
+    def _begin(self, draft: Draft) -> None:
+        draft.apply(Restart(time=self.sequencer.clock.now()))
+        for root, cause in self._recovery.rebuilt.items():
+            draft.apply(Halt(root=root, cause=cause))
+        self.listing.apply(draft)
+        apply_market_access(draft)
+
+    async def _hear_venues(self) -> None:
+        for venue in self._venues:
+            venue.start()
+        waits = [asyncio.create_task(venue.link.has_spoken.wait()) for venue in self._venues]
+        if waits:
+            await asyncio.wait(waits, timeout=FIRST_WORD_SECONDS)
+        for wait in waits:
+            wait.cancel()

@@ -1,0 +1,145 @@
+"""The exchange behind its gRPC services, from start to a drained stop."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Final
+
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+from exchange.journal.store import Store
+from exchange.service import network
+from exchange.service.draft import Draft
+from exchange.service.gate import Gate
+from exchange.service.refusal import access_changed
+from exchange.service.rpc.away_quote import AwayQuotes
+from exchange.service.rpc.market_data import MarketData
+from exchange.service.rpc.operations import Operations
+from exchange.service.rpc.order_entry import OrderEntry
+from exchange.service.runtime import Exchange
+from exchange.service.settings import Settings
+from exchange.telemetry import Telemetry
+from exchange.v1 import away_quote_pb2_grpc, market_data_pb2_grpc, operations_pb2_grpc, order_entry_pb2_grpc
+from venues import VenueFactory
+from venues.chain import Chain
+
+log: Final = logging.getLogger(__name__)
+DRAIN_SECONDS: Final = 2.0
+SERVICES: Final = tuple(
+    f"exchange.v1.{name}Service" for name in ("OrderEntry", "MarketData", "AwayQuote", "Operations")
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Launch:
+    settings: Settings = field(default_factory=Settings)
+    chain: Chain | None = None
+    data: Path | None = None
+    simulate: bool = False
+    insecure: bool = False
+    telemetry: Telemetry = field(default_factory=Telemetry)
+    factories: Mapping[str, VenueFactory] = field(default_factory=dict)
+
+
+class Server:
+    def __init__(self, exchange: Exchange, insecure: bool) -> None:
+        """Binds the port, and takes no calls yet. Raises `SettingsError`."""
+        settings, sequencer = exchange.settings, exchange.sequencer
+        network.check_exposure(settings.server, sequencer.roster.has_tokens(), insecure)
+        self.exchange: Final = exchange
+        self._gate: Final = Gate(
+            sequencer, settings.limits, insecure or network.is_loopback(settings.server.host)
+        )
+        self._grpc: Final = network.new_server(settings.limits)
+        self._health: Final[Any] = health.aio.HealthServicer()
+        self._had_tokens = sequencer.roster.has_tokens()
+        self._failing: asyncio.Task[None] | None = None
+        self._add_services()
+        self.address: Final = network.bind(self._grpc, settings.server)
+        sequencer.on_commit.append(self._end_changed_access)
+        sequencer.on_failure.append(self._on_failure)
+        sequencer.telemetry.watch_queue("sequencer", sequencer.depth)
+        sequencer.telemetry.watch_queue("streams", sequencer.streams.depth)
+
+    async def open(self) -> None:
+        failed = self.exchange.sequencer.failure
+        for name in ("", *SERVICES):
+            await self._health.set(name, "NOT_SERVING" if failed else "SERVING")
+        await self._grpc.start()
+
+    async def drain(self) -> None:
+        """Refuse new calls, give routes their answers and readers their reports, then end the streams."""
+        sequencer = self.exchange.sequencer
+        self._gate.closing = True
+        await self._health.enter_graceful_shutdown()
+        sequencer.stop_clock()
+        await _until(lambda: not self._has_answers_coming())
+        sequencer.close()
+        await _until(lambda: sequencer.streams.depth() == 0)
+        await asyncio.sleep(0.01)  # for the last messages to be handed to the transport
+        self._gate.end_streams(sequencer.unavailable())
+        await self._grpc.stop(DRAIN_SECONDS)
+
+    def _has_answers_coming(self) -> bool:
+        sequencer = self.exchange.sequencer
+        if sequencer.failure or self.exchange.settings.server.clock == "virtual":
+            return False
+        return any(
+            route.venue.routable and not route.stuck for route in sequencer.state.market.routes.values()
+        )
+
+    def _add_services(self) -> None:
+        gate, exchange = self._gate, self.exchange
+        operations = Operations(gate, exchange.desk, exchange.notices, exchange.settle)
+        services: list[tuple[Any, object]] = [
+            (order_entry_pb2_grpc.add_OrderEntryServiceServicer_to_server, OrderEntry(gate)),
+            (market_data_pb2_grpc.add_MarketDataServiceServicer_to_server, MarketData(gate)),
+            (away_quote_pb2_grpc.add_AwayQuoteServiceServicer_to_server, AwayQuotes(gate, exchange.desk)),
+            (operations_pb2_grpc.add_OperationsServiceServicer_to_server, operations),
+            (health_pb2_grpc.add_HealthServicer_to_server, self._health),
+        ]
+        for add, service in services:
+            add(service, self._grpc)
+        standard = (health_pb2.DESCRIPTOR.services_by_name["Health"].full_name, reflection.SERVICE_NAME)
+        reflection.enable_server_reflection([*SERVICES, *standard], self._grpc)
+
+    def _end_changed_access(self, draft: Draft) -> None:
+        for name in draft.members_changed:
+            self._gate.end_streams(access_changed(), name)
+        if draft.members_changed and not self._had_tokens and draft.roster.has_tokens():
+            self._had_tokens = True
+            self._gate.end_streams(access_changed())
+
+    def _on_failure(self) -> None:
+        self._gate.end_streams(self.exchange.sequencer.unavailable())
+        self._failing = asyncio.create_task(self._health.enter_graceful_shutdown())
+
+
+@asynccontextmanager
+async def serving(launch: Launch) -> AsyncIterator[Server]:
+    """Raises `SettingsError`, `VenueError` or `JournalError` if it cannot start or stop cleanly."""
+    async with AsyncExitStack() as stack:
+        store = Store(launch.data, max_bytes=launch.settings.journal.max_megabytes << 20)
+        stack.callback(store.close)
+        exchange = Exchange(store, launch.settings, launch.chain, launch.telemetry)
+        stack.push_async_callback(exchange.stop)
+        server = Server(exchange, launch.insecure)
+        await exchange.start(simulate=launch.simulate, factories=launch.factories)
+        await server.open()
+        try:
+            yield server
+        finally:
+            await server.drain()
+        if store.durable and not exchange.sequencer.failure:
+            state_hash = exchange.sequencer.snapshot()
+            log.info("stopped", extra={"position": exchange.sequencer.committed, "state_hash": state_hash})
+
+
+async def _until(condition: Callable[[], bool]) -> None:
+    deadline = asyncio.get_running_loop().time() + DRAIN_SECONDS
+    while not condition() and asyncio.get_running_loop().time() < deadline:  # noqa: ASYNC110
+        await asyncio.sleep(0.005)

@@ -1,0 +1,80 @@
+"""What operators are told of the exchange."""
+
+from collections import Counter
+from importlib.metadata import version
+
+from exchange.engine.market import Route
+from exchange.engine.record import COMPILED
+from exchange.engine.series import OptionClass
+from exchange.journal.capture import write_class, write_route
+from exchange.journal.codec import Fields
+from exchange.service.away.desk import Desk
+from exchange.service.clock import VirtualClock
+from exchange.service.roster import Roster
+from exchange.v1 import operations_pb2 as pb
+
+
+def describe(desk: Desk, notices: list[str]) -> pb.GetStatusResponse:
+    sequencer, market = desk.sequencer, desk.sequencer.state.market
+    server: Fields = {
+        "failure": sequencer.failure,
+        "version": version("options-exchange"),
+        "compiled": COMPILED,
+        "journal_id": sequencer.store.journal_id,
+        "position": sequencer.committed,
+        "durable": sequencer.store.durable,
+    }
+    if sequencer.failure:  # the rest may hold what was never committed
+        return pb.GetStatusResponse(**server)
+    return pb.GetStatusResponse(
+        **server,
+        time=sequencer.clock.now(),
+        virtual_clock=isinstance(sequencer.clock, VirtualClock),
+        business_date=market.business_date,
+        routing_on=market.routing_on,
+        open_orders=len(market.orders),
+        classes=[_class(market.classes[root]) for root in sorted(market.classes)],
+        venues=_venues(desk),
+        notices=notices,
+    )
+
+
+def open_route(desk: Desk, route: Route) -> pb.OpenRoute:
+    book = route.order.book
+    fields: Fields = {"member": route.order.member, "series": book.series.symbol, "side": book.side}
+    return pb.OpenRoute(**write_route(route), **fields, venue_route_id=desk.venue_route_id(route.route_id))
+
+
+def members(roster: Roster) -> list[pb.MemberStatus]:
+    return [
+        pb.MemberStatus(
+            member=stored.member,
+            has_token=bool(stored.token_sha256),
+            from_settings=name in roster.from_settings,
+        )
+        for name, stored in sorted(roster.members.items())
+    ]
+
+
+def _class(options: OptionClass) -> pb.ClassStatus:
+    fields = write_class(options)
+    del fields["trades"]
+    return pb.ClassStatus(**fields, series=len(options.series))
+
+
+def _venues(desk: Desk) -> list[pb.VenueStatus]:
+    market = desk.sequencer.state.market
+    routes = Counter(route.venue.name for route in market.routes.values())
+    return [
+        pb.VenueStatus(
+            venue=name,
+            firm=venue.is_firm(),
+            routable=venue.routable,
+            self_help=venue.self_help,
+            silent=venue.silent,
+            open_routes=routes[name],
+            stuck_routes=venue.stuck_routes,
+            adapter=desk.connections[name].adapter if name in desk.connections else "",
+        )
+        for name, venue in sorted(market.venues.items())
+    ]

@@ -1,0 +1,125 @@
+"""The sequenced streams that the journal keeps: members' reports, drop copies, trades and the Order Feed."""
+
+import asyncio
+from collections import deque
+from collections.abc import AsyncGenerator, Mapping, Sequence
+from typing import Any, Final
+
+from grpc import StatusCode
+
+from exchange.journal.store import Store
+from exchange.service.refusal import Refusal
+from exchange.v1 import journal_pb2
+
+TRADES: Final = "trades"
+ORDER_FEED: Final = "orders"
+PAGE_ITEMS: Final = 500
+
+Page = Any
+"""A `ReportPage`, `TradePage` or `OrderFeedPage`: consecutive `items`, each with a `sequence`."""
+
+
+def member_stream(member: str) -> str:
+    return f"member:{member}"
+
+
+def firm_stream(firm: str) -> str:
+    return f"firm:{firm}"
+
+
+def page_type(stream: str) -> Any:
+    feeds = {TRADES: journal_pb2.TradePage, ORDER_FEED: journal_pb2.OrderFeedPage}
+    return feeds.get(stream, journal_pb2.ReportPage)
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.pages: Final[deque[Page]] = deque()
+        self.items = 0
+        self.is_cut_off = False
+        self.ready: Final = asyncio.Event()
+
+
+class Streams:
+    def __init__(self, store: Store, reader_queue: int) -> None:
+        self._store: Final = store
+        self._reader_queue: Final = reader_queue
+        self._last: Final[dict[str, int]] = {}
+        self._readers: Final[dict[str, set[_Reader]]] = {}
+
+    def last(self, stream: str) -> int:
+        """The newest committed sequence number."""
+        last = self._last.get(stream)
+        return self._store.last_sequence(stream) if last is None else last
+
+    def depth(self) -> int:
+        """The longest queue of any reader."""
+        return max(
+            (each.items for readers in list(self._readers.values()) for each in list(readers)), default=0
+        )
+
+    def stored(self, stream: str, after: int) -> Sequence[Any]:
+        """The items after this one, up to the end of their page."""
+        items = page_type(stream).FromString(self._store.page_after(stream, after)).items
+        return list(items[after + 1 - items[0].sequence :])
+
+    def publish(self, committed: Mapping[str, list[Page]]) -> None:
+        for stream, pages in committed.items():
+            count = pages[-1].items[-1].sequence - pages[0].items[0].sequence + 1
+            self._last[stream] = pages[-1].items[-1].sequence
+            for reader in self._readers.get(stream, ()):
+                # Judged before this commit is added, so that one large commit does not cut off a keen reader.
+                if reader.items > self._reader_queue or reader.is_cut_off:
+                    reader.is_cut_off = True
+                    reader.pages.clear()
+                    reader.items = 0
+                else:
+                    reader.pages.extend(pages)
+                    reader.items += count
+                reader.ready.set()
+
+    def start_point(self, stream: str, request: Any) -> int:
+        """The item to go on after, for a request with `after_sequence` and `journal_id`."""
+        last, ours = self.last(stream), self._store.journal_id
+        if request.journal_id not in ("", ours):
+            text = (
+                f"this server has the journal {ours}, not {request.journal_id[:40]!r}: its history is another"
+            )
+            raise Refusal(StatusCode.FAILED_PRECONDITION, text)
+        if request.after_sequence > last:
+            text = f"there is no item {request.after_sequence} yet; the last is {last}"
+            raise Refusal(StatusCode.OUT_OF_RANGE, text)
+        return int(request.after_sequence) if request.HasField("after_sequence") else last
+
+    async def follow(self, stream: str, after: int) -> AsyncGenerator[Sequence[Any], None]:
+        """Every item after this one: from the store at the reader's own pace, then as they are committed."""
+        while after < self.last(stream):
+            items = self.stored(stream, after)
+            after = items[-1].sequence
+            yield items
+            await asyncio.sleep(0)  # a filter may leave nothing to send, and so nothing to wait for
+        reader = _Reader()
+        readers = self._readers.setdefault(stream, set())
+        readers.add(reader)
+        try:
+            while True:
+                items = await self._next(reader, after)
+                after = items[-1].sequence
+                yield items
+        finally:
+            readers.discard(reader)
+            if not readers:
+                del self._readers[stream]
+
+    async def _next(self, reader: _Reader, after: int) -> Sequence[Any]:
+        while not reader.pages:
+            if reader.is_cut_off:
+                text = f"the reader fell more than {self._reader_queue:,} items behind; resume after {after}"
+                raise Refusal(StatusCode.RESOURCE_EXHAUSTED, text, (("resume-after", str(after)),))
+            reader.ready.clear()
+            await reader.ready.wait()
+        items = list(reader.pages.popleft().items)
+        while reader.pages and len(items) < PAGE_ITEMS:
+            items += reader.pages.popleft().items
+        reader.items -= len(items)
+        return items
