@@ -1,0 +1,69 @@
+"""Users' values into wire values. A wrong type raises `TypeError`, and a wrong value `ValueError`."""
+
+import operator
+import re
+from collections.abc import Iterable
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any, Final, TypeAlias
+
+from exchange.engine import prices
+from exchange.v1.types_pb2 import SeriesFilter
+from exchange_client._decode import enum_numbers
+
+Price: TypeAlias = Decimal | str
+Names: TypeAlias = str | Iterable[str]
+Duration: TypeAlias = timedelta | str
+
+_NANOSECONDS: Final = {"us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9}
+_NANOSECONDS["d"] = 24 * _NANOSECONDS["h"]
+_DURATION: Final = re.compile(r"([0-9]{1,15}(?:\.[0-9]{1,9})?) ?([a-z]+)")
+
+
+def units(amount: Price, name: str = "price") -> int:
+    if not isinstance(amount, str | Decimal):
+        kind = type(amount).__name__
+        raise TypeError(f"{name} must be a str or Decimal such as '1.15', which is exact; got {kind}")
+    return prices.price(amount)
+
+
+def contracts(size: int, name: str = "size") -> int:
+    if isinstance(size, bool) or not hasattr(size, "__index__"):
+        raise TypeError(f"{name} must be a whole number; got {type(size).__name__}")
+    if not -(2**31) <= size < 2**31:
+        raise ValueError(f"{name} is out of range")
+    return operator.index(size)
+
+
+def choice(wire_enum: Any, value: str, name: str) -> Any:
+    """The wire number of an enum member or its name, in any case, with `-` or a space for `_`."""
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be an enum member or its name; got {type(value).__name__}")
+    numbers = enum_numbers(wire_enum.DESCRIPTOR)
+    number = numbers.get(re.sub("[- ]", "_", value.strip().upper()))
+    if number is None:
+        raise ValueError(f"{name} cannot be {value[:40]!r}; choose from {', '.join(numbers)}")
+    return number
+
+
+def nanoseconds(duration: Duration) -> int:
+    if isinstance(duration, timedelta):
+        total = duration // timedelta(microseconds=1) * 1000
+    elif not isinstance(duration, str):
+        raise TypeError(f"a duration is a timedelta, or a str such as '250ms'; got {type(duration).__name__}")
+    elif (found := _DURATION.fullmatch(duration.strip().lower())) and found[2] in _NANOSECONDS:
+        total = int(Decimal(found[1]) * _NANOSECONDS[found[2]])
+    else:
+        raise ValueError(f"{duration[:40]!r} is not a duration; write a number and us, ms, s, m, h or d")
+    if abs(total) >= 2**63:
+        raise ValueError(f"the duration {duration} is out of range")
+    return total
+
+
+def names(given: Names) -> list[str]:
+    """One name stands for a list of one, and not for its letters."""
+    return [given] if isinstance(given, str) else list(given)
+
+
+def series_filter(series: Names, underlyings: Names) -> SeriesFilter:
+    return SeriesFilter(series=names(series), underlyings=names(underlyings))

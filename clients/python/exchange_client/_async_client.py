@@ -1,0 +1,202 @@
+"""The client's calls. `Client` runs these same coroutines on a blocking transport."""
+
+import os
+from collections.abc import Iterable
+from typing import Any, ClassVar, Self, TypeVar, Unpack
+
+from exchange.v1 import order_entry_pb2 as entry
+from exchange.v1.market_data_pb2 import ListSeriesRequest
+from exchange_client import _feeds, _requests
+from exchange_client._arguments import Names, series_filter
+from exchange_client._batches import AsyncSession
+from exchange_client._connection import Connection, Deadline
+from exchange_client._decode import decode
+from exchange_client._endpoint import DEFAULT_ADDRESS, Endpoint
+from exchange_client._enums import Side
+from exchange_client._errors import NotFound, TimedOut
+from exchange_client._market_results import AwayMarket, OrderFeedItem, Series, TopOfBook, Trade
+from exchange_client._operations import AsyncOperations
+from exchange_client._order_results import Order, Outcome, Rejection, Report
+from exchange_client._requests import AwayQuote, Cancellation, Changes, Quote, Terms, Which
+from exchange_client._streams import AsyncStream, open_stream, read_snapshot
+from exchange_client._transport import AsyncTransport, Transport
+
+T = TypeVar("T")
+
+
+class AsyncClient:
+    """`Client` for asyncio. It takes the same arguments, and every method is awaited."""
+
+    _transport: ClassVar[type[Transport]] = AsyncTransport
+
+    def __init__(
+        self,
+        address: str = DEFAULT_ADDRESS,
+        *,
+        member: str | None = None,
+        token: str | None = None,
+        tls: bool = False,
+        ca: str | os.PathLike[str] | None = None,
+        allow_plaintext_token: bool = False,
+        timeout: float = 10.0,
+        reconnect_timeout: float | None = 60.0,
+    ) -> None:
+        endpoint = Endpoint(
+            address, member=member, token=token, tls=tls, ca=ca, allow_plaintext_token=allow_plaintext_token
+        )
+        self._connection = Connection(self._transport(endpoint), timeout, reconnect_timeout)
+        self.ops = AsyncOperations(self._connection)
+
+    async def connect(self, *, timeout: float | None = 10.0) -> None:
+        """Wait for a server that is still starting. Other calls connect by themselves."""
+        deadline, request = Deadline(timeout), ListSeriesRequest(page_size=1)
+        connection = self._connection
+        await connection.retry(lambda: connection.call_once(request, deadline), deadline, patient=True)
+
+    async def close(self) -> None:
+        """Disconnect, which ends this client's streams and sessions."""
+        await self._connection.transport.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()
+
+    async def submit(self, *, side: Side | str, **terms: Unpack[Terms]) -> Outcome:
+        """Enter an order. It needs `series`, `size`, and either `price` or `order_type="MARKET"`.
+
+        The other terms are `time_in_force`, `routing`, `capacity`, `iso`, `all_or_none`, `display_size`,
+        `preferred`, `attributable`, `client_order_id` and `traceparent`.
+        """
+        request = _requests.order(side, **terms)
+        return _outcome(await self._connection.call_with_id(request, request.terms.client_order_id))
+
+    async def buy(self, **terms: Unpack[Terms]) -> Outcome:
+        """`submit` an order to buy: `buy(series=..., size=5, price="1.15")`."""
+        return await self.submit(side=Side.BUY, **terms)
+
+    async def sell(self, **terms: Unpack[Terms]) -> Outcome:
+        """`submit` an order to sell: `sell(series=..., size=5, price="1.15")`."""
+        return await self.submit(side=Side.SELL, **terms)
+
+    async def cancel(self, **which: Unpack[Cancellation]) -> Outcome:
+        """Cancel the order with this `order_id` or `client_order_id`. Size that is away may still fill."""
+        request = _requests.cancel(**which)
+        return _outcome(await self._connection.call_with_id(request, request.request_id))
+
+    async def replace(self, **changes: Unpack[Changes]) -> Outcome:
+        """Give an order, named as for `cancel`, a new `size`, `price`, `order_type` or `display_size`."""
+        request = _requests.replace(**changes)
+        return _outcome(await self._connection.call_with_id(request, request.request_id))
+
+    async def quote(self, quotes: Quote | Iterable[Quote], /) -> Outcome:
+        """Enter up to 200 quotes. It is never retried, since that could renew size that has traded."""
+        return _outcome(await self._connection.call_once(_requests.quotes(quotes)))
+
+    async def withdraw_quotes(self, *, root: str = "") -> Outcome:
+        """Remove the caller's quotes in one class, or in all."""
+        return _outcome(await self._connection.call(entry.WithdrawQuotesRequest(root=root)))
+
+    async def session(self, *, cancel_on_disconnect: bool = False) -> AsyncSession:
+        """A way to send batches. With `cancel_on_disconnect`, their orders and quotes end when it does."""
+        return AsyncSession(self._connection, cancel_on_disconnect)
+
+    async def order(self, **which: Unpack[Which]) -> Order:
+        """The order with this `order_id` or `client_order_id`, open or finished. Raises `NotFound`."""
+        response = await self._connection.call(entry.GetOrderRequest(order=_requests.reference(**which)))
+        return decode(Order, response.order)
+
+    async def orders(self, *, include_finished: bool = False) -> list[Order]:
+        """The caller's orders, oldest first."""
+        return await self._pages(entry.ListOrdersRequest(include_finished=include_finished), "orders", Order)
+
+    async def wait(self, *, timeout: float | None, **which: Unpack[Which]) -> Order:
+        """The order, named as for `order`, once it is finished. `TimedOut` leaves it working."""
+        deadline = Deadline(timeout)
+        async with await self.stream_reports() as reports:
+            order = await self.order(**which)
+            while not order.finished:
+                try:
+                    report = await reports.next(timeout=deadline.left())
+                except TimedOut:
+                    raise TimedOut(f"order {order.order_id} did not finish in {timeout:g} s") from None
+                if report.order and report.order.order_id == order.order_id and report.order.finished:
+                    order = report.order
+        return order
+
+    async def stream_reports(self, *, after: int | None = None, journal_id: str = "") -> AsyncStream[Report]:
+        """The caller's reports from now on, or those `after` a sequence number; 0 gives all."""
+        return await open_stream(self._connection, _feeds.reports(after, journal_id))
+
+    async def stream_drop_copy(
+        self, *, after: int | None = None, journal_id: str = ""
+    ) -> AsyncStream[Report]:
+        """As `stream_reports`, for every member of the caller's firm."""
+        return await open_stream(self._connection, _feeds.drop_copy(after, journal_id))
+
+    async def directory(self, *, series: Names = (), underlyings: Names = ()) -> list[Series]:
+        """The listed series, in symbol order. Here and below, no filter means all of them."""
+        return await self._pages(
+            ListSeriesRequest(filter=series_filter(series, underlyings)), "series", Series
+        )
+
+    async def top(self, series: str) -> TopOfBook:
+        """One series' best prices now."""
+        if found := await self.tops(series=series):
+            return found[0]
+        raise NotFound(f"{series[:40]!r} is not listed")
+
+    async def tops(self, *, series: Names = (), underlyings: Names = ()) -> list[TopOfBook]:
+        """The best prices now."""
+        return await read_snapshot(self._connection, _feeds.tops(series_filter(series, underlyings)))
+
+    async def displayed_orders(self, *, series: Names = (), underlyings: Names = ()) -> list[OrderFeedItem]:
+        """The orders that are displayed now."""
+        return await read_snapshot(self._connection, _feeds.orders(series_filter(series, underlyings)))
+
+    async def away_markets(self, *, series: Names = (), underlyings: Names = ()) -> list[AwayMarket]:
+        """Each venue's quotes now."""
+        return await read_snapshot(self._connection, _feeds.away_markets(series_filter(series, underlyings)))
+
+    async def stream_tops(self, *, series: Names = (), underlyings: Names = ()) -> AsyncStream[TopOfBook]:
+        """The best prices, and then each change. It gives a new snapshot when it reconnects."""
+        return await open_stream(self._connection, _feeds.tops(series_filter(series, underlyings)))
+
+    async def stream_away_markets(
+        self, *, series: Names = (), underlyings: Names = ()
+    ) -> AsyncStream[AwayMarket]:
+        """Each venue's quotes, and then each change. It gives a new snapshot when it reconnects."""
+        return await open_stream(self._connection, _feeds.away_markets(series_filter(series, underlyings)))
+
+    async def stream_trades(
+        self, *, series: Names = (), underlyings: Names = (), after: int | None = None, journal_id: str = ""
+    ) -> AsyncStream[Trade]:
+        """The last trade of each series and then each new one, or those `after` a sequence number."""
+        feed = _feeds.trades(series_filter(series, underlyings), after, journal_id)
+        return await open_stream(self._connection, feed)
+
+    async def stream_order_feed(
+        self, *, series: Names = (), underlyings: Names = (), after: int | None = None, journal_id: str = ""
+    ) -> AsyncStream[OrderFeedItem]:
+        """The displayed orders and then each change and exposure, or those `after` a sequence number."""
+        feed = _feeds.orders(series_filter(series, underlyings), after, journal_id)
+        return await open_stream(self._connection, feed)
+
+    async def publish_away_quotes(self, quotes: AwayQuote | Iterable[AwayQuote] = (), /) -> list[Rejection]:
+        """Publish as the venue of the caller's name, and return the refusals. No quotes is a heartbeat."""
+        response = await self._connection.call_once(_requests.away_quotes(quotes))
+        return [decode(Rejection, rejection) for rejection in response.rejections]
+
+    async def _pages(self, request: Any, field: str, result: type[T]) -> list[T]:
+        found: list[T] = []
+        while True:
+            page = await self._connection.call(request)
+            found += [decode(result, item) for item in getattr(page, field)]
+            if not page.next_page_token:
+                return found
+            request.page_token = page.next_page_token
+
+
+def _outcome(response: Any) -> Outcome:
+    return decode(Outcome, response.outcome)

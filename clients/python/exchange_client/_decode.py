@@ -1,0 +1,101 @@
+"""Messages into results. A result's field is read from the message's field of that name, as its type says."""
+
+import dataclasses
+from collections.abc import Callable
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+from functools import cache, lru_cache
+from operator import attrgetter
+from types import UnionType
+from typing import Any, Final, TypeVar, get_args, get_origin
+
+from exchange.engine.prices import dollars
+from exchange.v1.away_quote_pb2 import AwayMarket as AwayMarketMessage
+from exchange_client._enums import Choice
+from exchange_client._market_results import AwayMarket, Lot
+
+T = TypeVar("T")
+Reader = Callable[[Any], Any]
+
+_EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def decode(result: type[T], message: Any, **others: object) -> T:
+    """`others` are the result's fields that the message does not have."""
+    readers = _readers(result, message.DESCRIPTOR)  # type: ignore[arg-type]
+    return result(**{name: read(message) for name, read in readers}, **others)
+
+
+def away_market(message: AwayMarketMessage, *, snapshot: bool) -> AwayMarket:
+    quote = message.quote
+    return decode(
+        AwayMarket,
+        message,
+        series=quote.series,
+        bid=_lot(quote.bid_size, quote.bid),
+        offer=_lot(quote.offer_size, quote.offer),
+        firm=not quote.non_firm,
+        snapshot=snapshot,
+    )
+
+
+def moment(nanoseconds: int) -> datetime:
+    return _EPOCH + _duration(nanoseconds)
+
+
+def _duration(nanoseconds: int) -> timedelta:
+    return timedelta(microseconds=nanoseconds // 1000)
+
+
+def _lot(size: int, price: int) -> Lot | None:
+    return Lot(size=size, price=dollars(price)) if size else None
+
+
+_SCALARS: Final[dict[type, Reader]] = {
+    Decimal: lru_cache(maxsize=4096)(dollars),
+    datetime: moment,
+    timedelta: _duration,
+    date: date.fromisoformat,
+}
+
+
+@cache
+def _readers(result: Any, descriptor: Any) -> list[tuple[str, Reader]]:
+    on_wire = descriptor.fields_by_name
+    return [(f.name, _reader(f, on_wire[f.name])) for f in dataclasses.fields(result) if f.name in on_wire]
+
+
+def _reader(field: dataclasses.Field[Any], on_wire: Any) -> Reader:
+    get = attrgetter(field.name)
+    origin = get_origin(field.type)
+    kind: Any = get_args(field.type)[0] if origin else field.type
+    if kind in (int, str, bool) and origin is None:
+        return get
+    if kind is Lot:
+        return lambda message: _lot(get(message).size, get(message).price)
+    convert = _converter(kind, on_wire)
+    if origin is tuple:
+        return lambda message: tuple(map(convert, get(message)))
+    if origin is UnionType and on_wire.has_presence:
+        return lambda message: convert(get(message)) if message.HasField(field.name) else None
+    if origin is UnionType or field.default is not dataclasses.MISSING:
+        unset = None if origin else field.default
+        return lambda message: convert(value) if (value := get(message)) else unset
+    return lambda message: convert(get(message))
+
+
+def _converter(kind: Any, on_wire: Any) -> Reader:
+    if issubclass(kind, Choice):
+        names = enum_numbers(on_wire.enum_type)
+        known = {number: kind[name] for name, number in names.items() if name in kind.__members__}
+        return lambda number: known.get(number, kind["UNRECOGNIZED"])
+    if on_wire.message_type is not None:
+        return lambda message: decode(kind, message)
+    return _SCALARS.get(kind, kind)
+
+
+@cache
+def enum_numbers(descriptor: Any) -> dict[str, int]:
+    """A wire enum's numbers, by their names without the prefix. It leaves out UNSPECIFIED."""
+    prefix = descriptor.values_by_number[0].name.removesuffix("UNSPECIFIED")
+    return {value.name.removeprefix(prefix): value.number for value in descriptor.values if value.number}

@@ -1,0 +1,77 @@
+"""What a call can raise. A business refusal is not among them: it is a `Rejection` in the result."""
+
+from typing import Any, Final
+
+import grpc
+
+
+class ExchangeError(Exception):
+    """A call failed. `str(error)` is the server's sentence, if the server was reached."""
+
+    request_id: str = ""
+    """For an order, cancel or replace that may have arrived, the id with which to send it again."""
+
+
+class Unavailable(ExchangeError):
+    """The server cannot be reached, or is stopping. A request may or may not have been carried out."""
+
+
+class TimedOut(ExchangeError, TimeoutError):
+    """The time ran out. A request may or may not have been carried out."""
+
+
+class JournalChanged(ExchangeError):
+    """The server has started without its old data, so earlier ids and sequence numbers mean nothing to it."""
+
+
+class AccessDenied(ExchangeError):
+    """The token is missing or wrong, or the caller lacks the role."""
+
+
+class NotFound(ExchangeError):
+    """There is no such order, series or underlying."""
+
+
+class InvalidRequest(ExchangeError):
+    """The call is malformed, or this server cannot do it."""
+
+
+class LimitExceeded(ExchangeError):
+    """The call is over one of the server's limits."""
+
+
+class CutOff(LimitExceeded):
+    """A reader fell too far behind. Streams resume after it, so users do not see it."""
+
+
+_BY_CODE: Final[dict[grpc.StatusCode, type[ExchangeError]]] = {
+    grpc.StatusCode.UNAVAILABLE: Unavailable,
+    grpc.StatusCode.CANCELLED: Unavailable,
+    grpc.StatusCode.DEADLINE_EXCEEDED: TimedOut,
+    grpc.StatusCode.UNAUTHENTICATED: AccessDenied,
+    grpc.StatusCode.PERMISSION_DENIED: AccessDenied,
+    grpc.StatusCode.NOT_FOUND: NotFound,
+    grpc.StatusCode.INVALID_ARGUMENT: InvalidRequest,
+    grpc.StatusCode.OUT_OF_RANGE: InvalidRequest,
+    grpc.StatusCode.FAILED_PRECONDITION: InvalidRequest,
+    grpc.StatusCode.UNIMPLEMENTED: InvalidRequest,
+    grpc.StatusCode.RESOURCE_EXHAUSTED: LimitExceeded,
+}
+# gRPC gives these under other codes when a connection dies in the middle of a call.
+_BROKEN_CONNECTION: Final = ("Stream removed", "Received RST_STREAM")
+
+
+def translate(error: grpc.RpcError, address: str, *, names_journal: bool = False) -> ExchangeError:
+    code, text = error.code(), error.details() or error.code().name
+    if code is grpc.StatusCode.FAILED_PRECONDITION and names_journal:
+        return JournalChanged(text)
+    trailers: Any = error.trailing_metadata() or ()
+    if code is grpc.StatusCode.RESOURCE_EXHAUSTED and any(key == "resume-after" for key, _ in trailers):
+        return CutOff(text)
+    kind = Unavailable if text.startswith(_BROKEN_CONNECTION) else _BY_CODE.get(code, ExchangeError)
+    if kind is Unavailable:
+        # The cause comes last in gRPC's long account of a failed connection.
+        return Unavailable(f"the exchange at {address} is unavailable: {text.rpartition('last error: ')[2]}")
+    if kind is TimedOut:
+        return TimedOut(f"the exchange at {address} did not answer in time")
+    return kind(text)

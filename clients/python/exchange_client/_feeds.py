@@ -1,0 +1,51 @@
+"""Each stream of the API, described for `AsyncStream`."""
+
+from typing import Any, TypeVar
+
+from exchange.v1 import away_quote_pb2, market_data_pb2, order_entry_pb2
+from exchange.v1.types_pb2 import SeriesFilter
+from exchange_client._decode import away_market, decode
+from exchange_client._market_results import AwayMarket, OrderFeedItem, TopOfBook, Trade
+from exchange_client._order_results import Report
+from exchange_client._streams import Feed
+
+T = TypeVar("T")
+
+
+def reports(after: int | None = None, journal_id: str = "") -> Feed[Report]:
+    request = order_entry_pb2.StreamReportsRequest(after_sequence=after, journal_id=journal_id)
+    return Feed(request, "reports", _report)
+
+
+def drop_copy(after: int | None, journal_id: str) -> Feed[Report]:
+    request = order_entry_pb2.StreamDropCopyRequest(after_sequence=after, journal_id=journal_id)
+    return Feed(request, "reports", _report)
+
+
+def tops(chosen: SeriesFilter) -> Feed[TopOfBook]:
+    return _public(market_data_pb2.StreamTopOfBookRequest(filter=chosen), "tops", TopOfBook)
+
+
+def trades(chosen: SeriesFilter, after: int | None, journal_id: str) -> Feed[Trade]:
+    request = market_data_pb2.StreamTradesRequest(filter=chosen, after_sequence=after, journal_id=journal_id)
+    return _public(request, "trades", Trade)
+
+
+def orders(chosen: SeriesFilter, after: int | None = None, journal_id: str = "") -> Feed[OrderFeedItem]:
+    request = market_data_pb2.StreamOrderFeedRequest(
+        filter=chosen, after_sequence=after, journal_id=journal_id
+    )
+    return _public(request, "items", OrderFeedItem)
+
+
+def away_markets(chosen: SeriesFilter) -> Feed[AwayMarket]:
+    request = away_quote_pb2.WatchAwayQuotesRequest(filter=chosen)
+    return Feed(request, "markets", lambda item, snapshot: away_market(item, snapshot=snapshot))
+
+
+def _report(item: Any, snapshot: bool) -> Report:
+    return decode(Report, item)
+
+
+def _public(request: Any, field: str, result: type[T]) -> Feed[T]:
+    return Feed(request, field, lambda item, snapshot: decode(result, item, snapshot=snapshot))

@@ -1,0 +1,133 @@
+"""What order entry gives back. The fields are those of `reports.proto`, which explains each."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from exchange_client._enums import (
+    CancelReason,
+    Capacity,
+    Liquidity,
+    OrderStatus,
+    OrderType,
+    RejectReason,
+    ReportKind,
+    RequestKind,
+    Routing,
+    Side,
+    TimeInForce,
+)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rejection:
+    """A business refusal. Test `reason`; the wording of `text` may change."""
+
+    reason: RejectReason
+    text: str
+    request: RequestKind
+    rule: str
+    series: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OrderTerms:
+    """What the member asked for. `price` is None for a Market Order."""
+
+    client_order_id: str
+    series: str
+    side: Side
+    size: int
+    price: Decimal | None
+    capacity: Capacity = Capacity.FIRM
+    order_type: OrderType = OrderType.LIMIT
+    time_in_force: TimeInForce = TimeInForce.DAY
+    routing: Routing = Routing.DNR
+    iso: bool
+    all_or_none: bool
+    display_size: int
+    preferred: str
+    attributable: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Order:
+    """An order's state at one moment. `open` is size on the Exchange, and `away` is routed size."""
+
+    order_id: str
+    member: str
+    terms: OrderTerms
+    status: OrderStatus
+    filled: int
+    open: int
+    away: int
+    cancelled: int
+    filled_value: Decimal
+    booked_price: Decimal | None
+    displayed_price: Decimal | None
+    shown: int
+
+    @property
+    def finished(self) -> bool:
+        """Nothing more can happen to it."""
+        if self.status is OrderStatus.UNRECOGNIZED:
+            return not (self.open or self.away)
+        return self.status in (OrderStatus.FILLED, OrderStatus.CANCELLED, OrderStatus.REJECTED)
+
+    @property
+    def average_price(self) -> Decimal | None:
+        return self.filled_value / self.filled if self.filled else None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Execution:
+    """The details of a fill. `trade_id` is empty for one at an away market."""
+
+    execution_id: str
+    trade_id: str
+    liquidity: Liquidity
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Report:
+    """One thing that happened to an order, or to a side of a quote. `order` is its state just afterwards."""
+
+    sequence: int
+    time: datetime
+    kind: ReportKind
+    member: str
+    series: str
+    side: Side | None
+    rule: str
+    order: Order | None
+    size: int
+    price: Decimal | None
+    venue: str
+    route_id: str
+    execution: Execution | None
+    rejection: Rejection | None
+    cancel_reason: CancelReason | None
+    due: datetime | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Outcome:
+    """What a request led to at once. If `repeated`, its id had been seen, and this is the first outcome."""
+
+    rejection: Rejection | None
+    order: Order | None
+    reports: tuple[Report, ...]
+    repeated: bool
+
+    @property
+    def accepted(self) -> bool:
+        return self.rejection is None
+
+    @property
+    def order_id(self) -> str:
+        """The exchange's id of the order; empty if the request concerned none."""
+        return self.order.order_id if self.order else ""
+
+    @property
+    def fills(self) -> tuple[Report, ...]:
+        return tuple(report for report in self.reports if report.kind is ReportKind.FILL)

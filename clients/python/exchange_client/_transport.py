@@ -1,0 +1,235 @@
+"""The only code that differs between the two clients.
+
+All else is written once, as coroutines. The blocking transport's coroutines block instead of suspending, so
+`run_blocking` can take any of them to its end without an event loop.
+"""
+
+import asyncio
+import contextlib
+import queue
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import AsyncIterator, Coroutine, Iterator
+from concurrent import futures
+from typing import Any, Final, TypeVar
+
+import grpc
+from google.protobuf.message import Message
+
+from exchange.v1.away_quote_pb2_grpc import AwayQuoteServiceStub
+from exchange.v1.market_data_pb2_grpc import MarketDataServiceStub
+from exchange.v1.operations_pb2_grpc import OperationsServiceStub
+from exchange.v1.order_entry_pb2_grpc import OrderEntryServiceStub
+from exchange_client._endpoint import Endpoint
+from exchange_client._errors import ExchangeError, TimedOut, Unavailable, translate
+
+T = TypeVar("T")
+
+_STUBS: Final = (OrderEntryServiceStub, MarketDataServiceStub, AwayQuoteServiceStub, OperationsServiceStub)
+
+
+def run_blocking(coroutine: Coroutine[Any, Any, T]) -> T:
+    try:
+        coroutine.send(None)
+    except StopIteration as end:
+        result: T = end.value
+        return result
+    coroutine.close()
+    raise RuntimeError("a blocking call tried to suspend")
+
+
+class Wire(ABC):
+    """One streaming call."""
+
+    def __init__(self, call: Any, address: str, names_journal: bool, outbox: Any = None) -> None:
+        self._call = call
+        self._address = address
+        self._names_journal = names_journal
+        self._outbox = outbox
+
+    async def read(self, timeout: float | None) -> Any:
+        """The next message. A time-out leaves the call open, and loses nothing."""
+        message = await self._receive(timeout)
+        if isinstance(message, grpc.RpcError):
+            raise translate(message, self._address, names_journal=self._names_journal)
+        if message is None:
+            raise Unavailable(f"the exchange at {self._address} ended the stream")
+        return message
+
+    def write(self, message: Message | None) -> None:
+        """None says that there will be no more."""
+        self._outbox.put_nowait(message)
+
+    def cancel(self) -> None:
+        self._call.cancel()
+        if self._outbox is not None:
+            self.write(None)
+
+    @abstractmethod
+    async def _receive(self, timeout: float | None) -> Any:
+        """A message, the error that ended the call, or None at its end."""
+
+    def _silence(self) -> TimedOut:
+        return TimedOut(f"nothing came from the exchange at {self._address} in time")
+
+
+class _BlockingWire(Wire):
+    _pending: futures.Future[Any] | None = None
+
+    async def _receive(self, timeout: float | None) -> Any:
+        if self._pending is None:
+            if timeout is None:
+                return self._next()
+            # gRPC's blocking read has no time-out of its own.
+            pending = self._pending = futures.Future()
+            threading.Thread(target=lambda: pending.set_result(self._next()), daemon=True).start()
+        if not futures.wait([self._pending], timeout).done:
+            raise self._silence()
+        done, self._pending = self._pending, None
+        return done.result()
+
+    def _next(self) -> Any:
+        try:
+            return next(self._call, None)
+        except grpc.RpcError as error:
+            return error
+        except ValueError:  # the channel was closed meanwhile
+            return None
+
+
+class _AsyncWire(Wire):
+    _pending: asyncio.Task[Any] | None = None
+
+    async def _receive(self, timeout: float | None) -> Any:
+        # A task of its own, because cancelling a read would cancel the whole call.
+        self._pending = self._pending or asyncio.create_task(self._next())
+        await asyncio.wait([self._pending], timeout=timeout)
+        if not self._pending.done():
+            raise self._silence()
+        done, self._pending = self._pending, None
+        return None if done.cancelled() else done.result()
+
+    async def _next(self) -> Any:
+        try:
+            message = await self._call.read()
+        except grpc.RpcError as error:
+            return error
+        return message if isinstance(message, Message) else None
+
+
+class Transport(ABC):
+    """A channel. A request's type names its method: `GetOrderRequest` goes to `GetOrder`."""
+
+    _wire: type[Wire]
+    _grpc: Any
+
+    def __init__(self, endpoint: Endpoint) -> None:
+        self.endpoint = endpoint
+        self.closed = False
+        self._channel: Any = None
+        self._methods: dict[str, Any] = {}
+        self._opening = threading.Lock()
+
+    async def call(self, request: Message, timeout: float | None) -> Any:
+        method = self._method(type(request))
+        try:
+            return await self._settle(method(request, timeout=timeout, metadata=self.endpoint.metadata()))
+        except grpc.RpcError as error:
+            raise translate(error, self.endpoint.address) from None
+
+    def listen(self, request: Message) -> Wire:
+        call = self._method(type(request))(request, metadata=self.endpoint.metadata())
+        return self._wire(call, self.endpoint.address, bool(getattr(request, "journal_id", "")))
+
+    def converse(self, request_type: type[Message]) -> Wire:
+        outbox, requests = self._outbox()
+        call = self._method(request_type)(requests, metadata=self.endpoint.metadata())
+        return self._wire(call, self.endpoint.address, False, outbox)
+
+    async def close(self) -> None:
+        self.closed = True
+        if self._channel is not None:
+            await self._settle(self._channel.close())
+
+    def _method(self, request_type: type[Message]) -> Any:
+        if self.closed:
+            raise ExchangeError("the client is closed")
+        with self._opening:
+            if self._channel is None:
+                self._open()
+        return self._methods[request_type.__name__.removesuffix("Request")]
+
+    def _open(self) -> None:
+        """Left until the first call, because an asyncio channel belongs to the loop that is running."""
+        target, options = self.endpoint.target, self.endpoint.options
+        if self.endpoint.credentials is None:
+            self._channel = self._grpc.insecure_channel(target, options)
+        else:
+            self._channel = self._grpc.secure_channel(target, self.endpoint.credentials, options)
+        for stub in _STUBS:
+            self._methods |= vars(stub(self._channel))
+
+    @abstractmethod
+    async def sleep(self, seconds: float) -> None: ...
+
+    @abstractmethod
+    def new_lock(self) -> contextlib.AbstractAsyncContextManager[None]: ...
+
+    @abstractmethod
+    async def _settle(self, result: Any) -> Any: ...
+
+    @abstractmethod
+    def _outbox(self) -> tuple[Any, Iterator[Message] | AsyncIterator[Message]]: ...
+
+
+class _BlockingLock:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+
+    async def __aenter__(self) -> None:
+        self._lock.acquire()
+
+    async def __aexit__(self, *_: object) -> None:
+        self._lock.release()
+
+
+class BlockingTransport(Transport):
+    _wire = _BlockingWire
+    _grpc = grpc
+
+    async def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)  # noqa: ASYNC251
+
+    def new_lock(self) -> _BlockingLock:
+        return _BlockingLock()
+
+    async def _settle(self, result: Any) -> Any:
+        return result
+
+    def _outbox(self) -> tuple[Any, Iterator[Message]]:
+        outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        return outbox, iter(outbox.get, None)
+
+
+class AsyncTransport(Transport):
+    _wire = _AsyncWire
+    _grpc = grpc.aio
+
+    async def sleep(self, seconds: float) -> None:
+        await asyncio.sleep(seconds)
+
+    def new_lock(self) -> asyncio.Lock:
+        return asyncio.Lock()
+
+    async def _settle(self, result: Any) -> Any:
+        return await result
+
+    def _outbox(self) -> tuple[Any, AsyncIterator[Message]]:
+        outbox: asyncio.Queue[Message | None] = asyncio.Queue()
+
+        async def requests() -> AsyncIterator[Message]:
+            while (message := await outbox.get()) is not None:
+                yield message
+
+        return outbox, requests()
