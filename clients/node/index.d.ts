@@ -1,0 +1,321 @@
+// Fields are those of the protos, which explain each.
+
+/** Dollars as a decimal string, such as "1.15". Numbers are refused, because they are not exact. */
+export type Price = string;
+/** An enum in an argument, where lower case will do. */
+type Given<T extends string> = T | Lowercase<T>;
+/** An enum in a result. A newer server may send a value that this client does not know. */
+type Known<T extends string> = T | "UNRECOGNIZED";
+
+export type Side = "BUY" | "SELL";
+export type OrderType = "LIMIT" | "MARKET";
+export type TimeInForce = "DAY" | "GTC" | "IOC";
+export type Routing = "DNR" | "FIND" | "SRCH";
+export type Capacity =
+  "FIRM" | "PRIORITY_CUSTOMER" | "PROFESSIONAL" | "BROKER_DEALER" | "MARKET_MAKER" | "AWAY_MARKET_MAKER";
+export type TradingState = "OPEN" | "HALTED" | "EXPIRED";
+export type RequestKind =
+  "ORDER" | "CANCEL" | "REPLACE" | "QUOTE" | "AWAY_QUOTE" | "ROUTE_REPLY" | "OPERATION";
+export type RejectReason =
+  | "UNKNOWN_SERIES"
+  | "UNKNOWN_ORDER"
+  | "DUPLICATE_ID"
+  | "INVALID_ID"
+  | "INVALID_SIZE"
+  | "INVALID_PRICE"
+  | "OFF_INCREMENT"
+  | "CONFLICTING_TERMS"
+  | "CROSSED_QUOTE"
+  | "TOO_MANY_QUOTES"
+  | "CANCEL_PENDING"
+  | "HALTED"
+  | "EXPIRED_SERIES"
+  | "UNKNOWN_ROUTE"
+  | "INVALID_FILL"
+  | "INVALID_SETTING"
+  | "UNKNOWN_CLASS"
+  | "NOT_APPOINTED"
+  | "TOO_MANY_OPEN_ORDERS";
+export type CancelReason =
+  | "REQUESTED"
+  | "IMMEDIATE_OR_CANCEL"
+  | "ALL_OR_NONE"
+  | "NO_OFFER"
+  | "REPLACED"
+  | "REPLACE_FAILED"
+  | "MARKET_ACCESS"
+  | "WOULD_BE_REPRICED"
+  | "HALT"
+  | "RESTART"
+  | "DISCONNECT"
+  | "OPERATOR";
+export type OrderStatus = "NEW" | "PARTIALLY_FILLED" | "FILLED" | "CANCELLED" | "PENDING_CANCEL" | "REJECTED";
+export type ReportKind =
+  | "ACCEPTED"
+  | "REJECTED"
+  | "BOOKED"
+  | "EXPOSED"
+  | "FILL"
+  | "CANCELLED"
+  | "CANCEL_PENDING"
+  | "REPLACED"
+  | "TIMER_STARTED"
+  | "TIMER_ENDED"
+  | "ROUTED"
+  | "RETURNED"
+  | "ROUTE_STUCK"
+  | "QUOTE_WITHDRAWN";
+export type Liquidity = "MAKER" | "TAKER" | "ROUTED";
+export type Right = "CALL" | "PUT";
+
+export interface ClientOptions {
+  /** Who is calling, for a server without tokens. */
+  member?: string;
+  token?: string;
+  /** Use TLS with the usual certificate authorities. */
+  tls?: boolean;
+  /** Use TLS with the authorities in this PEM text. */
+  ca?: string | Uint8Array;
+  /** Send the token without TLS, even beyond loopback. */
+  allowPlaintextToken?: boolean;
+  /** For a call with its retries. The default is 10,000. */
+  timeoutMs?: number;
+  /** How long a broken stream tries to resume. The default is 60,000. */
+  reconnectTimeoutMs?: number;
+}
+
+/** It needs either `price` or `orderType: "MARKET"`. */
+export interface NewOrder {
+  series: string;
+  size: number;
+  price?: Price;
+  orderType?: Given<OrderType>;
+  timeInForce?: Given<TimeInForce>;
+  routing?: Given<Routing>;
+  capacity?: Given<Capacity>;
+  iso?: boolean;
+  allOrNone?: boolean;
+  displaySize?: number;
+  preferred?: string;
+  attributable?: boolean;
+  clientOrderId?: string;
+  traceparent?: string;
+}
+
+export type Which = { orderId: string } | { clientOrderId: string };
+export interface Changes {
+  size?: number;
+  price?: Price;
+  orderType?: Given<OrderType>;
+  displaySize?: number;
+}
+interface TwoSided {
+  series: string;
+  bid?: Price;
+  bidSize?: number;
+  offer?: Price;
+  offerSize?: number;
+}
+export interface Quote extends TwoSided {
+  cancelIfRepriced?: boolean;
+}
+export interface AwayQuote extends TwoSided {
+  firm?: boolean;
+}
+/** An empty filter chooses every series. */
+export interface Filter {
+  series?: string | string[];
+  underlyings?: string | string[];
+}
+/** Start after this sequence number, in this journal; 0 gives everything. */
+export interface Resume {
+  after?: number;
+  journalId?: string;
+}
+
+export interface Rejection {
+  reason: Known<RejectReason>;
+  text: string;
+  request: Known<RequestKind>;
+  rule: string;
+  series: string;
+}
+
+export interface OrderTerms {
+  clientOrderId: string;
+  series: string;
+  side: Known<Side>;
+  size: number;
+  price: Price | null;
+  capacity: Known<Capacity>;
+  orderType: Known<OrderType>;
+  timeInForce: Known<TimeInForce>;
+  routing: Known<Routing>;
+  iso: boolean;
+  allOrNone: boolean;
+  displaySize: number;
+  preferred: string;
+  attributable: boolean;
+}
+
+export interface Order {
+  orderId: string;
+  member: string;
+  terms: OrderTerms;
+  status: Known<OrderStatus>;
+  finished: boolean;
+  filled: number;
+  open: number;
+  away: number;
+  cancelled: number;
+  filledValue: Price;
+  bookedPrice: Price | null;
+  displayedPrice: Price | null;
+  shown: number;
+}
+
+interface Sequenced {
+  sequence: number;
+  time: Date;
+  series: string;
+}
+
+export interface Report extends Sequenced {
+  kind: Known<ReportKind>;
+  member: string;
+  side: Known<Side> | null;
+  rule: string;
+  order: Order | null;
+  size: number;
+  price: Price | null;
+  venue: string;
+  routeId: string;
+  execution: { executionId: string; tradeId: string; liquidity: Known<Liquidity> } | null;
+  rejection: Rejection | null;
+  cancelReason: Known<CancelReason> | null;
+  due: Date | null;
+}
+
+export interface Outcome {
+  accepted: boolean;
+  rejection: Rejection | null;
+  order: Order | null;
+  reports: Report[];
+  repeated: boolean;
+}
+
+export interface Series {
+  series: string;
+  root: string;
+  underlying: string;
+  expiry: string;
+  right: Known<Right>;
+  strike: Price;
+  increments: string;
+  state: Known<TradingState>;
+}
+
+export interface Lot {
+  size: number;
+  price: Price;
+}
+/** `snapshot` marks how things stood when the stream connected. */
+interface Market {
+  series: string;
+  time: Date;
+  bid: Lot | null;
+  offer: Lot | null;
+  snapshot: boolean;
+}
+export interface AwayMarket extends Market {
+  venue: string;
+  firm: boolean;
+}
+export interface TopOfBook extends Market {
+  state: Known<TradingState>;
+  awayBid: Lot | null;
+  awayOffer: Lot | null;
+  nationalBid: Lot | null;
+  nationalOffer: Lot | null;
+}
+export interface Trade extends Sequenced, Lot {
+  tradeId: string;
+  snapshot: boolean;
+}
+export interface PublicOrder extends Lot {
+  orderId: string;
+  side: Known<Side>;
+  capacity: Known<Capacity>;
+  member: string;
+}
+export interface OrderFeedItem extends Sequenced {
+  displayed: PublicOrder | null;
+  exposed: PublicOrder | null;
+  snapshot: boolean;
+}
+
+/** It reconnects by itself. Leaving a `for await` loop closes it. */
+export interface Stream<T> extends AsyncIterable<T> {
+  readonly journalId: string;
+  /** The next item. After TIMED_OUT the stream is still usable. */
+  next(options?: { timeoutMs?: number }): Promise<T>;
+  close(): void;
+}
+
+/** A call failed. A business refusal is not an error, but the `rejection` of an outcome. */
+export class ExchangeError extends Error {
+  code:
+    | "UNAVAILABLE"
+    | "TIMED_OUT"
+    | "JOURNAL_CHANGED"
+    | "ACCESS_DENIED"
+    | "NOT_FOUND"
+    | "INVALID_REQUEST"
+    | "LIMIT_EXCEEDED"
+    | "CLOSED"
+    | "FAILED";
+  /** For an order, cancel or replace, the id with which to send it again. */
+  requestId?: string;
+}
+
+export class Client {
+  constructor(address?: string, options?: ClientOptions);
+  /** Disconnects, which ends this client's streams. */
+  close(): void;
+
+  submit(terms: NewOrder & { side: Given<Side> }): Promise<Outcome>;
+  buy(terms: NewOrder): Promise<Outcome>;
+  sell(terms: NewOrder): Promise<Outcome>;
+  cancel(which: Which & { requestId?: string }): Promise<Outcome>;
+  /** `size` is the new total, executed contracts included. */
+  replace(changes: Which & Changes & { requestId?: string }): Promise<Outcome>;
+  /** Up to 200 quotes. It is never retried, since that could renew size that has traded. */
+  quote(quotes: Quote | Quote[]): Promise<Outcome>;
+  withdrawQuotes(options?: { root?: string }): Promise<Outcome>;
+  order(which: Which): Promise<Order>;
+  orders(options?: { includeFinished?: boolean }): Promise<Order[]>;
+  /** The order once it is finished. TIMED_OUT leaves it working. */
+  wait(which: Which & { timeoutMs: number }): Promise<Order>;
+
+  directory(filter?: Filter): Promise<Series[]>;
+  top(series: string): Promise<TopOfBook>;
+  tops(filter?: Filter): Promise<TopOfBook[]>;
+  displayedOrders(filter?: Filter): Promise<OrderFeedItem[]>;
+  awayMarkets(filter?: Filter): Promise<AwayMarket[]>;
+
+  /** These four resume with no gap or repeat. */
+  streamReports(options?: Resume): Promise<Stream<Report>>;
+  streamDropCopy(options?: Resume): Promise<Stream<Report>>;
+  streamTrades(options?: Filter & Resume): Promise<Stream<Trade>>;
+  streamOrderFeed(options?: Filter & Resume): Promise<Stream<OrderFeedItem>>;
+  /** These two give a new snapshot when they reconnect. */
+  streamTops(filter?: Filter): Promise<Stream<TopOfBook>>;
+  streamAwayMarkets(filter?: Filter): Promise<Stream<AwayMarket>>;
+
+  /** Publishes as the venue of the caller's name, and gives the refusals. No quotes is a heartbeat. */
+  publishAwayQuotes(quotes?: AwayQuote | AwayQuote[]): Promise<Rejection[]>;
+  /** Moves a virtual clock. It needs the operator role. */
+  advanceClock(by: { milliseconds: number }): Promise<Date>;
+}
+
+export {};
