@@ -1,0 +1,161 @@
+"""`exchange book` and `exchange watch`."""
+
+import contextlib
+import re
+from collections.abc import Callable, Sequence
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any, Final
+
+import typer
+
+from exchange.cli import describe
+from exchange.cli.connect import connected
+from exchange.cli.describe import lot, words
+from exchange.cli.output import MISTAKE, AsJson, fail, note, say, say_json, table
+
+if TYPE_CHECKING:
+    from exchange_client import AwayMarket, Client, OrderFeedItem, Stream, TopOfBook
+
+_SYMBOL_END: Final = re.compile(r"[0-9]{6}[CP]", re.IGNORECASE)
+_NAME: Final = "SYMBOL_OR_UNDERLYING"
+
+Names = Annotated[
+    list[str] | None, typer.Argument(metavar=f"[{_NAME}]...", help="Only these; otherwise all.")
+]
+
+
+class Feed(StrEnum):
+    TOP = "top"
+    TRADES = "trades"
+    ORDERS = "orders"
+    AWAY = "away"
+    REPORTS = "reports"
+    DROP_COPY = "drop-copy"
+
+
+_WORDING: Final[dict[Feed, Callable[[Any], str]]] = {
+    Feed.TOP: describe.top,
+    Feed.TRADES: describe.trade,
+    Feed.ORDERS: describe.order_feed,
+    Feed.AWAY: describe.away_market,
+    Feed.REPORTS: describe.report,
+    Feed.DROP_COPY: describe.report,
+}
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(connected(book))
+    app.command()(connected(watch))
+
+
+def chosen(names: Sequence[str] | None) -> dict[str, Any]:
+    """The client's filter arguments for a mixture of symbols and underlyings."""
+    series = [name for name in names or () if _SYMBOL_END.search(name)]
+    return {"series": series, "underlyings": [name for name in names or () if name not in series]}
+
+
+def book(
+    client: "Client",
+    name: Annotated[str, typer.Argument(metavar=_NAME, help="One series, or all those of an underlying.")],
+    as_json: AsJson = False,
+) -> None:
+    """Show the market now: our best prices, each venue's, the NBBO and the displayed orders."""
+    which = chosen([name])
+    tops = sorted(client.tops(**which), key=lambda top: top.series)
+    away = sorted(client.away_markets(**which), key=lambda market: (market.series, market.venue))
+    displayed = client.displayed_orders(**which)
+    if as_json:
+        say_json({"tops": tops, "away_markets": away, "displayed_orders": displayed})
+        return
+    say(*(_one_series(tops[0], away) if len(tops) == 1 else _many_series(tops, away)), "")
+    say(*(_displayed(displayed) if displayed else ["No displayed orders."]))
+
+
+def watch(
+    client: "Client",
+    feed: Annotated[
+        str, typer.Argument(metavar="[FEED]", help="top, trades, orders, away, reports or drop-copy.")
+    ] = "top",
+    names: Names = None,
+    after: Annotated[
+        int | None,
+        typer.Option(
+            metavar="SEQUENCE", min=0, help="Start after this item; 0 for all. Not for top or away."
+        ),
+    ] = None,
+    count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after this many items.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Follow a feed, an item to a line, until Ctrl-C. `exchange watch XYZ` is short for `watch top XYZ`."""
+    with contextlib.suppress(KeyboardInterrupt):
+        kind, names = _feed_and_names(client, feed, names or [])
+        with _open(client, kind, names, after) as stream:
+            note(f"Watching {kind}; Ctrl-C stops.")
+            for number, item in enumerate(stream, 1):
+                read = say_json(item) if as_json else say(_WORDING[kind](item))
+                if not read or number == count:
+                    return
+
+
+def _feed_and_names(client: "Client", first: str, names: list[str]) -> tuple[Feed, list[str]]:
+    from exchange.text import suggest
+    from exchange_client import NotFound
+
+    with contextlib.suppress(ValueError):
+        return Feed(first.lower()), names
+    with contextlib.suppress(NotFound):
+        if client.directory(**chosen([first])):
+            return Feed.TOP, [first, *names]
+    hint = suggest(first, [feed.value for feed in Feed])
+    fail(f"{first[:40]!r} is not a feed, a listed series or an underlying{hint}", MISTAKE)
+
+
+def _open(client: "Client", feed: Feed, names: list[str], after: int | None) -> "Stream[Any]":
+    if feed in (Feed.REPORTS, Feed.DROP_COPY):
+        if names:
+            fail(f"{feed} cannot be filtered by series", MISTAKE)
+        return (client.stream_reports if feed is Feed.REPORTS else client.stream_drop_copy)(after=after)
+    if feed is Feed.TRADES:
+        return client.stream_trades(after=after, **chosen(names))
+    if feed is Feed.ORDERS:
+        return client.stream_order_feed(after=after, **chosen(names))
+    if after is not None:
+        fail(f"{feed} always starts from the present, so it takes no --after", MISTAKE)
+    return (client.stream_tops if feed is Feed.TOP else client.stream_away_markets)(**chosen(names))
+
+
+def _one_series(top: "TopOfBook", away: Sequence["AwayMarket"]) -> list[str]:
+    rows = [
+        ("Here", lot(top.bid), lot(top.offer)),
+        *((each.venue + _firmness(each), lot(each.bid), lot(each.offer)) for each in away),
+        ("NBBO", lot(top.national_bid), lot(top.national_offer)),
+    ]
+    return [f"{top.series}  {words(top.state)}", *table(("MARKET", ">BID", ">OFFER"), rows)]
+
+
+def _many_series(tops: Sequence["TopOfBook"], away: Sequence["AwayMarket"]) -> list[str]:
+    venues = sorted({market.venue for market in away})
+    quotes = {(m.series, m.venue): f"{lot(m.bid)} / {lot(m.offer)}{_firmness(m)}" for m in away}
+    rows = [
+        (
+            top.series,
+            words(top.state),
+            f"{lot(top.bid)} / {lot(top.offer)}",
+            *(quotes.get((top.series, venue)) for venue in venues),
+            f"{lot(top.national_bid)} / {lot(top.national_offer)}",
+        )
+        for top in tops
+    ]
+    return table(("SERIES", "STATE", "HERE", *venues, "NBBO"), rows)
+
+
+def _firmness(market: "AwayMarket") -> str:
+    return "" if market.firm else " (non-firm)"
+
+
+def _displayed(items: Sequence["OrderFeedItem"]) -> list[str]:
+    """A ladder for each series, with the highest price on top."""
+    shown = [(item.series, item.displayed) for item in items if item.displayed]
+    shown.sort(key=lambda pair: (pair[0], -pair[1].price))
+    rows = [(s, words(o.side), o.size, o.price, words(o.capacity), o.order_id, o.member) for s, o in shown]
+    return table(("SERIES", "SIDE", ">SIZE", ">PRICE", "CAPACITY", ">ORDER", "MEMBER"), rows)

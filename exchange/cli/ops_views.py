@@ -1,0 +1,123 @@
+"""`exchange ops`: the commands that only look, and how the others report."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from exchange.cli import describe
+from exchange.cli.describe import words
+from exchange.cli.market import Names, chosen
+from exchange.cli.output import REFUSED, AsJson, note, say, say_json, table
+
+if TYPE_CHECKING:
+    from exchange_client import Client
+    from exchange_client._operation_results import ClassStatus, OperationResult, Status
+
+
+def conclude(result: "OperationResult", success: str, as_json: bool) -> None:
+    """Print an operation's result, and exit with 1 if it was refused."""
+    if as_json:
+        say_json(result)
+    elif result.rejection:
+        note(describe.rejection(result.rejection))
+    else:
+        say(success)
+    if result.rejection:
+        raise typer.Exit(REFUSED)
+
+
+def status(client: "Client", as_json: AsJson = False) -> None:
+    """Show the server, its classes and its venues. Exits with 1 if intake has stopped."""
+    found = client.ops.status()
+    if as_json:
+        say_json(found)
+    else:
+        say(*_status_lines(found))
+    if found.failure:
+        raise typer.Exit(REFUSED)
+
+
+def directory(client: "Client", names: Names = None, as_json: AsJson = False) -> None:
+    """Show the listed series. It needs no role."""
+    found = client.directory(**chosen(names))
+    if as_json:
+        say_json(found)
+        return
+    rows = [
+        (s.series, s.underlying, s.expiry, words(s.right), s.strike, s.increments, words(s.state))
+        for s in found
+    ]
+    say(*table(("SERIES", "UNDERLYING", "EXPIRY", "RIGHT", ">STRIKE", "INCREMENTS", "STATE"), rows))
+
+
+def routes(
+    client: "Client",
+    stuck: Annotated[bool, typer.Option("--stuck", help="Only those that are stuck.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show the routes that have not been answered for."""
+    found = client.ops.routes(stuck_only=stuck)
+    if as_json:
+        say_json(found)
+        return
+    heads = ("ROUTE", "VENUE", "VENUE'S ID", ">ORDER", "MEMBER", "SIDE", ">SIZE", "SERIES", ">PRICE", "STUCK")
+    rows = [
+        (
+            r.route_id,
+            r.venue,
+            r.venue_route_id,
+            r.order_id,
+            r.member,
+            words(r.side),
+            r.size,
+            r.series,
+            r.price,
+            r.stuck,
+        )
+        for r in found.routes
+    ]
+    say(*(table(heads, rows) if rows else [f"No {'stuck' if stuck else 'open'} routes."]))
+    if found.total > len(rows):
+        say(f"These are the oldest {len(rows):,} of {found.total:,}.")
+
+
+def _status_lines(found: "Status") -> Iterator[str]:
+    yield f"State          {f'STOPPED: {found.failure}' if found.failure else 'serving'}"
+    yield f"Version        {found.version}, {'compiled' if found.compiled else 'interpreted'}"
+    kept = "on disk" if found.durable else "not kept"
+    yield f"Journal        {found.journal_id}, position {found.position}, {kept}"
+    if found.failure:
+        return
+    time = describe.eastern(found.time).isoformat(" ", "milliseconds") if found.time else "-"
+    yield f"Time           {time}, {'virtual' if found.virtual_clock else 'real'} clock"
+    yield f"Business date  {found.business_date}"
+    yield f"Routing        {'on' if found.routing_on else 'off'}"
+    yield f"Open orders    {found.open_orders:,}"
+    yield from (f"Notice         {notice}" for notice in found.notices)
+    yield ""
+    heads = ("CLASS", "UNDERLYING", ">SERIES", "INCREMENTS", "PMM", ">ROUTE TIMER", "PRO-RATA", "STATE")
+    yield from table(heads, map(_class_row, found.classes))
+    yield ""
+    yield from table(
+        ("VENUE", "ADAPTER", "FIRM", "ROUTABLE", "SELF-HELP", "SILENT", ">ROUTES", ">STUCK"),
+        (
+            (v.venue, v.adapter, v.firm, v.routable, v.self_help, v.silent, v.open_routes, v.stuck_routes)
+            for v in found.venues
+        ),
+    )
+
+
+def _class_row(each: "ClassStatus") -> tuple[object, ...]:
+    timer = f"{each.route_timer.total_seconds() * 1000:g}ms"
+    state = f"halted: {each.halt_cause}".removesuffix(": ") if each.halted else "open"
+    return (
+        each.root,
+        each.underlying,
+        each.series,
+        each.increments,
+        each.pmm,
+        timer,
+        words(each.pro_rata),
+        state,
+    )
