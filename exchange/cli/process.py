@@ -64,7 +64,7 @@ def _banner(server: Server, launch: Launch) -> list[str]:
         for name, connection in exchange.desk.connections.items()
     ]
     lines = [
-        f"{len(market.series):,} series on {market.business_date}. Away venues: {', '.join(venues) or 'none'}.",
+        f"{len(market.series):,} series on {market.business_date}. Venues: {', '.join(venues) or 'none'}.",
         f"The journal is in {launch.data}, with {len(market.orders):,} open orders."
         if launch.data
         else "This server keeps nothing: without --data, all is gone when it stops.",
