@@ -26,7 +26,7 @@ def tell(client: "Client", outcome: "Outcome", *, follow: float, as_json: bool) 
     for report in _reports(client, outcome, follow):
         reports.append(report)
         if not (as_json or report.rejection):
-            say(describe.step(report))
+            say(describe.step(report) if _about(outcome, report) else describe.report(report))
     later = reports[len(outcome.reports) :]
     order = later[-1].order if later else outcome.order
     if as_json:
@@ -35,7 +35,7 @@ def tell(client: "Client", outcome: "Outcome", *, follow: float, as_json: bool) 
         note(describe.rejection(outcome.rejection))
     elif order:
         say(describe.order(order))
-        if _in_motion(reports):
+        if _in_motion([report for report in reports if _about(outcome, report)]):
             say("It is still waiting for its Route Timer or a venue; `exchange orders` shows it later.")
     if outcome.rejection:
         raise typer.Exit(REFUSED)
@@ -45,20 +45,25 @@ def _reports(client: "Client", outcome: "Outcome", seconds: float) -> Iterator["
     from exchange_client import ExchangeError
 
     yield from outcome.reports
-    story = list(outcome.reports)
+    story = [report for report in outcome.reports if _about(outcome, report)]
     if outcome.rejection or seconds <= 0 or not _in_motion(story):
         return
     end = time.monotonic() + seconds
     # The request has succeeded, and nothing that cuts the watching short may suggest otherwise.
     with (
         contextlib.suppress(ExchangeError, KeyboardInterrupt),
-        client.stream_reports(after=story[-1].sequence) as stream,
+        client.stream_reports(after=outcome.reports[-1].sequence) as stream,
     ):
         while (left := end - time.monotonic()) > 0:
             report = stream.next(timeout=left if _in_motion(story) else _SAME_STEP_SECONDS)
-            if report.order and report.order.order_id == outcome.order_id:
+            if _about(outcome, report):
                 story.append(report)
                 yield report
+
+
+def _about(outcome: "Outcome", report: "Report") -> bool:
+    """An outcome also has reports on the member's other orders, such as one that this order traded with."""
+    return report.order is not None and report.order.order_id == outcome.order_id
 
 
 def _in_motion(story: Sequence["Report"]) -> bool:

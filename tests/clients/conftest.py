@@ -1,0 +1,34 @@
+"""One server for the tests that do not disturb it. Each test has its own series and members."""
+
+import itertools
+
+import pytest
+
+from exchange_client import PrivateExchange
+
+_numbers = itertools.count(1)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    with PrivateExchange(settings='[routing]\nsilence_timeout = "1h"\n') as server:
+        yield server
+
+
+@pytest.fixture
+def series(shared):
+    symbol = f"XYZ360118C{next(_numbers):05}000"
+    assert shared.ops.add_series(symbol).added == 1
+    return symbol
+
+
+@pytest.fixture
+def buyer(shared):
+    with shared.client(f"BUYER{next(_numbers)}") as client:
+        yield client
+
+
+@pytest.fixture
+def seller(shared):
+    with shared.client(f"SELLER{next(_numbers)}") as client:
+        yield client
