@@ -10,8 +10,9 @@ import sys
 import sysconfig
 import tempfile
 from pathlib import Path
+from typing import Any
 
-from setuptools import Extension, setup
+from setuptools import setup
 
 NOTICE = "options-exchange: no working C compiler, so the engine will run interpreted (same results, slower)."
 
@@ -30,7 +31,7 @@ def compiler_works() -> bool:
             return False
 
 
-def extensions() -> list[Extension]:
+def extensions() -> list[Any]:
     choice = os.environ.get("EXCHANGE_COMPILE", "")
     if choice == "0":
         return []

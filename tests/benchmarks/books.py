@@ -58,7 +58,7 @@ class Light:
 
 
 class Liquibook:
-    """C++, with a Python listener that hears each accept, fill, cancel and replace."""
+    """C++: its plain book, without depth tracking, and a Python listener that does the least it needs."""
 
     name = "liquibook"
 
@@ -66,13 +66,20 @@ class Liquibook:
         import liquibook
 
         class Listener(liquibook.OrderListener):
-            def heard(self, *details):
+            def on_accept(self, order):
+                order.accept()
+
+            def on_cancel(self, order):
                 pass
 
-            on_accept = on_fill = on_cancel = on_replace = heard
+            def on_fill(self, passive, aggressive, size, price):
+                pass
+
+            def on_replace(self, order, change, price):
+                order.replace(change, price)
 
         self.make = liquibook.SimpleOrder
-        self.engine = liquibook.SimpleOrderBook()
+        self.engine = liquibook.liquibook_book_OrderBook()
         self.listener = Listener()
         self.engine.set_order_listener(self.listener)
         self.orders = {}
@@ -89,7 +96,9 @@ class Liquibook:
                 engine.replace(orders[order_id], 0, price)
 
     def book(self, order_ids):
-        resting = {order_id: order for order_id, order in self.orders.items() if order.open_qty()}
+        ours = {order.order_id_: order_id for order_id, order in self.orders.items()}
         return {
-            order_id: (order.is_buy(), order.open_qty(), order.price()) for order_id, order in resting.items()
+            ours[tracker.ptr().order_id_]: (tracker.ptr().is_buy(), tracker.open_qty(), level.price())
+            for side in (self.engine.bids(), self.engine.asks())
+            for level, tracker in side.items()
         }

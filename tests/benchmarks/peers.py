@@ -8,7 +8,7 @@ from tests.benchmarks.stream import Stream
 
 
 def compare(rounds=15, steps=40_000, seed=1):
-    """The engines take each stretch of the stream in turn, so that a change in the machine's speed hits all."""
+    """The engines take each stretch of the stream in turn, so a change in the machine's speed hits all."""
     stream, engines = Stream(seed), [Ours(), Light(), Liquibook()]
     opening = stream.opening()
     for engine in engines:
