@@ -6,7 +6,7 @@ command or event needs its message and nothing here.
 
 from collections.abc import Callable, Sequence
 from operator import attrgetter
-from typing import Any, Final
+from typing import Any, Final, TypeVar
 
 from google.protobuf.message import Message
 
@@ -16,11 +16,21 @@ from exchange.v1 import commands_pb2, events_pb2
 Fields = dict[str, Any]
 """The keyword arguments of a message. Protobuf builds nested messages from them in one native call."""
 
+_M = TypeVar("_M", bound=Message)
 _MODULES: Final = (commands, controls, events, route_events, control_events)
 
 
 class UnknownValue(ValueError):
-    """An enum number or a kind of message that this release does not have."""
+    """An enum number, a field or a kind of message that this release does not have."""
+
+
+def parse_whole(kind: type[_M], body: bytes) -> _M:
+    """Protobuf skips a later release's fields, and an order without one of its terms is another order."""
+    message = kind.FromString(body)
+    message.DiscardUnknownFields()
+    if message.ByteSize() != len(body):
+        raise UnknownValue("it has a field that this release does not know")
+    return message
 
 
 class Writer:

@@ -9,6 +9,7 @@ from exchange.journal.errors import Corrupt, JournalError
 
 FORMAT: Final = 1
 FILE: Final = "journal.sqlite"
+READ_ERRORS: Final = (sqlite3.Error, UnicodeDecodeError)  # SQLite's message may quote the damaged bytes
 _APPLICATION_ID: Final = int.from_bytes(b"OPTX")
 _SCHEMA: Final = f"""
 BEGIN;
@@ -16,7 +17,8 @@ CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE batches (position INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, body BLOB NOT NULL);
 CREATE TABLE snapshots (position INTEGER PRIMARY KEY, state_hash TEXT NOT NULL, body BLOB NOT NULL);
 CREATE TABLE pages (
-    stream TEXT, last INTEGER, checksum INTEGER NOT NULL, body BLOB NOT NULL, PRIMARY KEY (stream, last)
+    stream TEXT, first INTEGER NOT NULL, last INTEGER, position INTEGER NOT NULL, checksum INTEGER NOT NULL,
+    body BLOB NOT NULL, PRIMARY KEY (stream, last)
 );
 CREATE TABLE requests (
     member TEXT, kind INTEGER, id TEXT, day TEXT NOT NULL, digest BLOB NOT NULL, order_id TEXT NOT NULL,
@@ -61,7 +63,7 @@ def connect(folder: Path | None, *, read_only: bool = False) -> sqlite3.Connecti
     try:
         database = sqlite3.connect(address, uri=True, isolation_level=None)
         _prepare(database, path, read_only)
-    except (sqlite3.Error, JournalError) as error:
+    except (*READ_ERRORS, JournalError) as error:
         if database is not None:
             database.close()
         if isinstance(error, JournalError):

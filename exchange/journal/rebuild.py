@@ -18,6 +18,7 @@ from exchange.journal.capture import (
 )
 from exchange.journal.codec import Fields
 from exchange.journal.ledger import OrderRecord
+from exchange.journal.leftovers import Leftovers
 from exchange.journal.restore import restore
 from exchange.journal.state import State, root_of
 from exchange.v1.snapshot_pb2 import Snapshot
@@ -48,22 +49,19 @@ class Recorded:
             self.routes.pop(event.route_id, None)
 
 
-def rebuild(state: State, recorded: Recorded, roots: Collection[str]) -> State:
-    """The state with these classes as recorded, and halted. Their quotes and Route Timers are dropped."""
+def rebuild(state: State, recorded: Recorded, leftovers: Leftovers, roots: Collection[str]) -> State:
+    """The state with these classes as recorded, and halted. A `Halt` is still due, to end their timers."""
     for series in recorded.listed:
         state.engine.apply(ListSeries(series=series))
     snapshot = capture_without_orders(state)
     _halt(snapshot, recorded, roots)
-    stamps: dict[str, int] = {}
     for order_id, record in state.ledger.orders.items():
         if root_of(record.series) in roots:
             snapshot.orders.add(**_as_recorded(record), **for_reports(record))
-            stamps[record.series] = max(record.stamp, stamps.get(record.series, 0))
         else:
             snapshot.orders.add(**write_order(state.market.orders[order_id]), **for_reports(record))
-    for saved in snapshot.series:
-        saved.stamps = max(saved.stamps, stamps.get(saved.symbol, 0))
-    _routing(snapshot, state, recorded, roots)
+    _routing(snapshot, recorded)
+    leftovers.put_into(snapshot)
     return restore(snapshot)
 
 
@@ -72,20 +70,12 @@ def _halt(snapshot: Snapshot, recorded: Recorded, roots: Collection[str]) -> Non
         if options.root in roots:
             options.halted = True
             options.trades = recorded.trades.get(options.root, 0)
-    for series in snapshot.series:
-        if root_of(series.symbol) in roots:
-            del series.bids.quotes[:]
-            del series.offers.quotes[:]
 
 
-def _routing(snapshot: Snapshot, state: State, recorded: Recorded, roots: Collection[str]) -> None:
+def _routing(snapshot: Snapshot, recorded: Recorded) -> None:
     del snapshot.routes[:]
     for route in recorded.routes.values():
         snapshot.routes.add(**route)
-    for at in reversed(range(len(snapshot.route_timers))):
-        order = state.market.orders[snapshot.route_timers[at].order_id]
-        if order.book.series.options.root in roots:
-            del snapshot.route_timers[at]
 
 
 def _as_recorded(record: OrderRecord) -> Fields:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from google.protobuf.message import DecodeError
 
 from exchange.journal.capture import capture, state_hash
-from exchange.journal.errors import Corrupt
+from exchange.journal.codec import UnknownValue, parse_whole
+from exchange.journal.errors import Corrupt, JournalError
+from exchange.journal.leftovers import Leftovers
 from exchange.journal.rebuild import rebuild
-from exchange.journal.replay import Replay
+from exchange.journal.replay import Replay, recorded_events
 from exchange.journal.restore import restore
 from exchange.journal.state import State
 from exchange.journal.store import Store
@@ -27,11 +29,9 @@ class Recovery:
 def recover(store: Store) -> Recovery:
     """Raises `JournalError` rather than give a state that lacks something."""
     notices: list[str] = []
-    replay = Replay(store, _newest_snapshot(store, notices))
-    last = store.last_position()
-    if replay.state.position > last:
-        raise Corrupt(f"{store.name}: batches {last + 1} to {replay.state.position} are missing")
-    replay.run_to(last)
+    start, state = _newest_snapshot(store, notices)
+    replay = Replay(store, state)
+    replay.run_to(store.last_position())
     rebuilt = {
         root: f"this release's rules would not give the events recorded from batch {position} on"
         for root, position in replay.diverged.items()
@@ -40,8 +40,16 @@ def recover(store: Store) -> Recovery:
         f"{root} is halted, with its orders rebuilt from the recorded events: {cause}"
         for root, cause in rebuilt.items()
     ]
-    state = rebuild(replay.state, replay.recorded, rebuilt) if rebuilt else replay.state
+    state = _rebuilt(replay, start) if rebuilt else replay.state
     return Recovery(state=state, replayed=replay.commands, rebuilt=rebuilt, notices=notices)
+
+
+def _rebuilt(replay: Replay, start: Snapshot) -> State:
+    """It reads the batches a second time, so that an ordinary start does not pay for this one."""
+    leftovers = Leftovers(start, replay.diverged)
+    for event in recorded_events(replay.store, start.position, replay.state.position):
+        leftovers.fold(event)
+    return rebuild(replay.state, replay.recorded, leftovers, replay.diverged)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +93,7 @@ def _compare(store: Store, replay: Replay) -> list[str]:
     return [f"the snapshot at batch {position} is not the state that the batches before it give"]
 
 
-def _newest_snapshot(store: Store, notices: list[str]) -> State:
+def _newest_snapshot(store: Store, notices: list[str]) -> tuple[Snapshot, State]:
     try:
         positions = store.snapshot_positions()
     except Corrupt as error:
@@ -93,7 +101,11 @@ def _newest_snapshot(store: Store, notices: list[str]) -> State:
         notices.append(f"{error}; replaying from the first batch")
     for position in positions:
         try:
-            return restore(Snapshot.FromString(store.snapshot(position)))
+            snapshot = parse_whole(Snapshot, store.snapshot(position))
+            return snapshot, restore(snapshot)
         except (Corrupt, DecodeError) as error:
             notices.append(f"{error}; falling back to the state before it")
-    return State()
+        except UnknownValue as error:
+            where = f"{store.name}: the snapshot at batch {position}"
+            raise JournalError(f"{where} was written by a later release: {error}") from None
+    return Snapshot(), State()

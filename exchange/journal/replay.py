@@ -1,13 +1,13 @@
 """Applies recorded batches to a state, and notices where today's rules disagree with the record."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Final
 
 from google.protobuf.message import DecodeError
 
 from exchange.engine.events import Event
-from exchange.journal.codec import COMMANDS, EVENTS, UnknownValue
+from exchange.journal.codec import COMMANDS, EVENTS, UnknownValue, parse_whole
 from exchange.journal.errors import Corrupt, JournalError
 from exchange.journal.rebuild import Recorded
 from exchange.journal.state import State, root_of
@@ -26,18 +26,19 @@ class Replay:
 
     def run_to(self, position: int) -> None:
         while self.state.position < position:
-            self.state.position += 1
+            at = self.state.position + 1
             try:
-                self._batch(Batch.FromString(self.store.batch(self.state.position)))
+                self._batch(at, parse_whole(Batch, self.store.batch(at)))
             except DecodeError:
-                raise Corrupt(f"{self.store.name}: batch {self.state.position} cannot be decoded") from None
+                raise Corrupt(f"{self.store.name}: batch {at} cannot be decoded") from None
             except UnknownValue as error:
-                where = f"{self.store.name}: batch {self.state.position}"
+                where = f"{self.store.name}: batch {at}"
                 raise JournalError(f"{where} was written by a later release: {error}") from None
 
-    def _batch(self, batch: Batch) -> None:
-        if batch.position != self.state.position:
-            raise Corrupt(f"{self.store.name}: batch {self.state.position} holds batch {batch.position}")
+    def _batch(self, at: int, batch: Batch) -> None:
+        if batch.position != at:
+            raise Corrupt(f"{self.store.name}: batch {at} holds batch {batch.position}")
+        self.state.position = at
         self.state.orders_numbered = batch.orders_numbered
         for entry in batch.entries:
             kind = entry.WhichOneof("input")
@@ -67,6 +68,14 @@ class Replay:
     def _diverge(self, roots: Sequence[str]) -> None:
         for root in roots:
             self.diverged.setdefault(root, self.state.position)
+
+
+def recorded_events(store: Store, after: int, last: int) -> Iterator[Event]:
+    """The events that the engine gave, in batches that a replay has already found sound."""
+    for position in range(after + 1, last + 1):
+        for entry in Batch.FromString(store.batch(position)).entries:
+            if entry.HasField("command"):
+                yield from map(EVENTS.read, entry.events)
 
 
 def _differing(recorded: list[Event], replayed: list[Event]) -> list[str]:

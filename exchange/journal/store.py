@@ -13,6 +13,21 @@ from exchange.journal.capture import state_hash
 from exchange.journal.errors import Corrupt, JournalError
 
 SNAPSHOTS_KEPT: Final = 3
+_FAULTS: Final = {
+    "the file": "SELECT integrity_check FROM pragma_integrity_check WHERE integrity_check != 'ok'",
+    "the pages": """
+        SELECT 'items ' || first || ' to ' || last || ' of ' || stream || ' do not match their checksum'
+        FROM pages WHERE checksum IS NOT crc32(body)""",
+    "the order of the pages": """
+        SELECT 'item ' || (before + 1) || ' of ' || stream || ' is missing'
+        FROM (
+            SELECT stream, first, lag(last, 1, 0) OVER (PARTITION BY stream ORDER BY last) AS before
+            FROM pages
+        ) WHERE first != before + 1""",
+    "the finished orders": """
+        SELECT 'order ' || number || ' does not match its checksum'
+        FROM finished_orders WHERE checksum IS NOT crc32(body)""",
+}
 
 
 class RequestRow(NamedTuple):
@@ -37,6 +52,7 @@ class FinishedRow(NamedTuple):
 
 class PageRow(NamedTuple):
     stream: str
+    first: int
     last: int
     body: bytes
 
@@ -59,12 +75,16 @@ class Store:
         self._lock: Final = None if folder is None or read_only else database.lock(folder)
         try:
             self._db: Final = database.connect(folder, read_only=read_only)
-            self.journal_id: Final[str] = self._one("SELECT value FROM meta WHERE key = 'journal_id'")[0]
         except BaseException:
             self._unlock()
             raise
-        if max_bytes:
-            self._db.execute(f"PRAGMA max_page_count = {max_bytes // self._one('PRAGMA page_size')[0]}")
+        try:
+            self.journal_id: Final = self._journal_id()
+            if max_bytes:
+                self._one(f"PRAGMA max_page_count = {max_bytes // self._one('PRAGMA page_size')[0]}")
+        except BaseException:
+            self.close()
+            raise
 
     def close(self) -> None:
         self._db.close()
@@ -72,18 +92,26 @@ class Store:
 
     def commit(self, commit: Commit) -> None:
         batches = [(commit.position, crc32(commit.batch), commit.batch)] if self.durable else []
-        pages = [(page.stream, page.last, crc32(page.body), page.body) for page in commit.pages]
+        pages = [(*page[:3], commit.position, crc32(page.body), page.body) for page in commit.pages]
         finished = [(row.member, row.number, row.day, crc32(row.body), row.body) for row in commit.finished]
         self._write(
             f"batch {commit.position}",
             ("INSERT INTO batches VALUES (?, ?, ?)", batches),
-            ("INSERT INTO pages VALUES (?, ?, ?, ?)", pages),
+            ("INSERT INTO pages VALUES (?, ?, ?, ?, ?, ?)", pages),
             ("INSERT OR REPLACE INTO requests VALUES (?, ?, ?, ?, ?, ?, ?, ?)", commit.requests),
             ("INSERT INTO finished_orders VALUES (?, ?, ?, ?, ?)", finished),
         )
 
     def last_position(self) -> int:
-        return int(self._one("SELECT coalesce(max(position), 0) FROM batches")[0])
+        """Batches lost from the very end leave no gap, so the other tables are asked as witnesses."""
+        last = self._one("SELECT coalesce(max(position), 0) FROM batches", what="the last batch")[0]
+        witnesses = self._all("SELECT position FROM pages ORDER BY rowid DESC LIMIT 1")
+        with suppress(Corrupt):  # the journal is whole without its snapshots
+            witnesses += self._all("SELECT max(position) FROM snapshots")
+        seen = max((row[0] for row in witnesses if isinstance(row[0], int)), default=0)
+        if self.durable and seen > last:
+            raise Corrupt(f"{self.name}: batch {last + 1} is missing; the journal had reached batch {seen}")
+        return int(last)
 
     def batch(self, position: int) -> bytes:
         what = f"batch {position}"
@@ -118,11 +146,11 @@ class Store:
     def page_after(self, stream: str, sequence: int) -> bytes:
         """The page that holds the item after `sequence`, which must exist."""
         what = f"item {sequence + 1} of {stream}"
-        query = "SELECT checksum, body FROM pages WHERE stream = ? AND last > ? ORDER BY last LIMIT 1"
+        query = "SELECT first, checksum, body FROM pages WHERE stream = ? AND last > ? ORDER BY last LIMIT 1"
         row = self._one(query, stream, sequence, what=what)
-        if row is None:
+        if row is None or not isinstance(row[0], int) or row[0] > sequence + 1:
             raise Corrupt(f"{self.name}: {what} is missing")
-        return self._checked(what, *row)
+        return self._checked(what, *row[1:])
 
     def request(self, member: str, kind: int, request_id: str) -> RequestRow | None:
         row = self._one(
@@ -140,14 +168,18 @@ class Store:
 
     def faults(self) -> Iterator[str]:
         """Read all that is looked up, and describe what is damaged."""
-        yield from (row[0] for row in self._all("PRAGMA integrity_check") if row[0] != "ok")
-        for query in (
-            "SELECT 'the page of ' || stream || ' that ends at ' || last, checksum, body FROM pages",
-            "SELECT 'order ' || number, checksum, body FROM finished_orders",
-        ):
-            for what, checksum, body in self._db.execute(query):
-                if not isinstance(body, bytes) or crc32(body) != checksum:
-                    yield f"{what} does not match its checksum"
+        self._db.create_function("crc32", 1, lambda body: crc32(body) if isinstance(body, bytes) else -1)
+        for what, query in _FAULTS.items():
+            try:
+                yield from (str(row[0]) for row in self._all(query, what=what))
+            except Corrupt as error:
+                yield str(error)
+
+    def _journal_id(self) -> str:
+        row = self._one("SELECT value FROM meta WHERE key = 'journal_id'", what="the journal's id")
+        if row is None:
+            raise Corrupt(f"{self.name}: the journal's id is missing")
+        return str(row[0])
 
     def _write(self, what: str, *statements: tuple[str, Sequence[Sequence[object]]]) -> None:
         try:
@@ -159,7 +191,9 @@ class Store:
         except sqlite3.Error as error:
             with suppress(sqlite3.Error):
                 self._db.rollback()
-            raise JournalError(f"{self.name}: {what} could not be written: {error}") from None
+            is_full = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_FULL
+            advice = " (free some space, or raise journal.max_megabytes)" if is_full else ""
+            raise JournalError(f"{self.name}: {what} could not be written: {error}{advice}") from None
 
     def _one(self, query: str, *values: object, what: str = "a look-up table") -> Any:
         rows = self._all(query, *values, what=what)
@@ -168,7 +202,7 @@ class Store:
     def _all(self, query: str, *values: object, what: str = "a look-up table") -> list[Any]:
         try:
             return self._db.execute(query, values).fetchall()
-        except sqlite3.Error as error:
+        except database.READ_ERRORS as error:
             raise Corrupt(f"{self.name}: {what} cannot be read: {error}") from None
 
     def _checked(self, what: str, checksum: int, body: object) -> bytes:

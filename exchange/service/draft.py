@@ -92,7 +92,7 @@ class Draft:
             position=state.position,
             batch=self._batch.SerializeToString(),
             pages=[
-                PageRow(stream, page.items[-1].sequence, page.SerializeToString())
+                PageRow(stream, page.items[0].sequence, page.items[-1].sequence, page.SerializeToString())
                 for stream, pages in self.pages.items()
                 for page in pages
             ],

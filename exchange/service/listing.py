@@ -1,5 +1,6 @@
 """What the settings and the market file ask to have listed, set against what is listed already."""
 
+import logging
 from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Final
@@ -19,6 +20,8 @@ from exchange.service.settings import Settings, SettingsError
 from exchange.service.views import away_markets
 from venues import Quote
 from venues.chain import Chain
+
+log: Final = logging.getLogger(__name__)
 
 
 class Listing(Mapping[str, str]):
@@ -69,8 +72,7 @@ class Listing(Mapping[str, str]):
     def apply(self, draft: Draft) -> None:
         """Raises `SettingsError`."""
         if self.business_date is not None:
-            draft.administer(pin_date=True)
-            _apply(draft, SetBusinessDate(date=self.business_date.isoformat()))
+            self._pin_date(draft, self.business_date.isoformat())
         draft.follow_calendar()
         for root, wanted in self._classes.items():
             listed = self._market.classes.get(root)
@@ -79,6 +81,15 @@ class Listing(Mapping[str, str]):
         for series in self._series:
             if series not in self._market.series:
                 _apply(draft, ListSeries(series=series))
+
+    def _pin_date(self, draft: Draft, day: str) -> None:
+        """Going back would forget today's ids and revive expired series, so only a new market file may."""
+        is_new_file = bool(self._quotes) and self._market.series.keys().isdisjoint(self._quotes)
+        if day < self._market.business_date and not is_new_file:
+            log.warning("business date kept", extra={"stored": self._market.business_date, "given": day})
+        else:
+            draft.administer(pin_date=True)
+            _apply(draft, SetBusinessDate(date=day))
 
 
 def _apply(draft: Draft, command: Command) -> None:

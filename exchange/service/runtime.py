@@ -59,7 +59,7 @@ class Exchange:
         for notice in self.notices:
             log.warning("recovery", extra={"notice": notice})
         if self.notices:  # so that the next start need not work around the same thing
-            self.sequencer.snapshot()
+            self.sequencer.try_snapshot()
         await self._hear_venues()
         self.sequencer.start_clock()
         self.desk.watch_restored_routes()

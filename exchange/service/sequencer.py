@@ -90,22 +90,18 @@ class Sequencer:
         """For the start, when a job's exception is to end the process with nothing stored."""
         began = time.perf_counter_ns()
         draft = self._draft()
-        job(draft)
-        self._commit(draft, began, began)
+        try:
+            job(draft)
+            self._commit(draft, began, began)
+        except Exception as error:
+            self.failure = str(error) or repr(error)  # so that nothing is built on what it left in memory
+            raise
 
     def flush(self) -> None:
         jobs, self._waiting = self._waiting, []
         if not jobs:
             return
-        began = time.perf_counter_ns()
-        try:
-            draft = self._draft()
-            results = [_attempt(job, draft) for job, _ in jobs]
-            self._commit(draft, self._waiting_since, began)
-        except Exception as error:
-            # Memory is now ahead of the journal. Only a restart, from the journal, can be trusted.
-            self._fail(error)
-            results = [self.unavailable() for _ in jobs]
+        results = self._run([job for job, _ in jobs]) or [self.unavailable() for _ in jobs]
         for (_, future), result in zip(jobs, results, strict=True):
             if future is not None and not future.cancelled():
                 _resolve(future, result)
@@ -119,6 +115,8 @@ class Sequencer:
 
     def snapshot(self) -> str:
         """Store a snapshot, if anything is kept, and give its hash. Raises `JournalError`."""
+        if self.failure:
+            raise JournalError(f"no snapshot is taken once intake has stopped: {self.failure}")
         self.since_snapshot = 0
         with paused_collection():
             body = capture(self.state).SerializeToString()
@@ -126,12 +124,31 @@ class Sequencer:
             self.store.save_snapshot(self.state.position, body)
         return state_hash(body)
 
+    def try_snapshot(self) -> None:
+        """A failure is only logged, since the journal is whole without a snapshot."""
+        try:
+            self.snapshot()
+        except JournalError as error:
+            log.error("snapshot failed", extra={"cause": str(error)})
+
     def _periodic_snapshot(self) -> None:
         if self.since_snapshot >= self._snapshot_every and self.store.durable and not self.failure:
-            try:
-                self.snapshot()
-            except JournalError as error:  # the journal is whole without it
-                log.error("snapshot failed", extra={"cause": str(error)})
+            self.try_snapshot()
+
+    def _run(self, jobs: list[Job[Any]]) -> list[object] | None:
+        """The committed results, or None once intake has stopped."""
+        if self.failure:  # these were queued while the batch that failed was running
+            return None
+        arrived, began = self._waiting_since, time.perf_counter_ns()
+        try:
+            draft = self._draft()
+            results = [_attempt(job, draft) for job in jobs]
+            self._commit(draft, arrived, began)
+        except Exception as error:
+            # Memory is now ahead of the journal. Only a restart, from the journal, can be trusted.
+            self._fail(error)
+            return None
+        return results
 
     def _enqueue(self, job: Job[Any], future: asyncio.Future[Any] | None) -> None:
         if not self._waiting:
