@@ -1,0 +1,71 @@
+"""What must hold however often the exchange died, once every request and route has been answered."""
+
+from collections import Counter, defaultdict
+
+import exchange as x
+from tests.journal.rig import kind_of
+
+
+def check_history(traders, markets, reports, orders):
+    """`reports` and `orders` are each member's, read afresh at the end. Gives the count of each kind."""
+    for trader in traders:
+        _check_told(trader, reports[trader.name])
+        _check_orders(trader, reports[trader.name], orders[trader.name])
+    everything = [report for each in reports.values() for report in each]
+    fills = [report for report in everything if kind_of(report) == "FILL"]
+    assert len({fill.execution.execution_id for fill in fills}) == len(fills), "an execution id is repeated"
+    order_ids = [order.order_id for each in orders.values() for order in each]
+    assert len(set(order_ids)) == len(order_ids), "an order id was given out twice"
+    _check_trades([fill for fill in fills if not fill.venue])
+    for market in markets:
+        _check_routes(market, [report for report in everything if report.venue == market.name])
+    return Counter("AWAY_FILL" if r.venue and kind_of(r) == "FILL" else kind_of(r) for r in everything)
+
+
+def _check_told(trader, reports):
+    assert not trader.unanswered
+    assert [report.sequence for report in reports] == list(range(1, len(reports) + 1))
+    assert trader.heard == reports, f"{trader.name} was told something other than what is stored"
+    told = [report for outcome in trader.outcomes.values() for report in outcome.reports]
+    for report in told:
+        assert reports[report.sequence - 1 : report.sequence] == [report], "an acknowledged report is lost"
+    answers = {report.sequence for report in told}
+    assert len(answers) == len(told)
+    for report in reports:
+        if kind_of(report) in ("ACCEPTED", "REJECTED", "REPLACED"):
+            assert report.sequence in answers, f"a request was carried out twice: {report}"
+
+
+def _check_orders(trader, reports, orders):
+    assert sorted(order.terms.client_order_id for order in orders) == sorted(trader.order_ids)
+    latest, filled = {}, Counter()
+    for report in reports:
+        latest[report.order.order_id] = report.order
+        if kind_of(report) == "FILL":
+            filled[report.order.order_id] += report.size
+    for order in orders:
+        assert order == latest[order.order_id]
+        assert (order.filled, order.away) == (filled[order.order_id], 0)
+
+
+def _check_trades(fills):
+    trades = defaultdict(dict)
+    for fill in fills:
+        trades[fill.execution.trade_id][fill.side] = (fill.series, fill.size, fill.price)
+    for trade_id, parties in trades.items():
+        assert parties.get(x.Side.BUY) == parties.get(x.Side.SELL), f"the sides of {trade_id} differ"
+    for root, count in Counter(trade_id.partition("-")[0] for trade_id in trades).items():
+        assert all(f"{root}-{number + 1}" in trades for number in range(count)), "a trade is missing"
+
+
+def _check_routes(market, reports):
+    unsettled, fills = Counter(), defaultdict(list)
+    for report in reports:
+        sign = {"ROUTED": 1, "FILL": -1, "RETURNED": -1}.get(kind_of(report), 0)
+        unsettled[report.route_id] += sign * report.size
+        if kind_of(report) == "FILL":
+            fills[report.route_id].append((report.size, report.price))
+    executed = {route_id.partition("-")[2]: lots for route_id, lots in market.executed.items()}
+    assert not any(unsettled.values()), "routed size was lost, or came back twice"
+    assert executed.keys() <= unsettled.keys(), f"{market.name} was sent a route that the journal lacks"
+    assert fills == {route_id: lots for route_id, lots in executed.items() if lots}

@@ -1,0 +1,108 @@
+"""Members and venues that outlive the exchange, and remember what it told them."""
+
+import exchange as x
+from exchange.v1.order_entry_pb2 import Outcome
+from tests.journal import requests
+from tests.journal.requests import ABC, XYZ
+
+
+class Trader:
+    """Every request has an id, and is sent again until it is answered."""
+
+    def __init__(self, name, random):
+        self.name, self.random = name, random
+        self.unanswered = {}
+        self.outcomes = {}
+        self.answered = []
+        self.heard = []
+        self.order_ids = []
+        self.recovered = 0  # requests that stood although their answer was lost
+        self._count = 0
+
+    def new_request(self):
+        self._count += 1
+        key, roll = f"{self.name}-{self._count}", self.random.random()
+        if roll < 0.6 or not self.order_ids:
+            self.order_ids.append(key)
+            request = self._order(key)
+        elif roll < 0.8:
+            request = requests.cancel(self.random.choice(self.order_ids[-8:]), key)
+        else:
+            changes = self.random.choice([{"size": self._size()}, {"price": x.price(self._price())}])
+            request = requests.replace(self.random.choice(self.order_ids[-8:]), key, **changes)
+        self.unanswered[key] = request
+        return request
+
+    def next_requests(self, count):
+        """Those without an answer, or else new ones and now and then one that was answered long ago."""
+        if self.unanswered:
+            return list(self.unanswered.values())
+        again = [self.random.choice(self.answered)] if self.answered and self.random.random() < 0.1 else []
+        return again + [self.new_request() for _ in range(count)]
+
+    def acknowledge(self, request, outcome):
+        asked = getattr(request, request.WhichOneof("kind"))
+        key = asked.terms.client_order_id if request.HasField("submit") else asked.request_id
+        plain = Outcome()
+        plain.CopyFrom(outcome)
+        plain.repeated = False
+        if self.unanswered.pop(key, None) is None:
+            assert outcome.repeated, f"{key} was carried out twice"
+            assert plain == self.outcomes[key], f"{key} had another outcome the first time"
+        else:
+            self.outcomes[key] = plain
+            self.answered.append(request)
+            self.recovered += outcome.repeated
+
+    def hear(self, reports):
+        for report in reports:
+            assert report.sequence == len(self.heard) + 1, f"{self.name}'s reports have a gap or a repeat"
+            self.heard.append(report)
+
+    def _order(self, key):
+        pick, size = self.random.choice, self._size()
+        return requests.order(
+            key,
+            pick(list(x.Side)),
+            size,
+            self._price(),
+            pick([ABC, XYZ]),
+            routing=pick(list(x.Routing)),
+            capacity=pick([x.Capacity.FIRM, x.Capacity.PRIORITY_CUSTOMER]),
+            time_in_force=pick([x.TimeInForce.DAY] * 6 + [x.TimeInForce.IOC]),
+            display_size=pick([0, 0, 0, self.random.randint(1, size)]),
+        )
+
+    def _size(self):
+        return self.random.randint(1, 20)
+
+    def _price(self):
+        return f"1.{self.random.randint(5, 15):02}"
+
+
+class AwayMarket:
+    """It executes whatever it is sent, so it is up to the exchange never to send an id twice."""
+
+    def __init__(self, name, random):
+        self.name, self.random = name, random
+        self.executed = {}  # a route's id, and its fills as (size, price)
+        self.never_arrived = set()
+        self.reconciled = 0
+
+    def quotes(self):
+        bid, size = self.random.randint(7, 11), self.random.randint(1, 30)
+        return [requests.sides(f"1.{bid:02}", f"1.{bid + 2:02}", size, series) for series in (ABC, XYZ)]
+
+    def execute(self, route_id, size, price):
+        assert route_id not in self.executed, f"{route_id} was sent to {self.name} twice"
+        assert route_id not in self.never_arrived, f"{route_id} was sent after it had been reconciled"
+        filled = self.random.choice([0, size, size, self.random.randint(0, size)])
+        first = self.random.choice([0, filled // 2])
+        self.executed[route_id] = [(part, price) for part in (first, filled - first) if part]
+        return self.executed[route_id]
+
+    def reconcile(self, route_id):
+        self.reconciled += 1
+        if route_id not in self.executed:
+            self.never_arrived.add(route_id)
+        return self.executed.get(route_id, [])

@@ -1,0 +1,200 @@
+"""SIGKILL under load. EXCHANGE_KILLS sets how many, and EXCHANGE_KILL_SEED the moments and the requests."""
+
+import asyncio
+import os
+import signal
+import time
+from contextlib import asynccontextmanager
+from random import Random
+
+import grpc
+import pytest
+
+from exchange.v1 import away_quote_pb2 as away
+from exchange.v1 import order_entry_pb2 as pb
+from exchange.v1.away_quote_pb2_grpc import AwayQuoteServiceStub
+from exchange.v1.operations_pb2 import HaltClassRequest, ListRoutesRequest, SetRoutingRequest
+from exchange.v1.operations_pb2_grpc import OperationsServiceStub
+from exchange.v1.order_entry_pb2_grpc import OrderEntryServiceStub
+from tests.journal.history import check_history
+from tests.journal.parties import AwayMarket, Trader
+from tests.journal.process import PATIENCE, ServerProcess, run_command
+
+KILLS = int(os.environ.get("EXCHANGE_KILLS", "20"))
+SEED = int(os.environ.get("EXCHANGE_KILL_SEED", "1"))
+SETTINGS = "[journal]\nsnapshot_every = 200\n"
+UNARY = {"submit": "SubmitOrder", "cancel": "CancelOrder", "replace": "ReplaceOrder"}
+
+
+def named(party):
+    return [("exchange-member", party.name)]
+
+
+async def send_unary(stub, trader, requests):
+    for request in requests:
+        kind = request.WhichOneof("kind")
+        response = await getattr(stub, UNARY[kind])(getattr(request, kind), metadata=named(trader))
+        trader.acknowledge(request, response.outcome)
+
+
+async def trade_unary(stub, trader):
+    while True:
+        await send_unary(stub, trader, trader.next_requests(1))
+
+
+async def trade_in_batches(stub, trader):
+    call = stub.StreamBatches(metadata=named(trader))
+    while True:
+        requests = trader.next_requests(trader.random.randint(1, 6))
+        await call.write(pb.StreamBatchesRequest(requests=requests))
+        response = await call.read()
+        if response is grpc.aio.EOF:
+            return
+        for request, outcome in zip(requests, response.outcomes, strict=True):
+            trader.acknowledge(request, outcome)
+
+
+async def listen(stub, trader):
+    request = pb.StreamReportsRequest(after_sequence=len(trader.heard))
+    async for message in stub.StreamReports(request, metadata=named(trader)):
+        trader.hear(message.reports)
+
+
+async def read_routes(call, market, answers, routed):
+    async for message in call:
+        for route in message.routes:
+            answers.append((route.route_id, market.execute(route.route_id, route.size, route.price)))
+            routed.set()
+        answers += [(route.route_id, market.reconcile(route.route_id)) for route in message.reconcile]
+
+
+async def answer_late(call, market, answers):
+    """The delay keeps routes in flight, so that a kill finds some executed and not yet answered for."""
+    while True:
+        message = away.ConnectVenueRequest(quotes=market.quotes())
+        due = answers[:]
+        answers.clear()
+        for route_id, fills in due:
+            message.answers.add(route_id=route_id, fills=[{"size": s, "price": p} for s, p in fills])
+        await asyncio.sleep(market.random.uniform(0.01, 0.08))
+        await call.write(message)
+
+
+@asynccontextmanager
+async def running(coroutines):
+    """Losing the server ends these quietly. Anything else fails the test."""
+    tasks = [asyncio.create_task(each) for each in coroutines]
+    try:
+        yield
+    finally:
+        for task in tasks:
+            task.cancel()
+        for ended in await asyncio.gather(*tasks, return_exceptions=True):
+            if isinstance(ended, grpc.RpcError):
+                assert ended.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.INTERNAL), ended
+            elif isinstance(ended, Exception) and not isinstance(ended, asyncio.InvalidStateError):
+                raise ended
+
+
+def kill_after(server, seconds):
+    time.sleep(seconds)
+    return server.kill()
+
+
+class World:
+    def __init__(self):
+        self.random = Random(SEED)
+        self.traders = [Trader(name, Random(f"{SEED}{name}")) for name in ("ALFA", "BRAVO", "ECHO", "GOLF")]
+        self.market = AwayMarket("BOX", Random(f"{SEED}BOX"))
+
+    def venue(self, channel, routed):
+        call, answers = AwayQuoteServiceStub(channel).ConnectVenue(metadata=named(self.market)), []
+        return [read_routes(call, self.market, answers, routed), answer_late(call, self.market, answers)]
+
+    async def load_until_killed(self, server):
+        async with grpc.aio.insecure_channel(server.address()) as channel:
+            stub, routed = OrderEntryServiceStub(channel), asyncio.Event()
+            work = self.venue(channel, routed)
+            for trader, trade in zip(self.traders, (trade_unary, trade_in_batches) * 2, strict=True):
+                work += [trade(stub, trader), listen(stub, trader)]
+            async with running(work):
+                await asyncio.wait_for(routed.wait(), PATIENCE)
+                # From a thread, since this loop runs mostly just after the server has answered.
+                status = await asyncio.to_thread(kill_after, server, self.random.uniform(0, 0.25))
+                assert status == -signal.SIGKILL, server.log.read_text()
+                await asyncio.sleep(0.02)  # what it sent before it died counts as acknowledged
+
+    async def settle(self, server):
+        """Every member's reports and orders, once all that was open has been answered for."""
+        async with grpc.aio.insecure_channel(server.address()) as channel, asyncio.timeout(PATIENCE * 5):
+            stub, operations = OrderEntryServiceStub(channel), OperationsServiceStub(channel)
+            await operations.SetRouting(SetRoutingRequest(on=False))
+            for trader in self.traders:
+                await send_unary(stub, trader, list(trader.unanswered.values()))
+            async with running(self.venue(channel, asyncio.Event())):
+                while (await operations.ListRoutes(ListRoutesRequest())).total:  # noqa: ASYNC110
+                    await asyncio.sleep(0.02)
+            for root in ("ABC", "XYZ"):  # nothing changes in a halted class while it is being read
+                await operations.HaltClass(HaltClassRequest(root=root))
+            for trader in self.traders:
+                trader.hear(await read_reports(stub, trader, len(trader.heard)))
+            reports = {trader.name: await read_reports(stub, trader, 0) for trader in self.traders}
+            return reports, {trader.name: await read_orders(stub, trader) for trader in self.traders}
+
+
+async def read_reports(stub, trader, after):
+    call, reports = (
+        stub.StreamReports(pb.StreamReportsRequest(after_sequence=after), metadata=named(trader)),
+        [],
+    )
+    async for message in call:
+        reports += message.reports
+        if after + len(reports) >= message.last_sequence:
+            call.cancel()
+            return reports
+
+
+async def read_orders(stub, trader):
+    request, orders = pb.ListOrdersRequest(include_finished=True), []
+    while True:
+        page = await stub.ListOrders(request, metadata=named(trader))
+        orders += page.orders
+        if not page.next_page_token:
+            return orders
+        request.page_token = page.next_page_token
+
+
+async def kill_again_and_again(world, folder):
+    loop, start_took = asyncio.get_running_loop(), 0.0
+    for _ in range(KILLS):
+        if world.random.random() < 0.1:
+            with ServerProcess(folder, SETTINGS):  # a further kill, at about the time of recovery
+                await asyncio.sleep(start_took * world.random.uniform(0.7, 1))
+        began = loop.time()
+        with ServerProcess(folder, SETTINGS) as server:
+            server.address()
+            start_took = loop.time() - began
+            assert "Recovery:" not in server.banner
+            await world.load_until_killed(server)
+    with ServerProcess(folder, SETTINGS) as server:
+        found = await world.settle(server)
+        assert server.stop(signal.SIGTERM) == 0
+    return found
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs SIGKILL")
+def test_all_that_was_acknowledged_is_there_exactly_once(folder):
+    world = World()
+    reports, orders = asyncio.run(kill_again_and_again(world, folder))
+    counts = check_history(world.traders, [world.market], reports, orders)
+    verified = run_command("verify", "--data", folder)
+    assert verified.returncode == 0, verified.stdout
+    assert "differently" not in verified.stdout
+    assert all(counts[kind] for kind in ("FILL", "AWAY_FILL", "CANCELLED", "REPLACED"))
+    assert world.market.reconciled or KILLS < 5, "no kill found a route in flight"
+    print(
+        f"{KILLS} kills, seed {SEED}: {sum(len(t.outcomes) for t in world.traders):,} requests,"
+        f" {sum(t.recovered for t in world.traders):,} of them committed with the answer lost;"
+        f" {world.market.reconciled:,} reconciliations, {len(world.market.never_arrived):,} routes that never"
+        f" arrived; {counts.total():,} reports: {dict(counts)}; {verified.stdout}"
+    )
