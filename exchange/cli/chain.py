@@ -85,7 +85,11 @@ def load_chain(
 def business_date(day: str | None) -> "date | None":
     from datetime import date
 
+    from exchange.service.settings import checked_day
+
+    if day is None:
+        return None
     try:
-        return None if day is None else date.fromisoformat(day)
+        return checked_day(date.fromisoformat(day))
     except ValueError:
-        fail(f"--date {day[:40] if day else ''!r} is not a date, such as 2026-01-05", MISTAKE)
+        fail(f"--date {day[:40]!r} is not a date from 2000 to 2099, such as 2026-01-05", MISTAKE)

@@ -38,6 +38,10 @@ class _Account:
         self._allowance -= requests
         return True
 
+    def is_idle(self) -> bool:
+        """Its allowance is whole again, so forgetting it gives the caller nothing."""
+        return not self.streams and time.monotonic() - self._refilled >= 1
+
 
 class Call:
     def __init__(
@@ -48,7 +52,7 @@ class Call:
         self.traceparent: Final = trace
         self.account: Final = account
         self.ended_by: Refusal | None = None
-        self._task: Final = asyncio.current_task()
+        self._task: asyncio.Task[Any] | None = None
 
     def spend(self, requests: int) -> None:
         if not self.account.spend(requests):
@@ -63,10 +67,18 @@ class Call:
                 StatusCode.PERMISSION_DENIED, f"this needs the role {needed}, which {self.caller.name} lacks"
             )
 
+    async def open_stream(self) -> None:
+        """Cancelled while it sent the headers, gRPC would send them again with the status, fail, and hang."""
+        await self.context.send_initial_metadata(())
+        if self.ended_by is not None:
+            raise self.ended_by
+        self._task = asyncio.current_task()
+
     def end(self, refusal: Refusal) -> None:
-        if self.ended_by is None and self._task is not None:
+        if self.ended_by is None:
             self.ended_by = refusal
-            self._task.cancel()
+            if self._task is not None:
+                self._task.cancel()
 
 
 class Gate:
@@ -124,9 +136,10 @@ class Gate:
         account = self._accounts.get(name)
         if account is None:
             if len(self._accounts) >= MAX_CALLERS:
-                raise over_limit(
-                    f"{MAX_CALLERS:,} different names have called since the start, which is the limit"
-                )
+                for idle in [owner for owner, each in self._accounts.items() if each.is_idle()]:
+                    del self._accounts[idle]
+            if len(self._accounts) >= MAX_CALLERS:
+                raise over_limit(f"{MAX_CALLERS:,} different names are calling, which is the limit")
             account = self._accounts[name] = _Account(self.limits.requests_per_second)
         return account
 
@@ -149,6 +162,10 @@ def rpc(*roles: int, stream: bool = False, after_failure: bool = False) -> Calla
         async def admitted(service: Service, request: object, context: ServicerContext[Any, Any]) -> Any:
             call = service.gate.admit(context, roles, stream)
             try:
+                if isinstance(request, Refusal):
+                    raise request
+                if stream:
+                    await call.open_stream()
                 if not after_failure:
                     service.sequencer.check_serving()
                 return await method(service, request, call)

@@ -56,7 +56,7 @@ def bind(server: grpc.aio.Server, settings: ServerSettings) -> str:
         port = (
             server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address)
         )
-    except (OSError, RuntimeError, UnicodeError) as error:
+    except (OSError, RuntimeError, TypeError, ValueError) as error:
         cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
         raise SettingsError(f"cannot listen on {address}: {cause}") from None
     return f"{host}:{port}"
@@ -67,10 +67,8 @@ def _credentials(settings: ServerSettings) -> grpc.ServerCredentials:
     try:
         ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(certificate, key, password="")
         return grpc.ssl_server_credentials([(key.read_bytes(), certificate.read_bytes())])
-    except OSError as error:
-        cause = (
-            "they are not a PEM certificate and its key"
-            if isinstance(error, ssl.SSLError)
-            else error.strerror
-        )
-        raise SettingsError(f"TLS cannot use {certificate} and {key}: {cause}") from None
+    except ssl.SSLError:
+        cause = "they are not a PEM certificate and its unencrypted key"
+    except (OSError, ValueError) as error:
+        cause = str(getattr(error, "strerror", None) or error)
+    raise SettingsError(f"TLS cannot use {certificate} and {key}: {cause}")

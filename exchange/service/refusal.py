@@ -39,5 +39,11 @@ def check_count(name: str, count: int, limit: int) -> None:
         raise over_limit(f"there are {count:,} {name}; the limit is {limit:,}")
 
 
+def page_size(asked: int, limit: int) -> int:
+    if asked > limit:
+        raise over_limit(f"page_size is {asked:,}; the limit is {limit:,}")
+    return asked or limit
+
+
 def access_changed() -> Refusal:
     return Refusal(StatusCode.UNAVAILABLE, "an operator has changed the caller's access; call again")

@@ -16,6 +16,7 @@ from exchange.service import network
 from exchange.service.draft import Draft
 from exchange.service.gate import Gate
 from exchange.service.refusal import access_changed
+from exchange.service.registration import add_service
 from exchange.service.rpc.away_quote import AwayQuotes
 from exchange.service.rpc.market_data import MarketData
 from exchange.service.rpc.operations import Operations
@@ -23,7 +24,6 @@ from exchange.service.rpc.order_entry import OrderEntry
 from exchange.service.runtime import Exchange
 from exchange.service.settings import Settings
 from exchange.telemetry import Telemetry
-from exchange.v1 import away_quote_pb2_grpc, market_data_pb2_grpc, operations_pb2_grpc, order_entry_pb2_grpc
 from venues import VenueFactory
 from venues.chain import Chain
 
@@ -71,6 +71,12 @@ class Server:
             await self._health.set(name, "NOT_SERVING" if failed else "SERVING")
         await self._grpc.start()
 
+    async def abandon(self) -> None:
+        """Free the port of a server that never opened. gRPC does that only for one that has started."""
+        self._gate.closing = True
+        await self._grpc.start()
+        await self._grpc.stop(None)
+
     async def drain(self) -> None:
         """Refuse new calls, give routes their answers and readers their reports, then end the streams."""
         sequencer = self.exchange.sequencer
@@ -95,15 +101,10 @@ class Server:
     def _add_services(self) -> None:
         gate, exchange = self._gate, self.exchange
         operations = Operations(gate, exchange.desk, exchange.notices, exchange.settle)
-        services: list[tuple[Any, object]] = [
-            (order_entry_pb2_grpc.add_OrderEntryServiceServicer_to_server, OrderEntry(gate)),
-            (market_data_pb2_grpc.add_MarketDataServiceServicer_to_server, MarketData(gate)),
-            (away_quote_pb2_grpc.add_AwayQuoteServiceServicer_to_server, AwayQuotes(gate, exchange.desk)),
-            (operations_pb2_grpc.add_OperationsServiceServicer_to_server, operations),
-            (health_pb2_grpc.add_HealthServicer_to_server, self._health),
-        ]
-        for add, service in services:
-            add(service, self._grpc)
+        services = (OrderEntry(gate), MarketData(gate), AwayQuotes(gate, exchange.desk), operations)
+        for name, service in zip(SERVICES, services, strict=True):
+            add_service(self._grpc, name, service)
+        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._grpc)
         standard = (health_pb2.DESCRIPTOR.services_by_name["Health"].full_name, reflection.SERVICE_NAME)
         reflection.enable_server_reflection([*SERVICES, *standard], self._grpc)
 
@@ -128,7 +129,11 @@ async def serving(launch: Launch) -> AsyncIterator[Server]:
         exchange = Exchange(store, launch.settings, launch.chain, launch.telemetry)
         stack.push_async_callback(exchange.stop)
         server = Server(exchange, launch.insecure)
-        await exchange.start(simulate=launch.simulate, factories=launch.factories)
+        try:
+            await exchange.start(simulate=launch.simulate, factories=launch.factories)
+        except BaseException:
+            await server.abandon()
+            raise
         await server.open()
         try:
             yield server

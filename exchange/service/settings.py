@@ -19,6 +19,7 @@ MAX_BYTES: Final = 16 << 20
 _NAME: Final = re.compile(r"[A-Za-z0-9._-]{1,32}")
 _DURATION: Final = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?) *(us|ms|s|m|h)")
 _UNITS: Final = {"us": 1_000, "ms": MILLISECOND, "s": SECOND, "m": 60 * SECOND, "h": 3600 * SECOND}
+_PLAIN_TABLES: Final = ("server", "journal", "routing", "limits")
 _T = TypeVar("_T")
 
 
@@ -36,10 +37,10 @@ def member_name(name: str) -> str:
 
 
 def appointment(root: str) -> str:
-    return root if root == "*" else _root(root)
+    return root if root == "*" else option_root(root)
 
 
-def _root(root: str) -> str:
+def option_root(root: str) -> str:
     if not is_root(canonical(root)):
         raise ValueError(f"{root[:40]!r} is not an option root: 1 to 6 letters or digits")
     return canonical(root)
@@ -66,11 +67,22 @@ def _word(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _role(value: object) -> object:
+    """The command line spells roles with hyphens."""
+    return _word(value.replace("-", "_")) if isinstance(value, str) else value
+
+
 def _day(value: object) -> object:
     try:
         return date.fromisoformat(value) if isinstance(value, str) else value
     except ValueError:
         raise ValueError(f"{value!r:.40} is not a date, such as 2026-01-05") from None
+
+
+def checked_day(day: date) -> date:
+    if not 2000 <= day.year <= 2099:
+        raise ValueError(f"{day} is not from 2000 to 2099, the years that an OSI symbol can name")
+    return day
 
 
 def _hash(text: str) -> str:
@@ -96,7 +108,7 @@ class ServerSettings(Table):
     host: str = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] = 50051
     clock: Word[Literal["real", "virtual"]] = "real"
-    business_date: Annotated[date, BeforeValidator(_day)] | None = None
+    business_date: Annotated[date, BeforeValidator(_day), AfterValidator(checked_day)] | None = None
     seed: int = 0
     tls_certificate: str = ""
     tls_key: str = ""
@@ -125,7 +137,7 @@ class Limits(Table):
 
 
 class ClassSettings(Table):
-    underlying: Annotated[str, AfterValidator(_root)] | None = None
+    underlying: Annotated[str, AfterValidator(option_root)] | None = None
     increments: Word[Literal["penny", "nickel", "all-penny"]] | None = None
     pmm: Name | None = None
     route_timer: Annotated[int, BeforeValidator(_route_timer)] | None = None
@@ -139,7 +151,7 @@ class VenueSettings(Table):
 
 
 class MemberSettings(Table):
-    roles: list[Word[RoleName]] = ["member", "market_data"]
+    roles: list[Annotated[RoleName, BeforeValidator(_role)]] = ["member", "market_data"]
     firm: Name | None = None
     classes: list[Annotated[str, AfterValidator(appointment)]] = []
     token_sha256: Annotated[str, AfterValidator(_hash)] | None = None
@@ -152,7 +164,7 @@ class Settings(Table):
     journal: JournalSettings = JournalSettings()
     routing: RoutingSettings = RoutingSettings()
     limits: Limits = Limits()
-    classes: dict[Annotated[str, AfterValidator(_root)], ClassSettings] = {}
+    classes: dict[Annotated[str, AfterValidator(option_root)], ClassSettings] = {}
     venues: dict[Name, VenueSettings] = {"CBOE": VenueSettings(), "MIAX": VenueSettings()}
     members: dict[Name, MemberSettings] = {}
 
@@ -160,7 +172,7 @@ class Settings(Table):
 def read_settings(path: Path) -> Settings:
     """Files named in it are found from its own folder. Raises `SettingsError`."""
     try:
-        settings = parse_settings(tomllib.loads(read_text(path, limit=MAX_BYTES)))
+        settings = parse_settings(_tables(read_text(path, limit=MAX_BYTES)))
     except UnreadableFile as error:
         raise SettingsError(str(error)) from None
     except (ValueError, RecursionError) as error:
@@ -184,6 +196,16 @@ def with_server(settings: Settings, **changes: object) -> Settings:
     return settings.model_copy(update={"server": settings.server.model_copy(update=given)})
 
 
+def _tables(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        # Quoting the line shows what an editor hides, such as a no-break space.
+        at = re.search(r"\(at line (\d+)", str(error))
+        line = "" if at is None else ": " + ascii(text.split("\n")[int(at[1]) - 1][:80])
+        raise SettingsError(f"this is not TOML: {error}{line}") from None
+
+
 def _check_together(settings: Settings, tables: Mapping[str, Any]) -> None:
     for table in ("classes", "venues", "members"):
         if table in tables and len(getattr(settings, table)) < len(tables[table]):
@@ -203,6 +225,9 @@ def _describe(error: Mapping[str, Any]) -> str:
     location = [part for part in error["loc"] if part != "[key]"]
     where = ".".join(str(part)[:40] for part in location if isinstance(part, str))
     if error["type"] == "extra_forbidden":
+        homes = [table for table in _PLAIN_TABLES if location[-1] in _keys([table])]
+        if homes:
+            return f"{where} is not a setting here; it belongs under [{homes[0]}]"
         return f"{where} is not a setting{suggest(location[-1], _keys(location[:-1]))}"
     if error["type"] == "literal_error":
         choices = re.findall("'([^']+)'", error["ctx"]["expected"])

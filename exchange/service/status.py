@@ -3,6 +3,7 @@
 from collections import Counter
 from importlib.metadata import version
 
+from exchange.engine.away import Venue
 from exchange.engine.market import Route
 from exchange.engine.record import COMPILED
 from exchange.engine.series import OptionClass
@@ -65,6 +66,9 @@ def _class(options: OptionClass) -> pb.ClassStatus:
 def _venues(desk: Desk) -> list[pb.VenueStatus]:
     market = desk.sequencer.state.market
     routes = Counter(route.venue.name for route in market.routes.values())
+    unheard = {name: Venue(name) for name in desk.connections if name not in market.venues}
+    for venue in unheard.values():  # an adapter that has never spoken is what an operator most needs to see
+        venue.silent, venue.routable = True, False
     return [
         pb.VenueStatus(
             venue=name,
@@ -76,5 +80,5 @@ def _venues(desk: Desk) -> list[pb.VenueStatus]:
             stuck_routes=venue.stuck_routes,
             adapter=desk.connections[name].adapter if name in desk.connections else "",
         )
-        for name, venue in sorted(market.venues.items())
+        for name, venue in sorted((market.venues | unheard).items())
     ]

@@ -87,6 +87,7 @@ class MarketDataServiceServicer:
 
     def StreamOrderFeed(self, request, context):
         """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise.
+        Orders stay on it through a halt, though the top of book then shows none.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

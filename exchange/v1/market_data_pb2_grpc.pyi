@@ -44,7 +44,9 @@ class MarketDataServiceStub:
     is cut off with RESOURCE_EXHAUSTED and the trailer `resume-after`.
     """
     StreamOrderFeed: _grpc.UnaryStreamMultiCallable[_market_data_pb2.StreamOrderFeedRequest, _market_data_pb2.StreamOrderFeedResponse]
-    """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise."""
+    """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise.
+    Orders stay on it through a halt, though the top of book then shows none.
+    """
 
 @_typing.type_check_only
 class MarketDataServiceAsyncStub(MarketDataServiceStub):
@@ -62,7 +64,9 @@ class MarketDataServiceAsyncStub(MarketDataServiceStub):
     is cut off with RESOURCE_EXHAUSTED and the trailer `resume-after`.
     """
     StreamOrderFeed: _aio.UnaryStreamMultiCallable[_market_data_pb2.StreamOrderFeedRequest, _market_data_pb2.StreamOrderFeedResponse]  # type: ignore[assignment]
-    """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise."""
+    """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise.
+    Orders stay on it through a halt, though the top of book then shows none.
+    """
 
 class MarketDataServiceServicer(metaclass=_abc_1.ABCMeta):
     """Each stream starts with a snapshot, unless it resumes. A filter that names something unlisted is refused
@@ -101,6 +105,8 @@ class MarketDataServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _market_data_pb2.StreamOrderFeedRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_market_data_pb2.StreamOrderFeedResponse], _abc.AsyncIterator[_market_data_pb2.StreamOrderFeedResponse]]:
-        """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise."""
+        """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise.
+        Orders stay on it through a halt, though the top of book then shows none.
+        """
 
 def add_MarketDataServiceServicer_to_server(servicer: MarketDataServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -986,7 +986,7 @@ class AdvanceClockRequest(_message.Message):
 
     DURATION_FIELD_NUMBER: _builtins.int
     duration: _builtins.int
-    """From 0 to 366 days."""
+    """From 0 to 366 days. OUT_OF_RANGE if that would pass the end of 2099."""
     def __init__(
         self,
         *,

@@ -99,7 +99,10 @@ class HostedVenue:
     async def _keep_running(self) -> None:
         pause = _FIRST_PAUSE
         while not self._stopping:
+            began = self._loop.time()
             fault = await self._guarded("run", lambda: self._venue.run(self.link))
+            if self._loop.time() - began > _LONGEST_PAUSE:  # it had recovered, so this is a new fault
+                pause = _FIRST_PAUSE
             if not self._stopping:
                 self.link.disconnected(fault or "its adapter's run returned")
                 await asyncio.sleep(pause)

@@ -114,6 +114,8 @@ class AdapterLink:
             inbox, self._inbox = self._inbox, None
         assert inbox is not None
         if inbox.lost is not None:
+            # It may be new, and lost after its very first quotes, which must not then stand as firm.
+            self._desk.hear(self._venue, [], [], False, draft)
             self._desk.lose(self._venue, inbox.lost, draft)
         quotes, answers = list(inbox.quotes.values()), list(inbox.answers.values())
         for rejected in self._desk.hear(self._venue, quotes, answers, inbox.is_alive, draft):

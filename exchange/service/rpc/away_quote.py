@@ -98,7 +98,9 @@ class AwayQuotes(Service):
             await call.context.write(pb.ConnectVenueResponse())
             writer = asyncio.create_task(remote.write())
             async for message in messages:
-                job = partial(self._desk.hear, name, _quotes(message.quotes), _answers(message.answers), True)
+                quotes, answers = _quotes(message.quotes), _answers(message.answers)
+                call.spend(max(1, len(quotes) + len(answers)))
+                job = partial(self._desk.hear, name, quotes, answers, True)
                 for rejected in await self.sequencer.submit(job):
                     remote.put("rejections", write_rejection(rejected))
         finally:

@@ -8,6 +8,7 @@ from exchange.service import order_feed, streams, views
 from exchange.service.filters import Filter
 from exchange.service.gate import Call, Gate, Service, rpc
 from exchange.service.latest import LatestFeed
+from exchange.service.refusal import page_size
 from exchange.service.rpc.feed_call import FeedCall
 from exchange.v1 import market_data_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_MARKET_DATA
@@ -24,7 +25,7 @@ class MarketData(Service):
 
     @rpc()
     async def ListSeries(self, request: pb.ListSeriesRequest, call: Call) -> pb.ListSeriesResponse:
-        market, size = self.state.market, min(request.page_size or MAX_PAGE, MAX_PAGE)
+        market, size = self.state.market, page_size(request.page_size, MAX_PAGE)
         rest = [each for each in Filter(market, request.filter).series() if each.symbol > request.page_token]
         return pb.ListSeriesResponse(
             series=[pb.SeriesInfo(**views.series_info(series)) for series in rest[:size]],

@@ -25,6 +25,7 @@ from exchange.service.gate import Call, Gate, Service, rpc
 from exchange.service.refusal import MAX_NOTE, Refusal, check_count, checked_text, malformed
 from exchange.service.reports import write_rejection
 from exchange.service.roster import token_hash
+from exchange.service.settings import member_name, option_root
 from exchange.text import suggest
 from exchange.v1 import operations_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_OPERATOR
@@ -34,6 +35,8 @@ log: Final = logging.getLogger(__name__)
 MAX_NEW_SERIES: Final = 100_000
 MAX_ROUTES: Final = 10_000
 MAX_ADVANCE: Final = 366 * 86_400 * controls.SECOND
+MAX_APPOINTMENTS: Final = 10_000
+LAST_TIME: Final = 4_102_444_800 * controls.SECOND  # well short of where a time would overflow 64 bits
 _read_class: Final = Reader(pb.DefineClassRequest.DESCRIPTOR)
 
 
@@ -60,6 +63,12 @@ class Operations(Service):
         for name in {"root", "underlying", "increments", "pmm"} & set(fields):
             text = checked_text(name, fields[name])
             fields[name] = text.lower() if name == "increments" else text.upper()
+        try:
+            for name, check in (("underlying", option_root), ("pmm", member_name)):
+                if fields.get(name):
+                    check(fields[name])
+        except ValueError as error:
+            return pb.DefineClassResponse(rejection=_rejection(f"{name}: {error}"))
         return pb.DefineClassResponse(rejection=await self._apply(call, controls.DefineClass(**fields)))
 
     @rpc(ROLE_OPERATOR)
@@ -67,7 +76,7 @@ class Operations(Service):
         check_count("series in the message", len(request.series), MAX_NEW_SERIES)
         try:
             for symbol in request.series:
-                parse_symbol(symbol)
+                parse_symbol(checked_text("series", symbol))
         except ValueError as error:
             return pb.AddSeriesResponse(rejection=_rejection(str(error)))
 
@@ -137,6 +146,7 @@ class Operations(Service):
 
     @rpc(ROLE_OPERATOR)
     async def PutMember(self, request: pb.PutMemberRequest, call: Call) -> pb.PutMemberResponse:
+        check_count("classes", len(request.member.classes), MAX_APPOINTMENTS)
         try:
             member = membership.checked_member(request.member)
         except ValueError as error:
@@ -192,6 +202,10 @@ class Operations(Service):
             raise malformed("the clock moves by 0 to 366 days")
         async with self._moving_clock:
             until = clock.now() + request.duration
+            if until > LAST_TIME:
+                raise Refusal(
+                    StatusCode.OUT_OF_RANGE, "the clock stops at the end of 2099, as OSI symbols do"
+                )
             await self._settle()
             while clock.step(until):
                 await self._settle()

@@ -14,7 +14,7 @@ from exchange.service.draft import Draft
 from exchange.service.entry import Entry, cancel_all
 from exchange.service.gate import Call, Service, rpc
 from exchange.service.intake import MemberRequest, OrderRequest, QuotesRequest
-from exchange.service.refusal import Refusal, access_changed, check_count, malformed
+from exchange.service.refusal import Refusal, access_changed, check_count, malformed, page_size
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_DROP_COPY, ROLE_MARKET_MAKER, ROLE_MEMBER
 
@@ -80,10 +80,7 @@ class OrderEntry(Service):
 
     @rpc(*_TRADERS)
     async def ListOrders(self, request: pb.ListOrdersRequest, call: Call) -> pb.ListOrdersResponse:
-        first, size = (
-            lookups.order_number(request.page_token or "1"),
-            min(request.page_size or MAX_PAGE, MAX_PAGE),
-        )
+        first, size = lookups.order_number(request.page_token or "1"), page_size(request.page_size, MAX_PAGE)
         if first is None:
             raise malformed("page_token is not one that this server gave")
         store, finished = self.sequencer.store, request.include_finished
@@ -95,7 +92,6 @@ class OrderEntry(Service):
     async def StreamBatches(self, batches: AsyncIterator[pb.StreamBatchesRequest], call: Call) -> None:
         tied = _Tied()
         try:
-            await call.context.send_initial_metadata(())
             async for batch in batches:
                 requests = self._read_batch(call, batch)
                 job = partial(self._carry_out, call, requests, tied if batch.cancel_on_disconnect else None)
