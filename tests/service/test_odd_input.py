@@ -1,0 +1,145 @@
+"""The sequencer stops at any exception, so no input may cause one. A failure replays from its seed."""
+
+from random import Random
+
+import grpc
+import pytest
+from google.protobuf.descriptor import FieldDescriptor
+
+from tests.service.harness import CALL, METHODS, PUT, converse, in_loop, quote, request_type, running
+
+EXTREMES = {
+    FieldDescriptor.TYPE_INT32: [0, -1, 999_999, 1_000_000, 2**31 - 1, -(2**31)],
+    FieldDescriptor.TYPE_INT64: [0, -1, 1, 100, 999_999_900, 10**10, 10**10 + 1, 2**63 - 1, -(2**63)],
+    FieldDescriptor.TYPE_UINT32: [0, 1, 2**32 - 1],
+    FieldDescriptor.TYPE_UINT64: [0, 1, 2**63, 2**64 - 1],
+    FieldDescriptor.TYPE_ENUM: [0, -1, 99, 2**31 - 1],
+    FieldDescriptor.TYPE_STRING: [
+        *("", " ", "\0", "\n", "ß" * 64, "😀" * 64, "x" * 300, "²", "٣", "-1", "0", "9" * 19, "9" * 64, "*"),
+        *(
+            "%s{0}",
+            "'; --",
+            "\ufeff",
+            "XYZ351399C00050000",
+            "xyz   350119c00050000",
+            "0001-01-01",
+            "9999-12-31",
+        ),
+    ],
+}
+PRICES = [9_500, 10_000, 10_500, 11_000, 11_500]
+PLAUSIBLE = {
+    **dict.fromkeys(["price", "bid", "offer"], PRICES),
+    **{name: ["XYZ", "ABC"] for name in ("root", "underlying", "underlyings", "classes")},
+    **{name: ["A", "B", "FAR", "CBOE"] for name in ("venue", "pmm", "preferred", "firm")},
+    **{name: [""] for name in ("journal_id", "page_token")},
+    "series": [CALL, CALL, CALL, PUT, "ABC350119C00050000"],
+    "name": ["B", "C"],
+    "increments": ["penny", "nickel"],
+    "date": ["", "2030-01-01", "20300102"],
+    "duration": [10**6, 2 * 10**8],
+    "route_timer": [10**6, 10**8],
+    "display_size": [0, 0, 1],
+    "order_type": [0, 0, 0, 1, 2],
+    "traceparent": [f"00-{'a' * 32}-{'b' * 16}-01"],
+    "new_token": [False],  # it would shut the test out
+    **{name: [False] * 9 + [True] for name in ("iso", "all_or_none", "non_firm")},
+}
+BUSY = ["SubmitOrder"] * 12 + ["ReplaceOrder", "StreamBatches", "AdvanceClock", "ResumeClass"] * 4
+CODES = {"INVALID_ARGUMENT", "NOT_FOUND", "PERMISSION_DENIED", "RESOURCE_EXHAUSTED", "OUT_OF_RANGE"}
+CODES |= {"FAILED_PRECONDITION", "ALREADY_EXISTS"}
+UNKNOWN_FIELD = b"\xf8\x3f\x01"
+
+
+class Inventor:
+    """Most values are plausible, so that the odd ones get as far as the engine and the journal."""
+
+    def __init__(self, seed):
+        self.random = Random(seed)
+        self.known = {"order_id": ["1"], "route_id": ["1"], "client_order_id": [*"abc", *[""] * 20]}
+
+    def request(self, name):
+        return self.fill(request_type(name)(), self.random.choice([0, 0.05, 0.2, 1]))
+
+    def fill(self, message, oddness):
+        random = self.random
+        for field in random.sample(list(message.DESCRIPTOR.fields), len(message.DESCRIPTOR.fields)):
+            if field.containing_oneof and random.random() < 0.5:
+                continue
+            for _ in range(random.randrange(4) if field.is_repeated else 1):
+                self.set(message, field, oddness)
+        if random.random() < oddness / 10:
+            message.MergeFromString(UNKNOWN_FIELD)
+        return message
+
+    def set(self, message, field, oddness):
+        held = getattr(message, field.name)
+        if field.message_type:
+            self.fill(held.add() if field.is_repeated else held, oddness)
+        elif field.is_repeated:
+            held.append(self.value(field, oddness))
+        else:
+            setattr(message, field.name, self.value(field, oddness))
+
+    def value(self, field, oddness):
+        if field.type in EXTREMES and self.random.random() < oddness:
+            return self.random.choice(EXTREMES[field.type])
+        if choices := self.known.get(field.name) or PLAUSIBLE.get(field.name):
+            return self.random.choice(choices)
+        if field.enum_type:
+            return self.random.choice(field.enum_type.values[1:]).number
+        plain = {field.TYPE_STRING: ["a", "b", "c"], field.TYPE_BOOL: [False, True]}
+        return self.random.choice(plain.get(field.type, [1, 5, 20]))
+
+    async def learn(self, member):
+        routes = (await member.ListRoutes()).routes
+        self.known["route_id"] = [route.venue_route_id for route in routes] or ["1"]
+        self.known["order_id"] = [order.order_id for order in (await member.ListOrders()).orders] or ["1"]
+
+
+async def speak_as_venue(floor, request):
+    """The unlisted series brings a rejection, which shows that the message has been dealt with."""
+    call = floor.named("FAR").ConnectVenue()
+    request.quotes.add(**quote(series="UNLISTED"))
+    await call.read()
+    message = await converse(call, request)
+    while not message.rejections:
+        message = await call.read()
+    return call
+
+
+async def storm(floor, inventor):
+    names, venue = [*METHODS, *BUSY] * 8, None
+    inventor.random.shuffle(names)
+    for number, name in enumerate(names):
+        request = inventor.request(name)
+        if number % 10 == 0:
+            await inventor.learn(floor.named("A"))
+        try:
+            if name == "ConnectVenue":
+                if venue is not None:
+                    await venue.done_writing()
+                    venue = None
+                venue = await speak_as_venue(floor, request)
+            else:
+                # B's roles come and go, and a write to a stream that is refused races with its status.
+                caller = "A" if name == "StreamBatches" else inventor.random.choice("AAAB")
+                await floor.named(caller).attempt(name, request)
+        except grpc.aio.AioRpcError as error:
+            assert error.code().name in CODES, f"{name}: {error.details()}\n{request}"  # noqa: PT017
+
+
+@pytest.mark.parametrize("seed", range(6))
+@in_loop
+async def test_no_input_stops_intake_or_the_next_start(seed, tmp_path, caplog):
+    settings = {"data": tmp_path, "venues": {"CBOE": {}}, "simulate": seed % 3 == 2}
+    async with running(**settings) as floor:
+        await storm(floor, Inventor(seed))
+        status = await floor.named("OPS").GetStatus()
+        reports = await floor.named("A").reports()
+    assert not status.failure
+    assert any(report.order.open for report in reports)
+    async with running(**settings) as floor:
+        assert not (await floor.named("OPS").GetStatus()).notices
+        assert (await floor.named("A").reports())[: len(reports)] == reports
+    assert not [record for record in caplog.records if record.exc_info]
