@@ -1,6 +1,7 @@
 """The recorded events are the truth, whatever today's rules would make of the commands."""
 
 from contextlib import closing
+from itertools import count
 
 import pytest
 
@@ -136,7 +137,10 @@ def test_a_new_wording_or_citation_is_no_difference(start, folder):
 def write_flow(store, flow, snapshot_at, steps):
     """After the snapshot, every third order of ABC is stored as one that today's engine refuses."""
     state, setup = State(), flow.setup()
-    for number in range(steps):
+    differs = False
+    for number in count():
+        if number >= steps and differs:
+            return state
         command, batch = setup.pop(0) if setup else flow.next(), Batch(position=state.position + 1)
         try:
             entry = batch.entries.add(command=COMMANDS.write(command))
@@ -148,11 +152,11 @@ def write_flow(store, flow, snapshot_at, steps):
             entry.events.add(**EVENTS.write(event))
         if number > snapshot_at and number % 3 == 0 and entry.command.new_order.series.startswith("ABC"):
             entry.command.new_order.size = 0
+            differs = differs or isinstance(events[0], x.Accepted)
         state.position += 1
         store.commit(Commit(position=state.position, batch=batch.SerializeToString()))
         if number == snapshot_at:
             store.save_snapshot(state.position, capture(state).SerializeToString())
-    return state
 
 
 @pytest.mark.parametrize("seed", range(10))
