@@ -2,14 +2,19 @@
 
 from exchange.engine import rules
 from exchange.engine.away import Venue
-from exchange.engine.events import Booked, Exposed, Party
+from exchange.engine.control_events import StateChanged, TradingChanged
+from exchange.engine.events import Booked, Exposed, Held
 from exchange.engine.interest import Interest, Order
 from exchange.engine.market import Market
 from exchange.engine.route_events import VenueChanged
+from exchange.engine.series import OptionClass, Series
 
 
 def booked(market: Market, interest: Interest, rule: str) -> None:
     book = interest.book
+    if interest.level is None or not book.series.is_open():
+        held(market, interest, rule)
+        return
     event = Booked(
         market.now,
         rule,
@@ -27,6 +32,12 @@ def booked(market: Market, interest: Interest, rule: str) -> None:
     market.emit(event)
 
 
+def held(market: Market, interest: Interest, rule: str) -> None:
+    book, limit = interest.book, interest.limit_price()
+    who = (book.series.symbol, interest.member, interest.order_id)
+    market.emit(Held(market.now, rule, *who, book.side, limit, interest.open, interest.stamp))
+
+
 def exposed(market: Market, order: Order, rule: str) -> None:
     book = order.book
     symbol, price = book.series.symbol, book.sign * order.booked
@@ -38,7 +49,7 @@ def exposed(market: Market, order: Order, rule: str) -> None:
 def size_changed(market: Market, order: Order) -> None:
     """Options 5 §4(a): an order held back by an away market is exposed again when its size changes."""
     held_back = order.booked != order.displayed or order.timer is not None
-    if held_back and order.level is not None and not order.book.series.options.halted:
+    if held_back and order.level is not None and order.book.series.is_open():
         exposed(market, order, rules.ROUTING)
 
 
@@ -51,5 +62,17 @@ def venue_changed(market: Market, venue: Venue) -> None:
     )
 
 
-def party(interest: Interest) -> Party:
-    return Party(interest.member, interest.order_id, interest.capacity, interest.open, interest.shown)
+def state_changed(market: Market, series: Series, rule: str) -> None:
+    cause = series.halt_cause or series.options.halt_cause
+    market.emit(
+        StateChanged(market.now, rule, series.symbol, series.state, series.closing_only, series.halted, cause)
+    )
+
+
+def trading_changed(market: Market, options: OptionClass, rule: str) -> None:
+    halt = (options.halted, options.halt_cause)
+    market.emit(
+        TradingChanged(
+            market.now, rule, "", options.root, options.session, *halt, options.limit_state, options.fast
+        )
+    )

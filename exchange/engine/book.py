@@ -23,9 +23,14 @@ class Book:
         self.levels: Final[list[Level]] = []  # the best last, where most of the changes are
         self.quotes: Final[dict[str, QuoteSide]] = {}
         self.away: Final = AwayOffers()
-        self.watchlist: Final = Watchlist()
+        self.watchlist: Final = Watchlist()  # SRCH orders that have no Route Timer, by limit
+        self.stops: Final = Watchlist()  # by stop price, negated so that the nearest is the highest
         # Grouped by booked and displayed price, so that an away quote visits only the interest that it moves.
         self.repriced: Final[dict[int, dict[Interest, None]]] = {}
+
+    def reference_offer(self) -> int:
+        """The better of the national and the internal offer."""
+        return min(self.best_offer(), self.away.best)
 
     def contra(self) -> Book:
         return self.series.offers if self.side is Side.BUY else self.series.bids
@@ -42,15 +47,6 @@ class Book:
         best = self.levels[-1]
         price = best.price if best.shown_here else self.series.options.increments.below(best.price)
         return price or -NO_OFFER
-
-    def displayed_size(self, bid: int) -> int:
-        """The size displayed at the best displayed price."""
-        size = 0
-        for level in reversed(self.levels):
-            if level.price < bid:
-                break
-            size += level.shown_here if level.price == bid else level.shown_behind
-        return size
 
     def add(self, interest: Interest) -> None:
         """Put interest behind the rest at its booked price."""

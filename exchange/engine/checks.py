@@ -1,16 +1,16 @@
-"""What is refused on entry, and why."""
+"""Refusals, and the checks that several kinds of input share."""
 
+from datetime import date
 from typing import Final
 
 from exchange.engine import rules
-from exchange.engine.commands import NewOrder, Quote
 from exchange.engine.controls import AwayQuote
 from exchange.engine.events import Rejected
 from exchange.engine.increments import Increments
 from exchange.engine.market import Market
 from exchange.engine.prices import MAX_PRICE, MAX_SIZE, format_price
 from exchange.engine.series import Series
-from exchange.engine.terms import OrderType, RejectReason, RequestKind, TimeInForce
+from exchange.engine.terms import RejectReason, RequestKind, TradingState
 
 MAX_VENUES: Final = 64  # every away quote looks at each venue of its series, and none is ever forgotten
 MAX_VENUE_NAME: Final = 64
@@ -43,23 +43,9 @@ def unknown_series(symbol: str) -> Problem:
 def check_trading(series: Series) -> Problem | None:
     if series.expired:
         return Problem(RejectReason.EXPIRED_SERIES, f"{series.symbol} expired on {series.expiry}")
-    if series.options.halted:
-        return Problem(RejectReason.HALTED, f"trading in {series.options.root} is halted", rules.HALT)
+    if series.state is TradingState.CLOSED:
+        return Problem(RejectReason.CLOSED, f"trading in {series.options.root} has closed for the day")
     return None
-
-
-def check_order(market: Market, series: Series, order: NewOrder) -> Problem | None:
-    return (
-        _check_id(market, order.order_id)
-        or check_trading(series)
-        or check_size(order.size)
-        or _check_terms(order)
-        or (
-            None
-            if order.order_type is OrderType.MARKET
-            else check_price(order.price, series.options.increments)
-        )
-    )
 
 
 def check_size(size: int) -> Problem | None:
@@ -87,24 +73,26 @@ def check_display(display_size: int, size: int, is_market: bool) -> Problem | No
     return None
 
 
+def check_date(text: str) -> Problem | None:
+    try:
+        if date.fromisoformat(text).isoformat() == text:
+            return None
+    except ValueError:
+        pass
+    return Problem(RejectReason.INVALID_DATE, f"{text[:40]!r} is not a date, such as 2026-01-05")
+
+
+def refuse_setting(market: Market, text: str) -> None:
+    reject(market, RequestKind.OPERATION, Problem(RejectReason.INVALID_SETTING, text))
+
+
 def conflict(text: str, rule: str) -> Problem:
     return Problem(RejectReason.CONFLICTING_TERMS, text, rule)
 
 
-def check_quote(series: Series, quote: Quote) -> Problem | None:
-    if not quote.member:
-        return Problem(RejectReason.INVALID_ID, "a quote needs its Market Maker's name")
-    increments = series.options.increments
-    problem = _check_sides(quote.bid, quote.bid_size, quote.offer, quote.offer_size, increments)
-    if problem is None and quote.bid_size and quote.offer_size and quote.bid >= quote.offer:
-        text = f"the bid {format_price(quote.bid)} is not below the offer {format_price(quote.offer)}"
-        return Problem(RejectReason.CROSSED_QUOTE, text, rules.QUOTES)
-    return problem or check_trading(series)
-
-
 def check_away_quote(quote: AwayQuote) -> Problem | None:
     """Another market's increments, and its being crossed with itself, are not ours to refuse."""
-    return _check_sides(quote.bid, quote.bid_size, quote.offer, quote.offer_size, None)
+    return check_sides(quote.bid, quote.bid_size, quote.offer, quote.offer_size, None)
 
 
 def check_new_venue(market: Market, name: str) -> Problem | None:
@@ -115,7 +103,7 @@ def check_new_venue(market: Market, name: str) -> Problem | None:
     return None
 
 
-def _check_sides(
+def check_sides(
     bid: int, bid_size: int, offer: int, offer_size: int, grid: Increments | None
 ) -> Problem | None:
     problem = None
@@ -124,25 +112,3 @@ def _check_sides(
     if offer_size and problem is None:
         problem = check_size(offer_size) or check_price(offer, grid)
     return problem
-
-
-def _check_id(market: Market, order_id: str) -> Problem | None:
-    if not order_id:
-        return Problem(RejectReason.INVALID_ID, "an order needs an id")
-    if order_id in market.orders:
-        return Problem(RejectReason.DUPLICATE_ID, f"an open order already has the id {order_id[:80]!r}")
-    return None
-
-
-def _check_terms(order: NewOrder) -> Problem | None:
-    is_market = order.order_type is OrderType.MARKET
-    if is_market and order.price:
-        return conflict("a Market Order has no price", rules.MARKET_ORDER)
-    if is_market and order.iso:
-        return conflict("an ISO must be a limit order", rules.ISO)
-    if order.time_in_force is not TimeInForce.IOC:
-        if order.iso:
-            return conflict("an ISO must be Immediate-or-Cancel", rules.ISO)
-        if order.all_or_none:
-            return conflict("an All-or-None order must be Immediate-or-Cancel", rules.ALL_OR_NONE)
-    return check_display(order.display_size, order.size, is_market)

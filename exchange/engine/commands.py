@@ -5,7 +5,18 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from exchange.engine.record import Record
-from exchange.engine.terms import CancelReason, Capacity, OrderType, Routing, Side, TimeInForce
+from exchange.engine.terms import (
+    CancelReason,
+    Capacity,
+    OrderType,
+    Port,
+    PositionEffect,
+    PostOnly,
+    Refresh,
+    Routing,
+    Side,
+    TimeInForce,
+)
 
 MAX_BULK_QUOTES: Final = 200
 
@@ -17,7 +28,12 @@ class Command(Record):
 
 @mypyc_attr(acyclic=True)
 class NewOrder(Command):
-    """An order. No open order may have the same `order_id`. A `display_size` makes it a Reserve Order."""
+    """An order. No open order may have the same `order_id`.
+
+    A `display_size` makes it a Reserve Order, whose refreshes are random within `refresh_range` of that. A
+    `stop_price` makes it a Stop or Stop Limit Order. `expire_date` is for GTD, written as 2026-01-05. With
+    `timed_cancel`, a Market Order is cancelled after the class's time-out, or by a halt.
+    """
 
     def __init__(
         self,
@@ -40,6 +56,17 @@ class NewOrder(Command):
         cancel_on_disconnect: bool = False,
         client_order_id: str = "",
         traceparent: str = "",
+        stop_price: int = 0,
+        expire_date: str = "",
+        add_liquidity: PostOnly = PostOnly.OFF,
+        refresh: Refresh = Refresh.WHEN_EXHAUSTED,
+        refresh_range: int = 0,
+        timed_cancel: bool = False,
+        position_effect: PositionEffect = PositionEffect.OPEN,
+        account: str = "",
+        give_up: str = "",
+        cmta: str = "",
+        port: Port = Port.FIX,
     ) -> None:
         self.order_id: Final = order_id
         self.series: Final = series
@@ -59,6 +86,17 @@ class NewOrder(Command):
         self.cancel_on_disconnect: Final = cancel_on_disconnect
         self.client_order_id: Final = client_order_id
         self.traceparent: Final = traceparent
+        self.stop_price: Final = stop_price
+        self.expire_date: Final = expire_date
+        self.add_liquidity: Final = add_liquidity
+        self.refresh: Final = refresh
+        self.refresh_range: Final = refresh_range
+        self.timed_cancel: Final = timed_cancel
+        self.position_effect: Final = position_effect
+        self.account: Final = account
+        self.give_up: Final = give_up
+        self.cmta: Final = cmta
+        self.port: Final = port
 
 
 @mypyc_attr(acyclic=True)
@@ -86,6 +124,7 @@ class ReplaceOrder(Command):
         member: str = "",
         order_type: OrderType | None = None,
         display_size: int | None = None,
+        stop_price: int | None = None,
     ) -> None:
         self.order_id: Final = order_id
         self.size: Final = size
@@ -93,6 +132,7 @@ class ReplaceOrder(Command):
         self.member: Final = member
         self.order_type: Final = order_type
         self.display_size: Final = display_size
+        self.stop_price: Final = stop_price
 
 
 @mypyc_attr(acyclic=True)
@@ -109,6 +149,7 @@ class Quote(Command):
         offer: int = 0,
         offer_size: int = 0,
         cancel_if_repriced: bool = False,
+        post_only: PostOnly = PostOnly.OFF,
     ) -> None:
         self.member: Final = member
         self.series: Final = series
@@ -117,6 +158,7 @@ class Quote(Command):
         self.offer: Final = offer
         self.offer_size: Final = offer_size
         self.cancel_if_repriced: Final = cancel_if_repriced
+        self.post_only: Final = post_only
 
 
 @mypyc_attr(acyclic=True)
@@ -135,3 +177,37 @@ class WithdrawQuotes(Command):
         self.member: Final = member
         self.root: Final = root
         self.reason: Final = reason
+
+
+@mypyc_attr(acyclic=True)
+class AccountShare(Record):
+    """The part of an execution that is to clear in one account."""
+
+    def __init__(
+        self,
+        *,
+        size: int,
+        account: str,
+        give_up: str = "",
+        cmta: str = "",
+        position_effect: PositionEffect = PositionEffect.OPEN,
+    ) -> None:
+        self.size: Final = size
+        self.account: Final = account
+        self.give_up: Final = give_up
+        self.cmta: Final = cmta
+        self.position_effect: Final = position_effect
+
+
+@mypyc_attr(acyclic=True)
+class AllocateExecution(Command):
+    """Shares out an execution of `size` contracts. The engine keeps no executions: the caller vouches."""
+
+    def __init__(
+        self, *, member: str, execution_id: str, series: str, size: int, shares: list[AccountShare]
+    ) -> None:
+        self.member: Final = member
+        self.execution_id: Final = execution_id
+        self.series: Final = series
+        self.size: Final = size
+        self.shares: Final = shares

@@ -6,7 +6,6 @@ from mypy_extensions import mypyc_attr
 
 from exchange.engine.commands import Command
 from exchange.engine.record import Record
-from exchange.engine.terms import ProRata
 
 MILLISECOND: Final = 1_000_000
 SECOND: Final = 1_000_000_000
@@ -26,32 +25,10 @@ class AdvanceClock(Command):
 
 @mypyc_attr(acyclic=True)
 class SetBusinessDate(Command):
-    """Sets the business date, written as 2026-01-05. A series that expired before it takes no orders."""
+    """Sets the business date, written as 2026-01-05. A later one than before ends the day for every class."""
 
     def __init__(self, *, date: str) -> None:
         self.date: Final = date
-
-
-@mypyc_attr(acyclic=True)
-class DefineClass(Command):
-    """Creates a class, or changes the settings that are not `None`. `route_timer` is in nanoseconds."""
-
-    def __init__(
-        self,
-        *,
-        root: str,
-        underlying: str | None = None,
-        increments: str | None = None,
-        pmm: str | None = None,
-        route_timer: int | None = None,
-        pro_rata: ProRata | None = None,
-    ) -> None:
-        self.root: Final = root
-        self.underlying: Final = underlying
-        self.increments: Final = increments
-        self.pmm: Final = pmm
-        self.route_timer: Final = route_timer
-        self.pro_rata: Final = pro_rata
 
 
 @mypyc_attr(acyclic=True)
@@ -60,23 +37,6 @@ class ListSeries(Command):
 
     def __init__(self, *, series: str) -> None:
         self.series: Final = series
-
-
-@mypyc_attr(acyclic=True)
-class Halt(Command):
-    """Stops trading and Route Timers in a class, removes its quotes and keeps its orders."""
-
-    def __init__(self, *, root: str, cause: str = "") -> None:
-        self.root: Final = root
-        self.cause: Final = cause
-
-
-@mypyc_attr(acyclic=True)
-class Resume(Command):
-    """Ends a class's halt."""
-
-    def __init__(self, *, root: str) -> None:
-        self.root: Final = root
 
 
 @mypyc_attr(acyclic=True)

@@ -4,22 +4,31 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from exchange.engine import (
+    arrival,
     away_markets,
+    class_controls,
+    clearing,
     commands,
     controls,
+    day,
+    fees,
     halts,
     listing,
     orders,
     quotes,
     replaces,
     returns,
+    timers,
 )
+from exchange.engine.aftermath import aftermath
 from exchange.engine.commands import Command
 from exchange.engine.events import Event
 from exchange.engine.market import Market
+from exchange.engine.opening import process
 from exchange.engine.record import COMPILED
+from exchange.engine.risk import commands as risk
+from exchange.engine.risk import members, settings
 from exchange.engine.routing import end_route_timer
-from exchange.engine.timers import RouteTimer
 from exchange.engine.typecheck import check_types
 from exchange.engine.views import OrderView, Top
 
@@ -37,6 +46,7 @@ class Engine:
         market = self._market
         events: list[Event] = []
         market.events = events
+        market.events_reviewed = 0
         # The frequent commands are named, because the compiler turns these calls into direct ones.
         if isinstance(command, commands.NewOrder):
             orders.new_order(market, command)
@@ -50,6 +60,7 @@ class Engine:
             replaces.replace_order(market, command)
         else:
             _HANDLERS.get(type(command), _unknown)(market, command)
+        aftermath(market)
         return events
 
     @property
@@ -85,8 +96,8 @@ def _advance_clock(market: Market, command: controls.AdvanceClock) -> None:
         market.now = max(market.now, command.to)
     while (timer := market.timers.first()) is not None and timer.due <= command.to:
         market.now = max(market.now, timer.due)
-        assert isinstance(timer, RouteTimer)
-        end_route_timer(market, timer)
+        _TIMER_ENDS[type(timer)](market, timer)
+        aftermath(market)
     market.now = max(market.now, command.to)
 
 
@@ -94,19 +105,38 @@ def _unknown(market: Market, command: Command) -> None:
     raise TypeError(f"the engine has no command {type(command).__name__}")
 
 
+_TIMER_ENDS: Final[dict[type, Callable[[Market, Any], None]]] = {
+    timers.MarketOrderTimer: arrival.end_timeout,
+    timers.OpeningTimer: process.end_opening_timer,
+    timers.PostingTimer: arrival.end_posting,
+    timers.RouteTimer: end_route_timer,
+}
 _HANDLERS: Final[dict[type, Callable[[Market, Any], None]]] = {
+    class_controls.CorporateAction: day.corporate_action,
+    class_controls.DefineClass: listing.define_class,
+    class_controls.Halt: halts.halt,
+    class_controls.Resume: halts.resume,
+    class_controls.SetClosingOnly: day.set_closing_only,
+    class_controls.SetFastMarket: halts.set_fast_market,
+    class_controls.SetLimitState: halts.set_limit_state,
+    class_controls.SetSession: day.set_session,
+    commands.AllocateExecution: clearing.allocate_execution,
     commands.BulkQuote: quotes.bulk_quote,
     commands.WithdrawQuotes: quotes.withdraw_quotes,
     controls.AdvanceClock: _advance_clock,
-    controls.DefineClass: listing.define_class,
-    controls.Halt: halts.halt,
     controls.ListSeries: listing.list_series,
     controls.Restart: halts.restart,
-    controls.Resume: halts.resume,
     controls.RouteOverdue: returns.route_overdue,
     controls.RouteReply: returns.route_reply,
-    controls.SetBusinessDate: listing.set_business_date,
+    controls.SetBusinessDate: day.set_business_date,
     controls.SetMarketAccess: away_markets.set_market_access,
     controls.SetRouting: away_markets.set_routing,
     controls.SetVenue: away_markets.set_venue,
+    fees.SetFees: clearing.set_fees,
+    risk.KillSwitch: members.kill_switch,
+    risk.Reenable: members.reenable,
+    risk.ReenterQuotes: members.reenter_quotes,
+    risk.SetFirmLimits: settings.set_firm_limits,
+    risk.SetMemberLimits: settings.set_member_limits,
+    risk.SetQuoteLimits: settings.set_quote_limits,
 }

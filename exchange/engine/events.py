@@ -8,9 +8,9 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from exchange.engine.commands import NewOrder, Quote
+from exchange.engine.commands import AllocateExecution, NewOrder, Quote
 from exchange.engine.record import Record
-from exchange.engine.terms import CancelReason, Capacity, RejectReason, RequestKind, Side
+from exchange.engine.terms import CancelReason, Capacity, Liquidity, RejectReason, RequestKind, Side
 
 
 @mypyc_attr(acyclic=True)
@@ -110,20 +110,61 @@ class Exposed(OrderEvent):
 
 
 @mypyc_attr(acyclic=True)
-class Party(Record):
-    """One side of a trade, with the size that it has `open` and `shown` afterwards."""
+class Held(OrderEvent):
+    """Interest waits, neither displayed nor trading: for an opening, or as a stop for its election."""
 
-    def __init__(self, member: str, order_id: str, capacity: Capacity, open: int, shown: int) -> None:
+    def __init__(
+        self,
+        time: int,
+        rule: str,
+        series: str,
+        member: str,
+        order_id: str,
+        side: Side,
+        limit: int,
+        open: int,
+        stamp: int,
+    ) -> None:
+        super().__init__(time, rule, series, member, order_id)
+        self.side: Final = side
+        self.limit: Final = limit
+        self.open: Final = open
+        self.stamp: Final = stamp
+
+
+@mypyc_attr(acyclic=True)
+class Elected(OrderEvent):
+    """A stop was elected, and now arrives as a Market Order or a limit order."""
+
+
+@mypyc_attr(acyclic=True)
+class Party(Record):
+    """One side of a trade: what it has `open` and `shown` afterwards, and its fees for this trade."""
+
+    def __init__(
+        self,
+        member: str,
+        order_id: str,
+        capacity: Capacity,
+        open: int,
+        shown: int,
+        liquidity: Liquidity,
+        fee: int,
+        marketing_fee: int,
+    ) -> None:
         self.member: Final = member
         self.order_id: Final = order_id
         self.capacity: Final = capacity
         self.open: Final = open
         self.shown: Final = shown
+        self.liquidity: Final = liquidity
+        self.fee: Final = fee
+        self.marketing_fee: Final = marketing_fee
 
 
 @mypyc_attr(acyclic=True)
 class Trade(Event):
-    """A trade here. `number` counts the trades of the class, and `taker` is the side that came in."""
+    """A trade here. `number` counts the trades of the class."""
 
     def __init__(
         self,
@@ -133,7 +174,6 @@ class Trade(Event):
         number: int,
         size: int,
         price: int,
-        taker: Side,
         buyer: Party,
         seller: Party,
     ) -> None:
@@ -141,7 +181,6 @@ class Trade(Event):
         self.number: Final = number
         self.size: Final = size
         self.price: Final = price
-        self.taker: Final = taker
         self.buyer: Final = buyer
         self.seller: Final = seller
 
@@ -184,6 +223,7 @@ class Replaced(OrderEvent):
         display_size: int,
         open: int,
         kept_priority: bool,
+        stop_price: int,
     ) -> None:
         super().__init__(time, rule, series, member, order_id)
         self.size: Final = size
@@ -191,6 +231,7 @@ class Replaced(OrderEvent):
         self.display_size: Final = display_size
         self.open: Final = open
         self.kept_priority: Final = kept_priority
+        self.stop_price: Final = stop_price
 
 
 @mypyc_attr(acyclic=True)
@@ -214,3 +255,13 @@ class Withdrawn(Event):
         self.side: Final = side
         self.size: Final = size
         self.reason: Final = reason
+
+
+@mypyc_attr(acyclic=True)
+class Allocated(Event):
+    """An execution was allocated to accounts, in place of any earlier allocation."""
+
+    def __init__(self, time: int, rule: str, series: str, member: str, allocation: AllocateExecution) -> None:
+        super().__init__(time, rule, series)
+        self.member: Final = member
+        self.allocation: Final = allocation

@@ -1,57 +1,62 @@
-"""Trading stops and starts again: in one class by a halt, or everywhere by a restart."""
+"""Halts (Options 3 §9), Limit and Straddle States (§9(d)), fast markets (§6(c)), and a restart."""
 
 from exchange.engine import announce, rules
-from exchange.engine.control_events import TradingChanged
-from exchange.engine.controls import Halt, Restart, Resume
-from exchange.engine.interest import Order, stamp_of
-from exchange.engine.listing import find_class
+from exchange.engine.checks import Problem, refuse_setting, reject
+from exchange.engine.class_controls import Halt, Resume, SetFastMarket, SetLimitState
+from exchange.engine.controls import Restart
+from exchange.engine.listing import find_class, find_series
 from exchange.engine.market import Market
-from exchange.engine.prices import UNBOUNDED
-from exchange.engine.protection import post, resting_rule, trade_and_book
-from exchange.engine.quotes import withdraw_all
-from exchange.engine.removal import cancel, end_timer, lift
-from exchange.engine.route_timers import search
+from exchange.engine.removal import cancel, cancellable, withdraw_in
 from exchange.engine.series import Series
-from exchange.engine.terms import CancelReason
+from exchange.engine.states import barred_state, review_state, suspend
+from exchange.engine.symbols import canonical
+from exchange.engine.terms import CancelReason, RejectReason, RequestKind, TradingState
 
 
 def halt(market: Market, command: Halt) -> None:
-    options = find_class(market, command.root)
-    if options is None:
-        return
-    options.halted = True
-    options.halt_cause = command.cause
-    market.emit(TradingChanged(market.now, rules.HALT, "", options.root, True, command.cause))
-    withdraw_all(market, options, CancelReason.HALT, rules.HALT)
-    for series in options.series:
-        for order in _resting_orders(series):
-            end_timer(market, order, False)
-
-
-def hold(market: Market, order: Order, routed_at: int) -> None:
-    """Rest size that returns during a halt. It neither trades nor shows until trading resumes.
-
-    A Market Order has no price of its own, so it waits at the one at which it was routed.
-    """
-    price = order.book.sign * routed_at if order.limit == UNBOUNDED else order.limit
-    post(market, order, price, price, rules.HALT)
+    halted = _switch(market, command.root, command.series, True, command.cause)
+    affected = set(halted)
+    for order in cancellable(market) if halted else []:
+        if order.timeout is not None and order.book.series in affected:
+            cancel(market, order, CancelReason.HALT, rules.MARKET_ORDER)
+    for series in halted:
+        series.opens_without_quote = False
+        withdraw_in(market, series, None, CancelReason.HALT, rules.HALT)
+        _review(market, series, bool(command.series))
 
 
 def resume(market: Market, command: Resume) -> None:
-    """The orders trade and book as on arrival, oldest first, and FIND as DNR."""
+    for series in _switch(market, command.root, command.series, False, ""):
+        if command.without_quote and not series.is_open() and barred_state(series) is None:
+            series.opens_without_quote = True
+        _review(market, series, bool(command.series))
+
+
+def set_limit_state(market: Market, command: SetLimitState) -> None:
+    name = canonical(command.underlying)
+    classes = [options for options in market.classes.values() if options.underlying == name]
+    for options in classes or filter(None, [find_class(market, name)]):
+        options.limit_state = command.state
+        announce.trading_changed(market, options, rules.LIMIT_STATE)
+        for series in options.series:
+            review_state(market, series, rules.LIMIT_STATE)
+
+
+def set_fast_market(market: Market, command: SetFastMarket) -> None:
     options = find_class(market, command.root)
-    if options is None or not options.halted:
+    if options is None:
         return
-    options.halted = False
-    options.halt_cause = ""
-    market.emit(TradingChanged(market.now, rules.HALT, "", options.root, False, ""))
+    if command.rotate and not command.on:
+        problem = Problem(
+            RejectReason.NOT_FAST, "a rotation is ordered only in a fast market", rules.FAST_MARKET
+        )
+        reject(market, RequestKind.OPERATION, problem)
+        return
+    options.fast = command.on
+    announce.trading_changed(market, options, rules.FAST_MARKET)
     for series in options.series:
-        orders = _resting_orders(series)
-        for order in orders:
-            lift(market, order)
-        for order in orders:
-            trade_and_book(market, order, resting_rule(order))
-            search(market, order, rules.SRCH.resting)
+        if command.rotate and series.is_open():
+            suspend(market, series, rules.FAST_MARKET)
 
 
 def restart(market: Market, command: Restart) -> None:
@@ -60,15 +65,33 @@ def restart(market: Market, command: Restart) -> None:
     Timers that fell due meanwhile wait for the clock to advance, which gives the venues time to speak.
     """
     market.now = max(market.now, command.time)
-    for options in market.classes.values():
-        withdraw_all(market, options, CancelReason.RESTART, rules.QUOTES)
-    for order in [order for order in market.orders.values() if order.terms.cancel_on_disconnect]:
-        cancel(market, order, CancelReason.DISCONNECT, "")
+    for series in market.series.values():
+        withdraw_in(market, series, None, CancelReason.RESTART, rules.QUOTES)
+    for order in cancellable(market):
+        if order.terms.cancel_on_disconnect:
+            cancel(market, order, CancelReason.DISCONNECT, "")
     for venue in market.venues.values():
         venue.routable = False
         announce.venue_changed(market, venue)
 
 
-def _resting_orders(series: Series) -> list[Order]:
-    resting = sorted(series.bids.resting() + series.offers.resting(), key=stamp_of)
-    return [interest for interest in resting if isinstance(interest, Order)]
+def _switch(market: Market, root: str, symbol: str, halted: bool, cause: str) -> list[Series]:
+    """Set or clear the halt of a class or of one series, and give the series that it concerns."""
+    if root and symbol:
+        refuse_setting(market, "name a class or a series, not both")
+    elif symbol:
+        if (series := find_series(market, symbol)) is not None:
+            series.halted, series.halt_cause = halted, cause
+            return [series]
+    elif (options := find_class(market, root)) is not None:
+        options.halted, options.halt_cause = halted, cause
+        announce.trading_changed(market, options, rules.HALT)
+        return options.series
+    return []
+
+
+def _review(market: Market, series: Series, is_own_halt: bool) -> None:
+    before: TradingState = series.state
+    review_state(market, series, rules.HALT)
+    if is_own_halt and series.state is before:  # something else bars it too, but the halt is on record
+        announce.state_changed(market, series, rules.HALT)

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Final
 
 from exchange.engine.commands import NewOrder
 from exchange.engine.prices import UNBOUNDED
-from exchange.engine.terms import CancelReason, Capacity, OrderType
+from exchange.engine.terms import CancelReason, Capacity, OrderType, PostOnly, Routing, TimeInForce
 
 if TYPE_CHECKING:
     from exchange.engine.book import Book
     from exchange.engine.level import Level
-    from exchange.engine.timers import RouteTimer
+    from exchange.engine.timers import MarketOrderTimer, PostingTimer, RouteTimer
 
 
 class Interest:
@@ -26,7 +26,11 @@ class Interest:
         self.member: Final = member
         self.order_id: Final = order_id
         self.capacity: Final = capacity
-        self.limit = limit
+        self.own_limit = limit
+        self.limit = limit  # its own, or the edge of its Acceptable Trade Range
+        self.ranges = 0  # how many Acceptable Trade Ranges it has had
+        self.posting: PostingTimer | None = None
+        self.post_only = PostOnly.OFF
         self.total = size  # executed contracts included; 0 once a cancel is pending
         self.open = size
         self.display_size = 0
@@ -47,7 +51,7 @@ class Interest:
 
     def limit_price(self) -> int:
         """The limit as a member would write it; 0 for a Market Order."""
-        return 0 if self.limit == UNBOUNDED else self.book.sign * self.limit
+        return 0 if self.own_limit == UNBOUNDED else self.book.sign * self.own_limit
 
 
 class Order(Interest):
@@ -56,11 +60,16 @@ class Order(Interest):
         super().__init__(book, terms.member, terms.order_id, terms.capacity, terms.size, limit)
         self.terms: Final = terms
         self.display_size = terms.display_size
+        self.post_only = terms.add_liquidity
+        self.routing: Final = terms.routing if _is_routable(terms) else Routing.DNR
+        self.dnr_today = False  # a FIND order that may not route even in an opening
+        self.stop = book.sign * terms.stop_price  # 0 once it is elected
+        self.timeout: MarketOrderTimer | None = None
         self.filled = 0
         self.away = 0
         self.routes_sent = 0
         self.timer: RouteTimer | None = None
-        self.watch_key = 0  # its place among the SRCH orders that wait for an away market; 0 if not there
+        self.watch_key = 0  # its place among the waiting SRCH orders, or the stops; 0 if among neither
         self.pending_cancel: CancelReason | None = None
 
 
@@ -70,5 +79,22 @@ class QuoteSide(Interest):
         self.cancel_if_repriced = cancel_if_repriced
 
 
+def is_for_opening(terms: NewOrder) -> bool:
+    return terms.time_in_force is TimeInForce.OPG or terms.order_type is OrderType.OPENING_SWEEP
+
+
+def is_immediate(terms: NewOrder) -> bool:
+    return terms.time_in_force is TimeInForce.IOC or terms.time_in_force is TimeInForce.FOK
+
+
+def _is_routable(terms: NewOrder) -> bool:
+    """Options 5 §4(a): terms that are inconsistent with routing prevail over a routing strategy."""
+    return terms.add_liquidity is PostOnly.OFF and not is_for_opening(terms)
+
+
 def stamp_of(interest: Interest) -> int:
     return interest.stamp
+
+
+def limit_of(interest: Interest) -> int:
+    return interest.limit

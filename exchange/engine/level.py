@@ -7,6 +7,7 @@ from sortedcontainers import SortedDict
 
 from exchange.engine.interest import Interest
 from exchange.engine.prices import MAX_SIZE
+from exchange.engine.terms import Capacity
 
 STAMP_RANGE: Final = 1 << 40
 _CROWD: Final = 16  # up to this many, sorting for each allocation is cheaper than keeping a sorted index
@@ -61,6 +62,10 @@ class Level:
         self.open = 0
         self.shown_here = 0  # displayed at this price
         self.shown_behind = 0  # re-priced, and displayed one increment behind it
+        self.customer_here = 0  # the parts of those two that the Top feed breaks out
+        self.customer_behind = 0
+        self.professional_here = 0
+        self.professional_behind = 0
         self._by_size: SortedDict[int, Interest] | None = None
 
     def add(self, interest: Interest) -> None:
@@ -104,10 +109,16 @@ class Level:
     def _count(self, interest: Interest, open: int, shown: int) -> None:
         self.open += open
         self._queue(interest).shown += shown
+        customer = shown if interest.is_customer() else 0
+        professional = shown if interest.capacity is Capacity.PROFESSIONAL else 0
         if interest.displayed == self.price:
             self.shown_here += shown
+            self.customer_here += customer
+            self.professional_here += professional
         else:
             self.shown_behind += shown
+            self.customer_behind += customer
+            self.professional_behind += professional
 
 
 def _rank(interest: Interest) -> int:

@@ -1,34 +1,59 @@
-"""Classes, series and the business date."""
+"""Classes and series are listed, and found."""
 
-from datetime import date
+from typing import Final
 
-from exchange.engine.checks import Problem, reject
+from exchange.engine.checks import Problem, refuse_setting, reject, unknown_series
+from exchange.engine.class_controls import DefineClass
 from exchange.engine.control_events import ClassDefined, SeriesListed
-from exchange.engine.controls import MILLISECOND, SECOND, DefineClass, ListSeries, SetBusinessDate
+from exchange.engine.controls import MILLISECOND, SECOND, ListSeries
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.market import Market
+from exchange.engine.prices import DOLLAR, MAX_PRICE, MAX_SIZE
 from exchange.engine.series import OptionClass, Series
+from exchange.engine.states import barred_state, suspend
 from exchange.engine.symbols import canonical, is_root, parse_symbol
-from exchange.engine.terms import RejectReason, RequestKind
+from exchange.engine.terms import LimitState, RejectReason, RequestKind
+
+_TIMER: Final = (MILLISECOND, SECOND, "1 ms to 1 s")
+_SIZE: Final = (1, MAX_SIZE, "1 to 999,999 contracts")
+_AMOUNT: Final = (0, MAX_PRICE, "0 to 99,999.99")
+BOUNDS: Final[dict[str, tuple[int, int, str]]] = {
+    "route_timer": (MILLISECOND, SECOND, "1 ms to 1 s (Options 5 §4(a))"),
+    "max_size": _SIZE,
+    "min_quote_size": _SIZE,
+    "market_order_timeout": (MILLISECOND, 60 * SECOND, "1 ms to 60 s"),
+    "price_protection_amount": (0, DOLLAR, "0 to 1.00 (Options 3 §15(a)(1)(A))"),
+    "max_market_spread": _AMOUNT,
+    "trade_range_low": _AMOUNT,
+    "trade_range_middle": _AMOUNT,
+    "trade_range_percent": (0, 100, "0 to 100"),
+    "posting_period": _TIMER,
+    "max_trade_ranges": (1, 100, "1 to 100"),
+    "imbalance_timer": _TIMER,
+    "extra_imbalances": (0, 2, "0 to 2"),
+    "opening_range": _AMOUNT,
+    "quality_width": _AMOUNT,
+    "seed": (0, 2**31 - 1, "0 to 2,147,483,647"),
+}
 
 
 def define_class(market: Market, command: DefineClass) -> None:
     root = canonical(command.root)
     fault = _fault_in_settings(market, root, command)
     if fault:
-        _refuse(market, fault)
+        refuse_setting(market, fault)
         return
-    options = market.classes.setdefault(root, OptionClass(root))
+    options = market.classes.get(root)
+    if options is None:
+        options = market.classes[root] = OptionClass(root)
+        options.session = market.session
+    for name, value in command.as_dict().items():
+        if value is not None and name not in ("root", "underlying", "increments"):
+            setattr(options, name, value)
     if command.underlying:
         options.underlying = canonical(command.underlying)
     if command.increments is not None:
         options.increments = INCREMENTS[command.increments]
-    if command.pmm is not None:
-        options.pmm = command.pmm
-    if command.route_timer is not None:
-        options.route_timer = command.route_timer
-    if command.pro_rata is not None:
-        options.pro_rata = command.pro_rata
     market.emit(ClassDefined(market.now, "", "", root))
 
 
@@ -40,7 +65,7 @@ def list_series(market: Market, command: ListSeries) -> None:
     try:
         contract = parse_symbol(symbol)
     except ValueError as error:
-        _refuse(market, str(error))
+        refuse_setting(market, str(error))
         return
     if contract.root not in market.classes:
         define_class(market, DefineClass(root=contract.root))
@@ -49,16 +74,8 @@ def list_series(market: Market, command: ListSeries) -> None:
     series.expired = series.expiry < market.business_date
     options.series.append(series)
     market.emit(SeriesListed(market.now, "", symbol))
-
-
-def set_business_date(market: Market, command: SetBusinessDate) -> None:
-    try:
-        market.business_date = date.fromisoformat(command.date).isoformat()
-    except ValueError:
-        _refuse(market, f"{command.date[:40]!r} is not a date, such as 2026-01-05")
-        return
-    for series in market.series.values():
-        series.expired = series.expiry < market.business_date
+    if barred_state(series) is not None or options.limit_state is not LimitState.NORMAL:
+        suspend(market, series, "")
 
 
 def find_class(market: Market, root: str) -> OptionClass | None:
@@ -70,11 +87,21 @@ def find_class(market: Market, root: str) -> OptionClass | None:
     return options
 
 
+def find_series(market: Market, symbol: str) -> Series | None:
+    """The series, or a rejection."""
+    series = market.find_series(symbol)
+    if series is None:
+        reject(market, RequestKind.OPERATION, unknown_series(symbol))
+    return series
+
+
 def _fault_in_settings(market: Market, root: str, command: DefineClass) -> str:
     if not is_root(root):
         return f"{root[:40]!r} is not an option root: 1 to 6 capital letters or digits"
-    if command.route_timer is not None and not MILLISECOND <= command.route_timer <= SECOND:
-        return "a Route Timer lasts from 1 ms to 1 s (Options 5 §4(a))"
+    for name, (least, most, words) in BOUNDS.items():
+        value = getattr(command, name)
+        if value is not None and not least <= value <= most:
+            return f"{name} is from {words}"
     if command.increments is None:
         return ""
     if command.increments not in INCREMENTS:
@@ -87,9 +114,5 @@ def _fault_in_settings(market: Market, root: str, command: DefineClass) -> str:
 
 def _has_interest(market: Market, options: OptionClass) -> bool:
     """Size that is away counts, since it may return at its old limit."""
-    resting = any(series.bids.levels or series.offers.levels for series in options.series)
-    return resting or any(route.order.book.series.options is options for route in market.routes.values())
-
-
-def _refuse(market: Market, text: str) -> None:
-    reject(market, RequestKind.OPERATION, Problem(RejectReason.INVALID_SETTING, text))
+    quoted = any(series.bids.quotes or series.offers.quotes for series in options.series)
+    return quoted or any(order.book.series.options is options for order in market.orders.values())

@@ -5,9 +5,12 @@ from typing import Final
 from exchange.engine.away import Venue
 from exchange.engine.controls import SetMarketAccess
 from exchange.engine.events import Event
+from exchange.engine.fees import SetFees
 from exchange.engine.interest import Order
+from exchange.engine.risk.state import Breach, FirmRisk, MemberRisk
 from exchange.engine.series import OptionClass, Series
 from exchange.engine.symbols import canonical
+from exchange.engine.terms import Session
 from exchange.engine.timers import Timers
 
 
@@ -35,7 +38,16 @@ class Market:
         self.orders: Final[dict[str, Order]] = {}  # those with size open or away
         self.routes: Final[dict[str, Route]] = {}
         self.timers: Final = Timers()
-        self.events: list[Event] = []  # of the command in hand
+        self.session = Session.OPEN  # that of a class that is listed now
+        self.fees: SetFees | None = None
+        self.members: Final[dict[str, MemberRisk]] = {}  # only those that have limits or restrictions
+        self.firms: Final[dict[str, FirmRisk]] = {}
+        self.watched: Final[dict[str, Series]] = {}  # those that have stops, or are not open
+        # The rest belongs to the command in hand, and is dealt with in its aftermath.
+        self.events: list[Event] = []
+        self.events_reviewed = 0
+        self.stirred: Final[dict[Series, None]] = {}  # those that may be able to open now
+        self.breaches: Final[list[Breach]] = []
 
     def find_series(self, symbol: str) -> Series | None:
         series = self.series.get(symbol)
@@ -46,6 +58,18 @@ class Market:
         if venue is None:
             venue = self.venues[name] = Venue(name)
         return venue
+
+    def member(self, name: str) -> MemberRisk:
+        member = self.members.get(name)
+        if member is None:
+            member = self.members[name] = MemberRisk(name)
+        return member
+
+    def update_watch(self, series: Series) -> None:
+        if series.is_open() and series.bids.stops.count == 0 and series.offers.stops.count == 0:
+            self.watched.pop(series.symbol, None)
+        else:
+            self.watched[series.symbol] = series
 
     def emit(self, event: Event) -> None:
         self.events.append(event)

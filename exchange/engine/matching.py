@@ -1,13 +1,14 @@
 """Incoming interest trades with the book, in price priority (Options 3 §10(c))."""
 
-from exchange.engine import announce, rules
+from exchange.engine import rules
 from exchange.engine.allocation import SMALL_ORDER, Entitlement, Share, allocate
-from exchange.engine.events import Trade
-from exchange.engine.interest import Interest, Order, stamp_of
+from exchange.engine.executions import trade
+from exchange.engine.interest import Interest
 from exchange.engine.level import Level
 from exchange.engine.market import Market
-from exchange.engine.removal import retire, take
-from exchange.engine.terms import Side
+from exchange.engine.removal import remove, retire, take
+from exchange.engine.reserves import refresh
+from exchange.engine.terms import CancelReason, Capacity
 
 
 def match(market: Market, incoming: Interest, up_to: int, preferred: str = "") -> None:
@@ -17,8 +18,9 @@ def match(market: Market, incoming: Interest, up_to: int, preferred: str = "") -
         level = offers[-1]
         method = incoming.book.series.options.pro_rata
         shares = allocate(level, incoming.open, method, _entitlement(incoming, level, preferred))
-        _execute(market, incoming, level, shares)
-        preferred = ""
+        if not _cancel_own(market, incoming, shares):
+            _execute(market, incoming, level, shares)
+            preferred = ""
 
 
 def can_fill(incoming: Interest, up_to: int) -> bool:
@@ -28,6 +30,8 @@ def can_fill(incoming: Interest, up_to: int) -> bool:
         if missing <= 0 or -level.price > up_to:
             break
         missing -= level.open
+        if _is_proprietary(incoming):
+            missing += sum(each.open for each in level.others.in_time_order() if _is_own(incoming, each))
     return missing <= 0
 
 
@@ -46,37 +50,38 @@ def _entitlement(incoming: Interest, level: Level, preferred: str) -> Entitlemen
     return Entitlement(quote, is_preferred, quote.member == pmm and incoming.total <= SMALL_ORDER)
 
 
+def _is_own(incoming: Interest, resting: Interest) -> bool:
+    """Whether a Market Maker's resting interest meets that member's own, as opposed to a customer's."""
+    if resting.capacity is not Capacity.MARKET_MAKER or resting.member != incoming.member:
+        return False
+    return resting.member != "" and _is_proprietary(incoming)
+
+
+def _is_proprietary(interest: Interest) -> bool:
+    return interest.capacity is Capacity.MARKET_MAKER or interest.capacity is Capacity.FIRM
+
+
+def _cancel_own(market: Market, incoming: Interest, shares: list[Share]) -> bool:
+    """Options 3 §15(a)(3)(A). Returns whether the shares have to be worked out again."""
+    found = False
+    for share in shares:
+        if share.interest.level is not None and _is_own(incoming, share.interest):
+            remove(market, share.interest, CancelReason.ANTI_INTERNALIZATION, rules.ANTI_INTERNALIZATION)
+            found = True
+    return found
+
+
 def _execute(market: Market, incoming: Interest, level: Level, shares: list[Share]) -> None:
-    exhausted: list[Interest] = []
+    reserves: list[Interest] = []
     for share in shares:
         resting = share.interest
         was_displayed = resting.shown > 0
         level.resize(resting, resting.open - share.size, max(0, resting.shown - share.size))
         take(incoming, share.size)
-        _trade(market, incoming, resting, share)
+        trade(market, incoming, resting, share.size, resting.book.sign * level.price, share.rule, False)
         if resting.open == 0:
             retire(market, resting)
-        elif was_displayed and resting.shown == 0:
-            exhausted.append(resting)
-    if exhausted:
-        _refresh(market, exhausted)
-
-
-def _trade(market: Market, incoming: Interest, resting: Interest, share: Share) -> None:
-    for interest in (incoming, resting):
-        if isinstance(interest, Order):
-            interest.filled += share.size
-    series, taker = incoming.book.series, incoming.book.side
-    series.options.trades += 1
-    buyer = announce.party(incoming if taker is Side.BUY else resting)
-    seller = announce.party(resting if taker is Side.BUY else incoming)
-    number, price = series.options.trades, resting.book.sign * resting.booked
-    market.emit(Trade(market.now, share.rule, series.symbol, number, share.size, price, taker, buyer, seller))
-
-
-def _refresh(market: Market, reserves: list[Interest]) -> None:
-    """Options 3 §7(g)(5): an exhausted display is refilled, with a new time stamp."""
-    for reserve in sorted(reserves, key=stamp_of):
-        if reserve.open:
-            reserve.book.requeue(reserve, reserve.booked, reserve.full_display())
-            announce.booked(market, reserve, rules.RESERVE_REFRESH)
+        elif was_displayed and resting.open > resting.shown:
+            reserves.append(resting)
+    if reserves:
+        refresh(market, reserves)

@@ -1,16 +1,17 @@
 """Orders arrive, and are cancelled (Options 3 §7)."""
 
 from exchange.engine import rules
-from exchange.engine.checks import Problem, check_order, reject, unknown_series
+from exchange.engine.arrival import arrive, trade_at_once
+from exchange.engine.checks import Problem, reject, unknown_series
 from exchange.engine.commands import CancelOrder, NewOrder
+from exchange.engine.entry_checks import check_order
 from exchange.engine.events import Accepted
-from exchange.engine.interest import Order
+from exchange.engine.interest import Order, is_immediate
 from exchange.engine.market import Market
-from exchange.engine.matching import can_fill, match
-from exchange.engine.protection import protected_limit, trade_and_book
-from exchange.engine.removal import cancel, retire
-from exchange.engine.route_timers import arrival_rule, start_on_arrival
-from exchange.engine.terms import CancelReason, RejectReason, RequestKind, Routing, TimeInForce
+from exchange.engine.removal import cancel
+from exchange.engine.risk.counting import count_order
+from exchange.engine.stops import await_election
+from exchange.engine.terms import RejectReason, RequestKind
 
 
 def new_order(market: Market, terms: NewOrder) -> None:
@@ -22,21 +23,14 @@ def new_order(market: Market, terms: NewOrder) -> None:
     elif series is not None:
         order = market.orders[terms.order_id] = Order(series.book(terms.side), terms)
         market.emit(Accepted(market.now, "", series.symbol, terms.member, terms.order_id, terms))
-        if terms.time_in_force is TimeInForce.IOC:
-            _immediate_or_cancel(market, order)
+        if market.members or market.firms:
+            count_order(market, order, 0, 0)
+        if order.stop:
+            await_election(market, order)
+        elif is_immediate(terms):
+            trade_at_once(market, order)
         else:
             arrive(market, order)
-
-
-def arrive(market: Market, order: Order) -> bool:
-    """Trade, book, and start a Route Timer if one is due. Returns whether the order was exposed."""
-    if order.terms.routing is Routing.DNR:
-        rule = rules.LIMIT_ORDER if order.limit < order.book.away.best else rules.DNR
-        return trade_and_book(market, order, rule, order.terms.preferred)
-    rule = arrival_rule(order)
-    exposed = trade_and_book(market, order, rule, order.terms.preferred)
-    start_on_arrival(market, order, rule)
-    return exposed
 
 
 def cancel_order(market: Market, command: CancelOrder) -> None:
@@ -58,16 +52,3 @@ def find_order(market: Market, request: RequestKind, order_id: str, member: str)
         reject(market, request, problem, order.book.series.symbol, order.member, order_id)
         return None
     return order
-
-
-def _immediate_or_cancel(market: Market, order: Order) -> None:
-    """It never routes. §7(b)(3): the sender of an ISO has dealt with the away markets itself."""
-    up_to = order.limit if order.terms.iso else protected_limit(order)
-    if order.terms.all_or_none and not can_fill(order, up_to):
-        cancel(market, order, CancelReason.ALL_OR_NONE, rules.ALL_OR_NONE)
-        return
-    match(market, order, up_to, order.terms.preferred)
-    if order.open:
-        cancel(market, order, CancelReason.IMMEDIATE_OR_CANCEL, rules.IMMEDIATE_OR_CANCEL)
-    else:
-        retire(market, order)

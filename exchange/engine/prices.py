@@ -8,6 +8,7 @@ DOLLAR: Final = 10_000
 CENT: Final = 100
 MAX_PRICE: Final = 999_999_900
 MAX_SIZE: Final = 999_999
+SHARES_PER_CONTRACT: Final = 100
 UNBOUNDED: Final = 10_000_000_000
 """A Market Order's limit: beyond every price."""
 NO_OFFER: Final = UNBOUNDED + 1

@@ -2,11 +2,14 @@
 
 from exchange.engine import announce, rules
 from exchange.engine.interest import Interest, Order, QuoteSide
+from exchange.engine.limits import give_new_limit
 from exchange.engine.market import Market
 from exchange.engine.matching import match
-from exchange.engine.prices import UNBOUNDED
-from exchange.engine.removal import cancel, retire, withdraw
-from exchange.engine.terms import CancelReason, Routing, Side
+from exchange.engine.post_only import step_back, would_take
+from exchange.engine.prices import NO_OFFER, UNBOUNDED
+from exchange.engine.removal import lift, remove, retire, withdraw
+from exchange.engine.risk.trade_range import start_posting
+from exchange.engine.terms import CancelReason, PostOnly, Routing, Side
 
 
 def protected_limit(interest: Interest) -> int:
@@ -16,18 +19,36 @@ def protected_limit(interest: Interest) -> int:
 
 def trade_and_book(market: Market, interest: Interest, rule: str, preferred: str = "") -> bool:
     """Handle interest, resting or not, as on arrival. Returns whether it was exposed."""
+    if not interest.book.series.is_open():
+        hold(market, interest, rules.ELIGIBLE_INTEREST)
+        return False
+    if interest.post_only is not PostOnly.OFF and would_take(interest):
+        rule = rules.ADD_LIQUIDITY if isinstance(interest, Order) else rules.POST_ONLY
+        if not step_back(market, interest, rule):
+            return False
     match(market, interest, protected_limit(interest), preferred)
     if interest.open == 0:
         retire(market, interest)
         return False
-    return _book(market, interest, rule)
+    exposed = _book(market, interest, rule)
+    if interest.limit != interest.own_limit:
+        start_posting(market, interest)
+    return exposed
+
+
+def hold(market: Market, interest: Interest, rule: str) -> None:
+    """Keep interest for the opening. It waits at its own limit, where it neither shows nor trades."""
+    lift(market, interest)
+    interest.limit = interest.own_limit
+    interest.ranges = 0
+    post(market, interest, interest.limit, interest.limit, rule)
 
 
 def resting_rule(interest: Interest) -> str:
     """The paragraph that re-prices this interest once it rests."""
     if not isinstance(interest, Order):
         return rules.QUOTE_REPRICING
-    routing = interest.terms.routing
+    routing = interest.routing
     return rules.DNR if routing is Routing.DNR else rules.paragraphs(routing).resting
 
 
@@ -77,26 +98,13 @@ def _book(market: Market, interest: Interest, rule: str) -> bool:
 
 
 def _book_at_limit(market: Market, interest: Interest, rule: str) -> None:
-    if interest.limit != UNBOUNDED:
-        post(market, interest, interest.limit, interest.limit, rule)
-        return
-    assert isinstance(interest, Order)
-    if interest.book.side is Side.SELL:
-        _zero_bid(market, interest)
+    if interest.own_limit != UNBOUNDED or interest.book.reference_offer() != NO_OFFER:
+        at_edge = interest.limit != interest.own_limit
+        post(market, interest, interest.limit, interest.limit, rules.TRADE_RANGE if at_edge else rule)
+    elif interest.book.side is Side.SELL:
+        # Options 3 §10(b)(1): with no bid anywhere, a Market Order to sell is a limit order at one increment.
+        limit = -interest.book.series.options.increments.low
+        give_new_limit(market, interest, limit, rules.ZERO_BID)
+        post(market, interest, limit, limit, rules.ZERO_BID)
     else:
-        cancel(market, interest, CancelReason.NO_OFFER, rules.MARKET_ORDER)
-
-
-def _zero_bid(market: Market, order: Order) -> None:
-    """Options 3 §10(b)(1): with no bid anywhere, a Market Order to sell is a limit order at one increment."""
-    book = order.book
-    limit = -book.series.options.increments.low
-    if order.level is not None and order.booked == limit:
-        book.redisplay(order, limit, limit)
-        announce.booked(market, order, rules.ZERO_BID)
-    else:
-        book.remove(order)
-        order.limit = limit
-        post(market, order, limit, limit, rules.ZERO_BID)
-    if order.watch_key:
-        book.watchlist.add(order)  # it was filed under its old limit
+        remove(market, interest, CancelReason.NO_OFFER, rules.MARKET_ORDER)

@@ -1,22 +1,26 @@
 """Market Makers' quotes (Options 3 §4(b))."""
 
 from exchange.engine import announce, rules
+from exchange.engine.aftermath import aftermath
 from exchange.engine.book import Book
-from exchange.engine.checks import Problem, check_quote, reject, unknown_series
+from exchange.engine.checks import Problem, reject, unknown_series
 from exchange.engine.commands import MAX_BULK_QUOTES, BulkQuote, Quote, WithdrawQuotes
+from exchange.engine.entry_checks import check_quote
 from exchange.engine.events import Quoted
 from exchange.engine.interest import QuoteSide
 from exchange.engine.listing import find_class
 from exchange.engine.market import Market
 from exchange.engine.protection import trade_and_book
 from exchange.engine.removal import take, withdraw
-from exchange.engine.series import OptionClass, Series
+from exchange.engine.risk.members import purge
+from exchange.engine.risk.trade_range import start_range
+from exchange.engine.series import Series
 from exchange.engine.terms import CancelReason, RejectReason, RequestKind
 
 
 def quote(market: Market, command: Quote) -> None:
     series = market.find_series(command.series)
-    problem = unknown_series(command.series) if series is None else check_quote(series, command)
+    problem = unknown_series(command.series) if series is None else check_quote(market, series, command)
     if problem is not None:
         reject(market, RequestKind.QUOTE, problem, "" if series is None else series.symbol, command.member)
     elif series is not None:
@@ -32,23 +36,15 @@ def bulk_quote(market: Market, command: BulkQuote) -> None:
         return
     for each in command.quotes:
         quote(market, each)
+        aftermath(market)
 
 
 def withdraw_quotes(market: Market, command: WithdrawQuotes) -> None:
+    """A mass quote purge. It also starts the Market Maker's counts of executions afresh."""
     classes = [find_class(market, command.root)] if command.root else list(market.classes.values())
     for options in classes:
-        for series in [] if options is None else options.series:
-            for book in (series.bids, series.offers):
-                side = book.quotes.get(command.member)
-                if side is not None:
-                    withdraw(market, side, command.reason, rules.QUOTES)
-
-
-def withdraw_all(market: Market, options: OptionClass, reason: CancelReason, rule: str) -> None:
-    for series in options.series:
-        for book in (series.bids, series.offers):
-            for member in sorted(book.quotes):
-                withdraw(market, book.quotes[member], reason, rule)
+        if options is not None:
+            purge(market, command.member, options, command.reason, rules.QUOTES)
 
 
 def _requote(market: Market, series: Series, command: Quote) -> None:
@@ -67,8 +63,13 @@ def _keep_or_withdraw(market: Market, book: Book, command: Quote, limit: int, si
     side = book.quotes.get(command.member)
     if side is None:
         return False
-    unwanted = command.cancel_if_repriced and side.displayed != side.limit
-    if side.limit != limit or not 0 < size <= side.open or unwanted:
+    unwanted = command.cancel_if_repriced and side.displayed != side.own_limit
+    if (
+        side.own_limit != limit
+        or side.post_only is not command.post_only
+        or not 0 < size <= side.open
+        or unwanted
+    ):
         withdraw(market, side, CancelReason.REPLACED, rules.QUOTES)
         return False
     side.total = size
@@ -83,4 +84,6 @@ def _enter(market: Market, book: Book, command: Quote, limit: int, size: int) ->
     side = book.quotes[command.member] = QuoteSide(
         book, command.member, size, limit, command.cancel_if_repriced
     )
+    side.post_only = command.post_only
+    start_range(side)
     trade_and_book(market, side, rules.QUOTES if limit < book.away.best else rules.QUOTE_REPRICING)

@@ -5,6 +5,7 @@ from exchange.engine.events import Cancelled, CancelPending, Withdrawn
 from exchange.engine.interest import Interest, Order, QuoteSide
 from exchange.engine.market import Market
 from exchange.engine.route_events import TimerEnded
+from exchange.engine.series import Series
 from exchange.engine.terms import CancelReason
 
 
@@ -20,8 +21,11 @@ def take(interest: Interest, size: int) -> None:
 def lift(market: Market, interest: Interest) -> None:
     """Take interest off the book, with all that depends on its being there."""
     interest.book.remove(interest)
+    if interest.posting is not None:
+        interest.posting.running = False
+        interest.posting = None
     if isinstance(interest, Order):
-        interest.book.watchlist.discard(interest)
+        (interest.book.stops if interest.stop else interest.book.watchlist).discard(interest)
         end_timer(market, interest, False)
 
 
@@ -31,7 +35,18 @@ def retire(market: Market, interest: Interest) -> None:
     if not isinstance(interest, Order):
         del interest.book.quotes[interest.member]
     elif interest.away == 0:
-        del market.orders[interest.order_id]
+        forget(market, interest)
+
+
+def forget(market: Market, order: Order) -> None:
+    stop_timeout(order)
+    market.orders.pop(order.order_id, None)
+
+
+def stop_timeout(order: Order) -> None:
+    if order.timeout is not None:
+        order.timeout.running = False
+        order.timeout = None
 
 
 def end_timer(market: Market, order: Order, expired: bool) -> None:
@@ -50,11 +65,12 @@ def cancel(market: Market, order: Order, reason: CancelReason, rule: str) -> Non
     symbol = order.book.series.symbol
     size = order.open
     lift(market, order)
+    stop_timeout(order)
     order.total = order.open = 0
     if size:
         market.emit(Cancelled(market.now, rule, symbol, order.member, order.order_id, size, reason))
     if order.away == 0:
-        del market.orders[order.order_id]
+        forget(market, order)
     elif order.pending_cancel is None:
         order.pending_cancel = reason
         member, away = order.member, order.away
@@ -65,3 +81,25 @@ def withdraw(market: Market, quote: QuoteSide, reason: CancelReason, rule: str) 
     book = quote.book
     market.emit(Withdrawn(market.now, rule, book.series.symbol, quote.member, book.side, quote.open, reason))
     retire(market, quote)
+
+
+def remove(market: Market, interest: Interest, reason: CancelReason, rule: str) -> None:
+    """Cancel an order, or withdraw one side of a quote."""
+    if isinstance(interest, Order):
+        cancel(market, interest, reason, rule)
+    else:
+        assert isinstance(interest, QuoteSide)
+        withdraw(market, interest, reason, rule)
+
+
+def withdraw_in(market: Market, series: Series, member: str | None, reason: CancelReason, rule: str) -> None:
+    """Withdraw one Market Maker's quote in a series, or everyone's."""
+    for book in (series.bids, series.offers):
+        for name in sorted(book.quotes) if member is None else [member]:
+            if name in book.quotes:
+                withdraw(market, book.quotes[name], reason, rule)
+
+
+def cancellable(market: Market) -> list[Order]:
+    """Every order that is not being cancelled already, in the order accepted. For rare commands only."""
+    return [order for order in market.orders.values() if order.pending_cancel is None]

@@ -1,6 +1,7 @@
 """Cancel and Replace Orders (Options 3 §7(f))."""
 
 from exchange.engine import announce, rules
+from exchange.engine.arrival import arrive
 from exchange.engine.checks import (
     Problem,
     check_display,
@@ -11,13 +12,22 @@ from exchange.engine.checks import (
     reject,
 )
 from exchange.engine.commands import ReplaceOrder
+from exchange.engine.entry_checks import check_state
 from exchange.engine.events import Replaced
 from exchange.engine.interest import Order
 from exchange.engine.market import Market
-from exchange.engine.orders import arrive, find_order
+from exchange.engine.orders import find_order
 from exchange.engine.prices import UNBOUNDED
 from exchange.engine.removal import cancel, lift, take
-from exchange.engine.terms import CancelReason, OrderType, RequestKind
+from exchange.engine.risk.counting import count_order
+from exchange.engine.risk.order_checks import (
+    check_firm_limits,
+    check_reasonable_price,
+    check_restriction,
+    check_size_limitation,
+)
+from exchange.engine.stops import await_election
+from exchange.engine.terms import CancelReason, OrderType, PostOnly, RequestKind
 
 
 def replace_order(market: Market, command: ReplaceOrder) -> None:
@@ -27,24 +37,28 @@ def replace_order(market: Market, command: ReplaceOrder) -> None:
     total = order.total if command.size is None else command.size
     limit = _new_limit(order, command)
     display_size = order.display_size if command.display_size is None else command.display_size
-    malformed = check_trading(order.book.series) or _check_form(order, command, total, limit)
+    stop = order.stop if command.stop_price is None else order.book.sign * command.stop_price
+    keeps_priority = stop == order.stop and _keeps_priority(order, total, limit, display_size)
+    malformed = _check_form(order, command, total, limit) or _check_allowed(
+        market, order, limit, keeps_priority
+    )
     if malformed is not None:
         _reject(market, order, malformed)
     elif total <= order.filled:
         cancel(market, order, CancelReason.REPLACED, rules.REPLACE)
-    elif (unreasonable := _check_reasonable(order, command, total)) is not None:
+    elif (unreasonable := _check_reasonable(market, order, command, total, limit)) is not None:
         _reject(market, order, unreasonable)
         cancel(market, order, CancelReason.REPLACE_FAILED, rules.REPLACE)
-    elif _keeps_priority(order, total, limit, display_size):
+    elif keeps_priority:
         _reduce(market, order, total)
     else:
-        _arrive_again(market, order, total, limit, display_size)
+        _arrive_again(market, order, total, limit, display_size, stop)
 
 
 def _new_limit(order: Order, command: ReplaceOrder) -> int:
     if command.order_type is OrderType.MARKET:
         return UNBOUNDED
-    return order.limit if command.price is None else order.book.sign * command.price
+    return order.own_limit if command.price is None else order.book.sign * command.price
 
 
 def _check_form(order: Order, command: ReplaceOrder, total: int, limit: int) -> Problem | None:
@@ -61,17 +75,56 @@ def _check_form(order: Order, command: ReplaceOrder, total: int, limit: int) -> 
     if total <= order.filled:
         return None  # it cancels the order, so there is nothing left to display
     display_size = min(order.display_size, total) if command.display_size is None else command.display_size
-    return check_display(display_size, total, is_market)
+    return check_display(display_size, total, is_market) or _check_kind(order, command, is_market)
 
 
-def _check_reasonable(order: Order, command: ReplaceOrder, total: int) -> Problem | None:
+def _check_kind(order: Order, command: ReplaceOrder, is_market: bool) -> Problem | None:
+    is_sweep = order.terms.order_type is OrderType.OPENING_SWEEP
+    if command.order_type is not None and is_sweep != (command.order_type is OrderType.OPENING_SWEEP):
+        return conflict("a replace cannot make or unmake an Opening Sweep", rules.OPENING_SWEEP)
+    if is_sweep and command.display_size:
+        return conflict("an Opening Sweep has no reserve", rules.OPENING_SWEEP)
+    if is_market and order.post_only is not PostOnly.OFF:
+        return conflict("an Add Liquidity Order must be a limit order", rules.ADD_LIQUIDITY)
+    if command.stop_price is None:
+        return None
+    if order.stop == 0:
+        return conflict("only a stop that has not been elected has a stop price", rules.STOP)
+    return check_price(command.stop_price, None)
+
+
+def _check_allowed(market: Market, order: Order, limit: int, keeps_priority: bool) -> Problem | None:
+    """So does a request that may not be made just now. A smaller size is taken wherever trading is."""
+    series = order.book.series
+    if keeps_priority:
+        return check_trading(series)
+    is_market = limit == UNBOUNDED and order.stop == 0
+    return check_state(series, order.terms, is_market) or check_restriction(market, order.member)
+
+
+def _check_reasonable(
+    market: Market, order: Order, command: ReplaceOrder, total: int, limit: int
+) -> Problem | None:
     """A replacement that fails a price or size check takes the original with it."""
-    increments = order.book.series.options.increments
-    return check_size(total) or (check_price(command.price, increments) if command.price else None)
+    increments, book = order.book.series.options.increments, order.book
+    problem = (
+        check_size(total)
+        or (check_price(command.price, increments) if command.price else None)
+        or (check_price(command.stop_price, increments) if command.stop_price else None)
+    )
+    if problem is not None or (total == order.total and limit == order.own_limit):
+        return problem
+    return (
+        check_size_limitation(book.series, order.terms, total)
+        or (None if order.stop else check_reasonable_price(book, order.terms, limit))
+        or check_firm_limits(
+            market, order.terms, total, limit, total > order.total or abs(limit) > abs(order.own_limit)
+        )
+    )
 
 
 def _keeps_priority(order: Order, total: int, limit: int, display_size: int) -> bool:
-    if limit != order.limit or display_size != order.display_size:
+    if limit != order.own_limit or display_size != order.display_size:
         return False
     return total == order.total if order.display_size else total <= order.total
 
@@ -88,15 +141,20 @@ def _reduce(market: Market, order: Order, total: int) -> None:
         announce.size_changed(market, order)
 
 
-def _arrive_again(market: Market, order: Order, total: int, limit: int, display_size: int) -> None:
+def _arrive_again(market: Market, order: Order, total: int, limit: int, display_size: int, stop: int) -> None:
     resized = total != order.total or display_size != order.display_size
     lift(market, order)
+    before = (order.total, order.limit_price())
     order.total = total
-    order.limit = limit
+    order.own_limit = order.limit = limit
+    order.stop = stop
+    count_order(market, order, *before)
     order.display_size = display_size
     order.open = _room(order)
     _announce(market, order, False)
-    if order.open and not arrive(market, order) and resized:
+    if order.stop:
+        await_election(market, order)
+    elif order.open and not arrive(market, order) and resized:
         announce.size_changed(market, order)
 
 
@@ -116,6 +174,7 @@ def _announce(market: Market, order: Order, kept_priority: bool) -> None:
         order.display_size,
         order.open,
         kept_priority,
+        order.book.sign * order.stop,
     )
     market.emit(event)
 

@@ -11,7 +11,8 @@ from exchange.engine.series import Series
 
 def follow_away_market(market: Market, series: Series) -> None:
     """Bring the book into line with away offers that may have changed."""
-    if series.options.halted:
+    if not series.is_open():
+        market.stirred[series] = None
         return
     exposed: list[Interest] = []
     if series.bids.repriced or series.offers.repriced:

@@ -5,12 +5,13 @@ from exchange.engine.away_markets import venue_changed
 from exchange.engine.checks import Problem, reject
 from exchange.engine.controls import Fill, RouteOverdue, RouteReply
 from exchange.engine.events import Cancelled
-from exchange.engine.halts import hold
+from exchange.engine.executions import fill_away
 from exchange.engine.interest import Order
 from exchange.engine.market import Market, Route
 from exchange.engine.prices import MAX_PRICE, format_price
 from exchange.engine.protection import trade_and_book
-from exchange.engine.route_events import FilledAway, Returned, RouteEvent, RouteStuck
+from exchange.engine.removal import forget
+from exchange.engine.route_events import Returned, RouteStuck
 from exchange.engine.route_timers import search
 from exchange.engine.terms import CancelReason, RejectReason, RequestKind
 
@@ -73,19 +74,17 @@ def _settle(market: Market, route: Route, fills: list[Fill]) -> None:
     order.away -= route.size
     unfilled = route.size
     for fill in fills:
-        order.filled += fill.size
         unfilled -= fill.size
-        _announce(market, FilledAway, rules.AWAY_TRADE, route, fill.size, fill.price)
+        fill_away(market, route, fill.size, fill.price)
     if unfilled:
         _announce(market, Returned, rules.RETURN, route, unfilled, route.price)
-        _take_back(market, route, unfilled)
+        _take_back(market, order, unfilled)
     if order.open == 0 and order.away == 0:
-        market.orders.pop(order.order_id, None)
+        forget(market, order)
 
 
-def _take_back(market: Market, route: Route, returned: int) -> None:
+def _take_back(market: Market, order: Order, returned: int) -> None:
     """What a cancel or a smaller total has no room for is cancelled."""
-    order = route.order
     kept = max(0, min(returned, order.total - order.filled - order.away - order.open))
     if kept < returned:
         reason = order.pending_cancel or CancelReason.REPLACED
@@ -94,7 +93,7 @@ def _take_back(market: Market, route: Route, returned: int) -> None:
     if kept and order.level is not None:
         _join(market, order, kept)
     elif kept:
-        _book_anew(market, order, kept, route.price)
+        _book_anew(market, order, kept)
 
 
 def _join(market: Market, order: Order, size: int) -> None:
@@ -106,16 +105,15 @@ def _join(market: Market, order: Order, size: int) -> None:
     announce.size_changed(market, order)
 
 
-def _book_anew(market: Market, order: Order, size: int, routed_at: int) -> None:
+def _book_anew(market: Market, order: Order, size: int) -> None:
     order.open = size
-    if order.book.series.options.halted:
-        hold(market, order, routed_at)
-    else:
-        trade_and_book(market, order, rules.RETURN)
-        search(market, order, rules.SRCH.resting)
+    trade_and_book(market, order, rules.RETURN)
+    search(market, order, rules.SRCH.resting)
 
 
-def _announce(market: Market, kind: type[RouteEvent], rule: str, route: Route, size: int, price: int) -> None:
+def _announce(
+    market: Market, kind: type[Returned] | type[RouteStuck], rule: str, route: Route, size: int, price: int
+) -> None:
     order = route.order
     who = (order.book.series.symbol, order.member, order.order_id)
     market.emit(kind(market.now, rule, *who, route.route_id, route.venue.name, order.book.side, size, price))

@@ -94,7 +94,24 @@ class Routed(RouteEvent):
 
 @mypyc_attr(acyclic=True)
 class FilledAway(RouteEvent):
-    """The venue executed this size at this price."""
+    """The venue executed this size at this price. `fee` is for all of it."""
+
+    def __init__(
+        self,
+        time: int,
+        rule: str,
+        series: str,
+        member: str,
+        order_id: str,
+        route_id: str,
+        venue: str,
+        side: Side,
+        size: int,
+        price: int,
+        fee: int,
+    ) -> None:
+        super().__init__(time, rule, series, member, order_id, route_id, venue, side, size, price)
+        self.fee: Final = fee
 
 
 @mypyc_attr(acyclic=True)

@@ -12,7 +12,7 @@ from exchange.engine.timers import RouteTimer
 
 def arrival_rule(order: Order) -> str:
     """Which of paragraphs (3), (4), (5) and (7) a FIND or SRCH order arrives under. Ask before it trades."""
-    paragraphs = rules.paragraphs(order.terms.routing)
+    paragraphs = rules.paragraphs(order.routing)
     our_offer, away_offer = order.book.best_offer(), order.book.away.best
     if order.limit < min(our_offer, away_offer):
         return paragraphs.not_marketable
@@ -23,20 +23,25 @@ def arrival_rule(order: Order) -> str:
 
 def start_on_arrival(market: Market, order: Order, rule: str) -> None:
     """A FIND order has this one chance, under (B)(5) or (B)(7). Under (B)(3) and (B)(4) it is DNR."""
-    if order.terms.routing is Routing.SRCH:
+    if order.routing is Routing.SRCH:
         search(market, order, rule)
     elif rule in (rules.FIND.exchange_equal, rules.FIND.away_better) and may_route(market, order):
+        order.dnr_today = False
         _start(market, order, rule)
+    else:
+        order.dnr_today = True
 
 
 def search(market: Market, order: Order, rule: str) -> None:
     """(C)(2) to (C)(7): a resting SRCH order has a timer while it is marketable away, and else waits."""
-    if order.terms.routing is not Routing.SRCH or order.level is None or order.timer is not None:
+    if order.routing is not Routing.SRCH or order.level is None or order.timer is not None:
+        return
+    if not order.book.series.is_open():
         return
     if may_route(market, order) and order.book.away.can_route():
         _start(market, order, rule)
     else:
-        order.book.watchlist.add(order)
+        order.book.watchlist.add(order, order.limit)
 
 
 def wake_searches(market: Market, series: Series, just_exposed: list[Interest]) -> None:
@@ -64,7 +69,7 @@ def _take_reached(book: Book) -> list[Order]:
 
 
 def _start(market: Market, order: Order, rule: str) -> None:
-    paragraphs = rules.paragraphs(order.terms.routing)
+    paragraphs = rules.paragraphs(order.routing)
     equal = rule == paragraphs.exchange_equal
     series = order.book.series
     due = market.now + series.options.route_timer

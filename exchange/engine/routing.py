@@ -1,12 +1,11 @@
 """What happens when a Route Timer ends (Options 5 §4(a)(iii), paragraphs (6), (8) and (9) of (B) and (C))."""
 
-from typing import Final
-
 from exchange.engine import rules
 from exchange.engine.away import AwayOffer
 from exchange.engine.interest import Order
 from exchange.engine.market import Market, Route
 from exchange.engine.matching import match
+from exchange.engine.prices import SHARES_PER_CONTRACT
 from exchange.engine.protection import protected_limit, trade_and_book
 from exchange.engine.removal import cancel, end_timer, take
 from exchange.engine.repricing import follow_away_market
@@ -15,14 +14,12 @@ from exchange.engine.route_timers import may_route, search
 from exchange.engine.terms import CancelReason, Routing
 from exchange.engine.timers import RouteTimer
 
-SHARES_PER_CONTRACT: Final = 100
-
 
 def end_route_timer(market: Market, timer: RouteTimer) -> None:
     order = timer.order
     end_timer(market, order, True)
     if may_route(market, order) and order.book.away.can_route():
-        if not _has_market_access(market, order):
+        if not has_market_access(market, order):
             cancel(market, order, CancelReason.MARKET_ACCESS, rules.MARKET_ACCESS)
             return
         _sweep(market, order, timer.routing_rule)
@@ -33,7 +30,7 @@ def end_route_timer(market: Market, timer: RouteTimer) -> None:
 def _sweep(market: Market, order: Order, rule: str) -> None:
     our_offer = order.book.best_offer()
     _route(market, order, min(order.limit, our_offer - 1), rule)
-    if order.terms.routing is Routing.FIND and our_offer <= protected_limit(order):
+    if order.routing is Routing.FIND and our_offer <= protected_limit(order):
         # (B)(6)(i) and (B)(8)(i): our best price, and then the away markets that show the same.
         match(market, order, our_offer)
         _route(market, order, our_offer, rule)
@@ -44,14 +41,14 @@ def _route(market: Market, order: Order, up_to: int, rule: str) -> None:
     away = order.book.away
     for offer in away.in_routing_order(up_to):
         if order.open:
-            _send(market, order, offer, rule)
+            send(market, order, offer, min(order.open, offer.size), rule)
     away.find_best()
 
 
-def _send(market: Market, order: Order, offer: AwayOffer, rule: str) -> None:
+def send(market: Market, order: Order, offer: AwayOffer, size: int, rule: str) -> None:
     """The size comes off the away quote too, so that no two orders route for the same contracts."""
     book = order.book
-    size, price = min(order.open, offer.size), book.sign * offer.price
+    price = book.sign * offer.price
     offer.size -= size
     take(order, size)
     order.away += size
@@ -66,7 +63,7 @@ def _send(market: Market, order: Order, offer: AwayOffer, rule: str) -> None:
     )
 
 
-def _has_market_access(market: Market, order: Order) -> bool:
+def has_market_access(market: Market, order: Order) -> bool:
     """§4(a)(ii)(D): Rule 15c3-5, on the open size at the higher of the limit and the away price."""
     limits = market.market_access.get(order.member)
     if limits is None:

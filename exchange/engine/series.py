@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from exchange.engine.book import Book
-from exchange.engine.controls import MILLISECOND
+from exchange.engine.controls import MILLISECOND, SECOND
 from exchange.engine.increments import PENNY
-from exchange.engine.terms import ProRata, Side
+from exchange.engine.prices import CENT, DOLLAR
+from exchange.engine.terms import LimitState, ProRata, Session, Side, TradingState
+
+if TYPE_CHECKING:
+    from exchange.engine.timers import OpeningTimer
 
 
 class OptionClass:
@@ -23,6 +27,26 @@ class OptionClass:
         self.pmm = ""
         self.route_timer = 200 * MILLISECOND
         self.pro_rata = ProRata.FIXED
+        self.max_size = 10_000  # Size Limitation
+        self.min_quote_size = 1
+        self.market_order_timeout = 4 * SECOND  # for Market Orders that ask for a timed cancel
+        self.price_protection = True  # Order Price Protection, and its dollar amount
+        self.price_protection_amount = DOLLAR
+        self.max_market_spread = 5 * DOLLAR  # Market Order Spread Protection
+        self.trade_range = True  # Acceptable Trade Range: under $2, under $10, and from there
+        self.trade_range_low = 40 * CENT
+        self.trade_range_middle = 80 * CENT
+        self.trade_range_percent = 10
+        self.posting_period = 250 * MILLISECOND
+        self.max_trade_ranges = 5
+        self.imbalance_timer = 200 * MILLISECOND
+        self.extra_imbalances = 2  # after the opening's Route Timer, before it is forced
+        self.opening_range = 10 * CENT  # how far the Opening Quote Range extends beyond the best prices
+        self.quality_width = 0  # of a Quality Opening Market; 0 is that of a Valid Width Quote
+        self.seed = 0  # of random refreshes
+        self.session = Session.OPEN
+        self.limit_state = LimitState.NORMAL
+        self.fast = False
         self.halted = False
         self.halt_cause = ""
         self.trades = 0
@@ -35,9 +59,22 @@ class Series:
         self.expiry: Final = expiry
         self.options: Final = options
         self.expired = False
+        self.state = TradingState.OPEN
+        self.halted = False  # apart from its class
+        self.halt_cause = ""
+        self.closing_only = False
+        self.opens_without_quote = False
+        self.discovery: OpeningTimer | None = None
         self.stamps = 0
         self.bids: Final = Book(self, Side.BUY)
         self.offers: Final = Book(self, Side.SELL)
+
+    def is_open(self) -> bool:
+        """Otherwise its interest waits in the book at its limits, neither displayed nor trading."""
+        return self.state is TradingState.OPEN
+
+    def is_call(self) -> bool:
+        return self.symbol[-9] == "C"
 
     def book(self, side: Side) -> Book:
         return self.bids if side is Side.BUY else self.offers

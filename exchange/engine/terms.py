@@ -11,12 +11,16 @@ class Side(IntEnum):
 class OrderType(IntEnum):
     LIMIT = 1
     MARKET = 2
+    OPENING_SWEEP = 3
 
 
 class TimeInForce(IntEnum):
     DAY = 1
     GTC = 2
     IOC = 3
+    FOK = 4
+    GTD = 5
+    OPG = 6
 
 
 class Routing(IntEnum):
@@ -32,6 +36,78 @@ class Capacity(IntEnum):
     BROKER_DEALER = 4
     MARKET_MAKER = 5
     AWAY_MARKET_MAKER = 6
+
+
+class PostOnly(IntEnum):
+    """What becomes of an Add Liquidity Order, or a Post-Only quote, that would take liquidity."""
+
+    OFF = 1
+    CANCEL = 2
+    REPRICE = 3
+
+
+class Refresh(IntEnum):
+    """When a Reserve Order's display is refilled."""
+
+    WHEN_EXHAUSTED = 1
+    ANY_EXECUTION = 2
+
+
+class PositionEffect(IntEnum):
+    OPEN = 1
+    CLOSE = 2
+
+
+class Port(IntEnum):
+    """The protocol by whose limits and exemptions an order is judged."""
+
+    FIX = 1
+    OTTO = 2
+    SQF = 3
+    PRECISE = 4
+
+
+class Liquidity(IntEnum):
+    MAKER = 1
+    TAKER = 2
+    ROUTED = 3
+    OPENING = 4
+
+
+class TradingState(IntEnum):
+    """Of a series. It is PREOPEN while it waits to open or reopen, and OPENING during price discovery."""
+
+    OPEN = 1
+    HALTED = 2
+    EXPIRED = 3
+    PREOPEN = 4
+    OPENING = 5
+    CLOSED = 6
+
+
+class Session(IntEnum):
+    """The part of a class's day. It is OPEN once its underlying is."""
+
+    OPEN = 1
+    PREOPEN = 2
+    CLOSED = 3
+
+
+class LimitState(IntEnum):
+    """Of an underlying, under the Limit Up-Limit Down Plan."""
+
+    NORMAL = 1
+    LIMIT = 2
+    STRADDLE = 3
+
+
+class Restriction(IntEnum):
+    """What keeps a member from entering orders, or a Market Maker from quoting."""
+
+    KILL_SWITCH = 1
+    MARKET_WIDE_RISK = 2
+    QUOTES_IN_CLASS = 3
+    QUOTES_MARKET_WIDE = 4
 
 
 class ProRata(IntEnum):
@@ -51,6 +127,8 @@ class RequestKind(IntEnum):
     AWAY_QUOTE = 5
     ROUTE_REPLY = 6
     OPERATION = 7
+    ALLOCATION = 8
+    RISK = 9
 
 
 class RejectReason(IntEnum):
@@ -73,6 +151,27 @@ class RejectReason(IntEnum):
     UNKNOWN_CLASS = 17
     NOT_APPOINTED = 18
     TOO_MANY_OPEN_ORDERS = 19
+    NOT_OPEN = 20
+    ALREADY_OPEN = 21
+    CLOSED = 22
+    CLOSING_ONLY = 23
+    LIMIT_STATE = 24
+    WRONG_PORT = 25
+    INVALID_DATE = 26
+    ORDER_PRICE_PROTECTION = 27
+    MARKET_ORDER_SPREAD = 28
+    SIZE_LIMITATION = 29
+    MINIMUM_QUOTE_SIZE = 30
+    KILL_SWITCH = 31
+    MARKET_WIDE_RISK = 32
+    QUOTES_REMOVED = 33
+    ORDER_VALUE_LIMIT = 34
+    DAILY_VALUE_LIMIT = 35
+    ORDER_SIZE_LIMIT = 36
+    DAILY_SIZE_LIMIT = 37
+    UNKNOWN_EXECUTION = 38
+    INVALID_ALLOCATION = 39
+    NOT_FAST = 40
 
 
 class CancelReason(IntEnum):
@@ -90,3 +189,19 @@ class CancelReason(IntEnum):
     RESTART = 10
     DISCONNECT = 11
     OPERATOR = 12
+    WOULD_TAKE_LIQUIDITY = 13
+    STOP_ELECTABLE = 14
+    MARKET_ORDER_TIMEOUT = 15
+    OPENING_ONLY = 16
+    THROUGH_OPENING_PRICE = 17
+    END_OF_DAY = 18
+    SERIES_EXPIRED = 19
+    CORPORATE_ACTION = 20
+    CLOSING_ONLY = 21
+    LIMIT_STATE = 22
+    PRICE_PROTECTION = 23
+    TRADE_RANGE = 24
+    ANTI_INTERNALIZATION = 25
+    KILL_SWITCH = 26
+    MARKET_WIDE_RISK = 27
+    QUOTE_THRESHOLD = 28

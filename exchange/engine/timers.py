@@ -3,7 +3,8 @@
 from heapq import heappop, heappush
 from typing import Final
 
-from exchange.engine.interest import Order
+from exchange.engine.interest import Interest, Order
+from exchange.engine.series import Series
 
 
 class Timer:
@@ -20,8 +21,31 @@ class RouteTimer(Timer):
         self.routing_rule: Final = routing_rule
 
 
+class PostingTimer(Timer):
+    """Interest is posted at the edge of its Acceptable Trade Range."""
+
+    def __init__(self, due: int, interest: Interest) -> None:
+        super().__init__(due)
+        self.interest: Final = interest
+
+
+class MarketOrderTimer(Timer):
+    def __init__(self, due: int, order: Order) -> None:
+        super().__init__(due)
+        self.order: Final = order
+
+
+class OpeningTimer(Timer):
+    """The wait after an imbalance message, of which there have been `messages`."""
+
+    def __init__(self, due: int, series: Series, messages: int) -> None:
+        super().__init__(due)
+        self.series: Final = series
+        self.messages: Final = messages
+
+
 class Timers:
-    """A stopped timer stays in the heap until its time comes, which is within a second."""
+    """A stopped timer stays in the heap until its time comes, which is within a minute."""
 
     def __init__(self) -> None:
         self.started = 0

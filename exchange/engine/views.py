@@ -13,17 +13,22 @@ from exchange.engine.series import Series
 
 @mypyc_attr(acyclic=True)
 class Lot(Record):
-    def __init__(self, size: int, price: int) -> None:
+    """The two parts of the size are given for our own displayed prices only."""
+
+    def __init__(self, size: int, price: int, customer_size: int = 0, professional_size: int = 0) -> None:
         self.size: Final = size
         self.price: Final = price
+        self.customer_size: Final = customer_size
+        self.professional_size: Final = professional_size
 
 
 @mypyc_attr(acyclic=True)
 class Top(Record):
-    """The displayed BBO, the ABBO and the NBBO of a series. A halted series displays nothing."""
+    """The displayed BBO, the ABBO and the NBBO of a series. One that is not open displays nothing."""
 
     def __init__(self, series: Series) -> None:
         self.series: Final = series.symbol
+        self.state: Final = series.state
         self.bid: Final = _displayed(series.bids)
         self.offer: Final = _displayed(series.offers)
         self.away_bid: Final = _away(series.offers)
@@ -34,10 +39,10 @@ class Top(Record):
 
 @mypyc_attr(acyclic=True)
 class OrderView(Record):
-    """An order with size open or away. `booked`, `displayed` and `shown` are 0 while none of it rests."""
+    """An order with size open or away. `booked`, `displayed` and `shown` are 0 unless it is trading."""
 
     def __init__(self, order: Order) -> None:
-        sign = 0 if order.level is None else order.book.sign
+        sign = order.book.sign if order.level is not None and order.book.series.is_open() else 0
         self.order_id: Final = order.order_id
         self.member: Final = order.member
         self.series: Final = order.book.series.symbol
@@ -47,7 +52,7 @@ class OrderView(Record):
         self.displayed: Final = sign * order.displayed
         self.filled: Final = order.filled
         self.open: Final = order.open
-        self.shown: Final = order.shown
+        self.shown: Final = order.shown if sign else 0
         self.away: Final = order.away
 
 
@@ -56,9 +61,17 @@ _NOTHING: Final = Lot(0, 0)
 
 def _displayed(book: Book) -> Lot:
     bid = book.displayed_bid()
-    if bid == -NO_OFFER or book.series.options.halted:
+    if bid == -NO_OFFER or not book.series.is_open():
         return _NOTHING
-    return Lot(book.displayed_size(bid), book.sign * bid)
+    size = customer = professional = 0
+    for level in reversed(book.levels):
+        if level.price < bid:
+            break
+        is_here = level.price == bid
+        size += level.shown_here if is_here else level.shown_behind
+        customer += level.customer_here if is_here else level.customer_behind
+        professional += level.professional_here if is_here else level.professional_behind
+    return Lot(size, book.sign * bid, customer, professional)
 
 
 def _away(book: Book) -> Lot:
@@ -66,8 +79,6 @@ def _away(book: Book) -> Lot:
 
 
 def _better(ours: Lot, away: Lot, sign: int) -> Lot:
-    if ours.size == 0 or away.size == 0:
-        return ours if ours.size else away
-    if ours.price == away.price:
-        return Lot(ours.size + away.size, ours.price)
-    return ours if sign * ours.price > sign * away.price else away
+    if ours.size == 0 or (away.size and sign * away.price > sign * ours.price):
+        return away
+    return Lot(ours.size + (away.size if away.price == ours.price else 0), ours.price)

@@ -1,4 +1,4 @@
-"""The resting SRCH orders that have no Route Timer, by limit, so that an away quote finds only its own."""
+"""Orders that wait for a price, filed by it so that a change finds only those that it concerns."""
 
 from sortedcontainers import SortedDict
 
@@ -9,28 +9,34 @@ from exchange.engine.prices import NO_OFFER
 
 class Watchlist:
     def __init__(self) -> None:
-        self.ceiling = -NO_OFFER  # no limit here is higher; most away quotes need look no further
+        self.count = 0
+        self.ceiling = -NO_OFFER  # no price here is higher; most changes need look no further
         self._orders: SortedDict[int, Order] | None = None
 
-    def add(self, order: Order) -> None:
+    def add(self, order: Order, price: int) -> None:
         if self._orders is None:
             self._orders = SortedDict()
         self.discard(order)
-        order.watch_key = order.limit * STAMP_RANGE + order.stamp
+        order.watch_key = price * STAMP_RANGE + order.stamp
         self._orders[order.watch_key] = order
-        self.ceiling = max(self.ceiling, order.limit)
+        self.count += 1
+        self.ceiling = max(self.ceiling, price)
 
     def discard(self, order: Order) -> None:
         if order.watch_key and self._orders is not None:
             del self._orders[order.watch_key]
+            self.count -= 1
             order.watch_key = 0
 
-    def take_reaching(self, offer: int) -> list[Order]:
-        """Remove and return the orders whose limit reaches `offer`."""
-        if self._orders is None:
+    def orders(self) -> list[Order]:
+        return [] if self._orders is None else list(self._orders.values())
+
+    def take_reaching(self, price: int) -> list[Order]:
+        """Remove and return the orders that are filed at `price` or higher."""
+        if self._orders is None or self.ceiling < price:
             return []
-        found = [self._orders[key] for key in self._orders.irange(minimum=offer * STAMP_RANGE)]
+        found = [self._orders[key] for key in self._orders.irange(minimum=price * STAMP_RANGE)]
         for order in found:
             self.discard(order)
-        self.ceiling = self._orders.peekitem()[1].limit if self._orders else -NO_OFFER
+        self.ceiling = self._orders.peekitem()[0] // STAMP_RANGE if self._orders else -NO_OFFER
         return found

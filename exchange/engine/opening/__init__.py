@@ -1,0 +1,1 @@
+"""The Opening Process (Options 3 §8)."""

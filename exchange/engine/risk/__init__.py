@@ -1,0 +1,1 @@
+"""Risk protections (Options 3 §15, §17 and §28)."""
