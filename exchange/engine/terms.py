@@ -54,6 +54,8 @@ class Refresh(IntEnum):
 
 
 class PositionEffect(IntEnum):
+    """Whether an order opens a position, or closes one."""
+
     OPEN = 1
     CLOSE = 2
 
@@ -68,6 +70,8 @@ class Port(IntEnum):
 
 
 class Liquidity(IntEnum):
+    """A party's part in an execution."""
+
     MAKER = 1
     TAKER = 2
     ROUTED = 3

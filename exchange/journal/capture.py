@@ -7,9 +7,10 @@ from exchange.engine.book import Book
 from exchange.engine.interest import Interest, Order
 from exchange.engine.market import Market, Route
 from exchange.engine.series import OptionClass, Series
-from exchange.engine.timers import RouteTimer, Timer
 from exchange.journal.codec import Fields, Writer
 from exchange.journal.ledger import OrderRecord
+from exchange.journal.saved_risk import write_risk
+from exchange.journal.saved_timers import write_timer
 from exchange.journal.state import State
 from exchange.v1.commands_pb2 import Command
 from exchange.v1.snapshot_pb2 import Snapshot
@@ -17,6 +18,8 @@ from exchange.v1.snapshot_pb2 import Snapshot
 write_terms: Final = Writer(Command.NewOrder.DESCRIPTOR)
 _write_access: Final = Writer(Command.SetMarketAccess.DESCRIPTOR)
 _class_fields: Final = Writer(Snapshot.OptionClass.DESCRIPTOR)
+_series_fields: Final = Writer(Snapshot.Series.DESCRIPTOR, without=("bids", "offers"))
+_quote_fields: Final = Writer(Snapshot.QuoteSide.DESCRIPTOR, without=("interest",))
 _write_venue: Final = Writer(Snapshot.Venue.DESCRIPTOR)
 _write_interest: Final = Writer(Snapshot.Interest.DESCRIPTOR)
 
@@ -47,6 +50,7 @@ def state_hash(body: bytes) -> str:
 def for_reports(record: OrderRecord) -> Fields:
     return {
         "size": record.size,
+        "stop_price": record.stop_price,
         "cancelled": record.cancelled,
         "filled_value": record.filled_value,
         "away_fills": record.away_fills,
@@ -63,7 +67,9 @@ def _market(market: Market) -> Fields:
         "venues": [_write_venue(venue) for venue in market.venues.values()],
         "market_access": [_write_access(market.market_access[name]) for name in sorted(market.market_access)],
         "routes": [write_route(route) for route in market.routes.values()],
-        "route_timers": [_timer(timer) for timer in market.timers.running()],
+        "timers": [write_timer(timer) for timer in market.timers.running()],
+        "session": market.session,
+        **write_risk(market),
     }
 
 
@@ -72,15 +78,11 @@ def write_class(options: OptionClass) -> Fields:
 
 
 def _series(series: Series) -> Fields:
-    books = {"bids": _book(series.bids), "offers": _book(series.offers)}
-    return {"symbol": series.symbol, "stamps": series.stamps, **books}
+    return {**_series_fields(series), "bids": _book(series.bids), "offers": _book(series.offers)}
 
 
 def _book(book: Book) -> Fields:
-    quotes = [
-        {"member": member, "interest": _interest(side), "cancel_if_repriced": side.cancel_if_repriced}
-        for member, side in sorted(book.quotes.items())
-    ]
+    quotes = [{**_quote_fields(side), "interest": _interest(side)} for _, side in sorted(book.quotes.items())]
     away = [
         {"venue": offer.venue.name, "price": offer.price, "size": offer.size, "firm": offer.firm}
         for offer in book.away.offers
@@ -91,7 +93,8 @@ def _book(book: Book) -> Fields:
 def _interest(interest: Interest) -> Fields:
     fields = _write_interest(interest)
     if interest.level is None:
-        fields.update(booked=0, displayed=0, shown=0, stamp=0)
+        is_stop = isinstance(interest, Order) and interest.stop != 0
+        fields.update(booked=0, displayed=0, shown=0, stamp=interest.stamp if is_stop else 0)
     return fields
 
 
@@ -102,7 +105,9 @@ def write_order(order: Order) -> Fields:
         "filled": order.filled,
         "away": order.away,
         "routes_sent": order.routes_sent,
-        "watching": order.watch_key != 0,
+        "watching": order.watch_key != 0 and order.stop == 0,
+        "stop": order.stop,
+        "dnr_today": order.dnr_today,
         "pending_cancel": order.pending_cancel,
     }
 
@@ -116,8 +121,3 @@ def write_route(route: Route) -> Fields:
         "price": route.price,
         "stuck": route.stuck,
     }
-
-
-def _timer(timer: Timer) -> Fields:
-    assert isinstance(timer, RouteTimer), f"a snapshot has no place for a {type(timer).__name__}"
-    return {"order_id": timer.order.order_id, "due": timer.due, "routing_rule": timer.routing_rule}

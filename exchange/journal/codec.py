@@ -4,20 +4,21 @@ A message and its class have the same field names, and an enum has the same numb
 command or event needs its message and nothing here.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 from typing import Any, Final, TypeVar
 
 from google.protobuf.message import Message
 
-from exchange.engine import commands, control_events, controls, events, route_events, terms
+from exchange.engine import terms
+from exchange.engine.engine import Engine  # noqa: F401 - it brings in every command and event
+from exchange.engine.record import Record
 from exchange.v1 import commands_pb2, events_pb2
 
 Fields = dict[str, Any]
 """The keyword arguments of a message. Protobuf builds nested messages from them in one native call."""
 
 _M = TypeVar("_M", bound=Message)
-_MODULES: Final = (commands, controls, events, route_events, control_events)
 
 
 class UnknownValue(ValueError):
@@ -36,12 +37,13 @@ def parse_whole(kind: type[_M], body: bytes) -> _M:
 class Writer:
     """Takes from an object the attributes that a message has."""
 
-    def __init__(self, descriptor: Any) -> None:
-        self._names: Final = [field.name for field in descriptor.fields]
+    def __init__(self, descriptor: Any, without: Sequence[str] = ()) -> None:
+        fields = [field for field in descriptor.fields if field.name not in without]
+        self._names: Final = [field.name for field in fields]
         self._get: Final = _getter(self._names)
         self._nested: Final = [
             (field.name, Writer(field.message_type), field.is_repeated)
-            for field in descriptor.fields
+            for field in fields
             if field.message_type
         ]
 
@@ -87,7 +89,14 @@ class Reader:
 
 
 def engine_class(name: str) -> Any:
-    return next(getattr(module, name) for module in _MODULES if hasattr(module, name))
+    return next(kind for kind in _kinds(Record) if kind.__name__ == name)
+
+
+def _kinds(base: type) -> Iterator[type]:
+    kinds: list[type] = base.__subclasses__()
+    for kind in kinds:
+        yield kind
+        yield from _kinds(kind)
 
 
 def builder(descriptor: Any) -> Callable[[Message], Any]:

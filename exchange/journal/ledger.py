@@ -13,7 +13,7 @@ from exchange.engine.terms import CancelReason
 
 
 class OrderRecord:
-    """Prices are real, not signed. `stamp` is 0, like the three fields before it, unless the order rests."""
+    """Prices are real, not signed. An order that is held has a `stamp`, but no prices and nothing shown."""
 
     __slots__ = (  # noqa: RUF023 - in the order of __init__
         "terms",
@@ -21,6 +21,8 @@ class OrderRecord:
         "size",
         "limit",
         "display_size",
+        "stop_price",
+        "awaits_election",
         "open",
         "away",
         "filled",
@@ -41,6 +43,8 @@ class OrderRecord:
         self.size = terms.size
         self.limit = terms.price
         self.display_size = terms.display_size
+        self.stop_price = terms.stop_price
+        self.awaits_election = terms.stop_price != 0
         self.open = terms.size
         self.away = 0
         self.filled = 0
@@ -56,6 +60,9 @@ class OrderRecord:
 
     def is_finished(self) -> bool:
         return not (self.open or self.away)
+
+    def is_held(self) -> bool:
+        return self.stamp != 0 and self.booked == 0
 
     def set_open(self, size: int) -> None:
         self.open = size
@@ -110,7 +117,7 @@ class Ledger:
         record = self.orders.get(party.order_id)
         if record is not None:
             record.fill(trade.size, trade.price)
-            record.shown = party.shown
+            record.shown = party.shown if record.booked else 0
             record.set_open(party.open)
             self._note_if_finished(record)
 
@@ -128,6 +135,18 @@ def _booked(record: OrderRecord, event: events.Booked) -> None:
     record.stamp = event.stamp
 
 
+def _held(record: OrderRecord, event: events.Held) -> None:
+    record.leave_book()
+    record.limit = event.limit
+    record.open = event.open
+    record.stamp = event.stamp
+
+
+def _elected(record: OrderRecord, event: events.Elected) -> None:
+    record.leave_book()
+    record.awaits_election = False
+
+
 def _cancelled(record: OrderRecord, event: events.Cancelled) -> None:
     record.cancelled += event.size
     record.set_open(record.open - event.size)
@@ -141,6 +160,7 @@ def _replaced(record: OrderRecord, event: events.Replaced) -> None:
     record.size = event.size
     record.limit = event.limit
     record.display_size = event.display_size
+    record.stop_price = event.stop_price or record.stop_price
     record.set_open(event.open)
     if not event.kept_priority:
         record.leave_book()
@@ -165,6 +185,8 @@ def _returned(record: OrderRecord, event: route_events.Returned) -> None:
 
 _CHANGES: Final[dict[type, Callable[[OrderRecord, Any], None]]] = {
     events.Booked: _booked,
+    events.Held: _held,
+    events.Elected: _elected,
     events.Cancelled: _cancelled,
     events.CancelPending: _cancel_pending,
     events.Replaced: _replaced,

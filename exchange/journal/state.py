@@ -4,6 +4,7 @@ from typing import Final
 
 from exchange.engine.engine import Engine, market_of
 from exchange.engine.events import Event, Trade
+from exchange.engine.terms import Liquidity
 from exchange.journal.codec import Fields
 from exchange.journal.ledger import Ledger
 from exchange.v1 import journal_pb2
@@ -13,10 +14,9 @@ class State:
     def __init__(self) -> None:
         self.position = 0
         self.orders_numbered = 0
-        self.trades_numbered = 0
         self.date_pinned = False
         self.members: Final[dict[str, journal_pb2.StoredMember]] = {}
-        self.last_trades: Final[dict[str, Fields]] = {}  # as the trades feed gave them
+        self.last_trades: Final[dict[str, Fields]] = {}
         self.engine: Final = Engine()
         self.market: Final = market_of(self.engine)
         self.ledger: Final = Ledger()
@@ -25,14 +25,13 @@ class State:
         """Take in a recorded event. The engine is not involved."""
         self.ledger.fold(event)
         if type(event) is Trade:
-            self.trades_numbered += 1
             self.last_trades[event.series] = {
-                "sequence": self.trades_numbered,
                 "time": event.time,
                 "series": event.series,
                 "trade_id": trade_id(event),
                 "size": event.size,
                 "price": event.price,
+                "opening": event.buyer.liquidity is Liquidity.OPENING,
             }
 
     def administer(self, entry: journal_pb2.Entry) -> None:

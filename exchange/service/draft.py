@@ -128,7 +128,8 @@ class Draft:
             if item := order_feed.item_after(event, record, before):
                 self._add(streams.ORDER_FEED, item)
         if isinstance(event, Trade):
-            self._add(streams.TRADES, self.state.last_trades[event.series])
+            sale = dict(self.state.last_trades[event.series])
+            self._add(streams.TRADES, {"time": sale.pop("time"), "series": sale.pop("series"), "trade": sale})
 
     def _report(self, fields: Fields) -> None:
         member = fields["member"]

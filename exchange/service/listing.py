@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Final
 
+from exchange.engine.class_controls import DefineClass
 from exchange.engine.commands import Command
-from exchange.engine.controls import DefineClass, ListSeries, SetBusinessDate
+from exchange.engine.controls import ListSeries, SetBusinessDate
 from exchange.engine.events import Rejected
 from exchange.engine.market import Market
 from exchange.engine.series import Series

@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from exchange.engine import events, route_events
 from exchange.engine.rules import QUOTE_REPRICING
-from exchange.engine.terms import CancelReason, OrderType, Side
+from exchange.engine.terms import CancelReason, Liquidity, OrderType, Side
 from exchange.journal.codec import Fields, Writer
 from exchange.journal.ledger import Ledger, OrderRecord
 from exchange.journal.state import trade_id
@@ -80,7 +80,7 @@ def _fill(trade: events.Trade, side: Side) -> Fields:
     execution = {
         "execution_id": f"{trade_id(trade)}-{side.name[0]}",
         "trade_id": trade_id(trade),
-        "liquidity": pb.LIQUIDITY_TAKER if side is trade.taker else pb.LIQUIDITY_MAKER,
+        "liquidity": (trade.buyer if side is Side.BUY else trade.seller).liquidity,
     }
     lot = {"side": side, "size": trade.size, "price": trade.price}
     return {"kind": pb.REPORT_KIND_FILL, **lot, "execution": execution}
@@ -100,7 +100,7 @@ def _withdrawn(event: events.Withdrawn, record: None) -> Fields | None:
 
 
 def _filled_away(event: route_events.FilledAway, record: OrderRecord) -> Fields:
-    execution = {"execution_id": f"{event.route_id}-{record.away_fills}", "liquidity": pb.LIQUIDITY_ROUTED}
+    execution = {"execution_id": f"{event.route_id}-{record.away_fills}", "liquidity": Liquidity.ROUTED}
     return {**_route_fill(event, record), "execution": execution}
 
 

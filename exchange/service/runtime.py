@@ -6,7 +6,8 @@ import time
 from collections.abc import Mapping
 from typing import Final
 
-from exchange.engine.controls import SECOND, Halt, Restart
+from exchange.engine.class_controls import Halt
+from exchange.engine.controls import SECOND, Restart
 from exchange.journal.recovery import recover
 from exchange.journal.store import Store
 from exchange.service.away.desk import Desk

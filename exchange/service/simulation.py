@@ -2,7 +2,7 @@
 
 from collections import deque
 from random import Random
-from typing import Final
+from typing import Any, Final
 
 from exchange.engine.commands import NewOrder, Quote
 from exchange.engine.controls import MILLISECOND
@@ -51,7 +51,7 @@ class Simulation:
                 for _ in range(self._random.randrange(3)):
                     bid, offer = max(0, grid.below(bid)), grid.above(offer)
                 size = 5 * self._random.randint(1, 10)
-                sides = {"bid": bid, "bid_size": size, "offer": offer, "offer_size": size}
+                sides: dict[str, Any] = {"bid": bid, "bid_size": size, "offer": offer, "offer_size": size}
                 draft.apply(Quote(member=member, series=series.symbol, cancel_if_repriced=True, **sides))
 
     def _send_order(self, draft: Draft, series: Series) -> None:

@@ -20,13 +20,13 @@ def series_info(series: Series) -> Fields:
         "right": market_data_pb2.RIGHT_CALL if contract.right == "C" else market_data_pb2.RIGHT_PUT,
         "strike": contract.strike,
         "increments": series.options.increments.name,
-        "state": _trading_state(series),
+        "status": {"state": series.state},
     }
 
 
 def top_of_book(series: Series) -> dict[Key, Fields]:
     top = Top(series)
-    fields: Fields = {"series": series.symbol, "state": _trading_state(series)}
+    fields: Fields = {"series": series.symbol, "status": {"state": series.state}}
     for name in _LOTS:
         lot = getattr(top, name)
         fields[name] = {"size": lot.size, "price": lot.price}

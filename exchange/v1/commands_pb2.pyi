@@ -71,6 +71,17 @@ class Command(_message.Message):
         CANCEL_ON_DISCONNECT_FIELD_NUMBER: _builtins.int
         CLIENT_ORDER_ID_FIELD_NUMBER: _builtins.int
         TRACEPARENT_FIELD_NUMBER: _builtins.int
+        STOP_PRICE_FIELD_NUMBER: _builtins.int
+        EXPIRE_DATE_FIELD_NUMBER: _builtins.int
+        ADD_LIQUIDITY_FIELD_NUMBER: _builtins.int
+        REFRESH_FIELD_NUMBER: _builtins.int
+        REFRESH_RANGE_FIELD_NUMBER: _builtins.int
+        TIMED_CANCEL_FIELD_NUMBER: _builtins.int
+        POSITION_EFFECT_FIELD_NUMBER: _builtins.int
+        ACCOUNT_FIELD_NUMBER: _builtins.int
+        GIVE_UP_FIELD_NUMBER: _builtins.int
+        CMTA_FIELD_NUMBER: _builtins.int
+        PORT_FIELD_NUMBER: _builtins.int
         order_id: _builtins.str
         series: _builtins.str
         side: _types_pb2.Side.ValueType
@@ -89,6 +100,17 @@ class Command(_message.Message):
         cancel_on_disconnect: _builtins.bool
         client_order_id: _builtins.str
         traceparent: _builtins.str
+        stop_price: _builtins.int
+        expire_date: _builtins.str
+        add_liquidity: _types_pb2.PostOnly.ValueType
+        refresh: _types_pb2.Refresh.ValueType
+        refresh_range: _builtins.int
+        timed_cancel: _builtins.bool
+        position_effect: _types_pb2.PositionEffect.ValueType
+        account: _builtins.str
+        give_up: _builtins.str
+        cmta: _builtins.str
+        port: _types_pb2.Port.ValueType
         def __init__(
             self,
             *,
@@ -110,10 +132,21 @@ class Command(_message.Message):
             cancel_on_disconnect: _builtins.bool = ...,
             client_order_id: _builtins.str = ...,
             traceparent: _builtins.str = ...,
+            stop_price: _builtins.int = ...,
+            expire_date: _builtins.str = ...,
+            add_liquidity: _types_pb2.PostOnly.ValueType = ...,
+            refresh: _types_pb2.Refresh.ValueType = ...,
+            refresh_range: _builtins.int = ...,
+            timed_cancel: _builtins.bool = ...,
+            position_effect: _types_pb2.PositionEffect.ValueType = ...,
+            account: _builtins.str = ...,
+            give_up: _builtins.str = ...,
+            cmta: _builtins.str = ...,
+            port: _types_pb2.Port.ValueType = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["all_or_none", b"all_or_none", "attributable", b"attributable", "cancel_on_disconnect", b"cancel_on_disconnect", "capacity", b"capacity", "client_order_id", b"client_order_id", "display_size", b"display_size", "iso", b"iso", "member", b"member", "order_id", b"order_id", "order_type", b"order_type", "preferred", b"preferred", "price", b"price", "routing", b"routing", "series", b"series", "side", b"side", "size", b"size", "time_in_force", b"time_in_force", "traceparent", b"traceparent"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "add_liquidity", b"add_liquidity", "all_or_none", b"all_or_none", "attributable", b"attributable", "cancel_on_disconnect", b"cancel_on_disconnect", "capacity", b"capacity", "client_order_id", b"client_order_id", "cmta", b"cmta", "display_size", b"display_size", "expire_date", b"expire_date", "give_up", b"give_up", "iso", b"iso", "member", b"member", "order_id", b"order_id", "order_type", b"order_type", "port", b"port", "position_effect", b"position_effect", "preferred", b"preferred", "price", b"price", "refresh", b"refresh", "refresh_range", b"refresh_range", "routing", b"routing", "series", b"series", "side", b"side", "size", b"size", "stop_price", b"stop_price", "time_in_force", b"time_in_force", "timed_cancel", b"timed_cancel", "traceparent", b"traceparent"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -154,12 +187,14 @@ class Command(_message.Message):
         PRICE_FIELD_NUMBER: _builtins.int
         ORDER_TYPE_FIELD_NUMBER: _builtins.int
         DISPLAY_SIZE_FIELD_NUMBER: _builtins.int
+        STOP_PRICE_FIELD_NUMBER: _builtins.int
         order_id: _builtins.str
         member: _builtins.str
         size: _builtins.int
         price: _builtins.int
         order_type: _types_pb2.OrderType.ValueType
         display_size: _builtins.int
+        stop_price: _builtins.int
         def __init__(
             self,
             *,
@@ -169,10 +204,11 @@ class Command(_message.Message):
             price: _builtins.int | None = ...,
             order_type: _types_pb2.OrderType.ValueType | None = ...,
             display_size: _builtins.int | None = ...,
+            stop_price: _builtins.int | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_display_size", b"_display_size", "_order_type", b"_order_type", "_price", b"_price", "_size", b"_size", "display_size", b"display_size", "order_type", b"order_type", "price", b"price", "size", b"size"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_display_size", b"_display_size", "_order_type", b"_order_type", "_price", b"_price", "_size", b"_size", "_stop_price", b"_stop_price", "display_size", b"display_size", "order_type", b"order_type", "price", b"price", "size", b"size", "stop_price", b"stop_price"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_display_size", b"_display_size", "_order_type", b"_order_type", "_price", b"_price", "_size", b"_size", "display_size", b"display_size", "member", b"member", "order_id", b"order_id", "order_type", b"order_type", "price", b"price", "size", b"size"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_display_size", b"_display_size", "_order_type", b"_order_type", "_price", b"_price", "_size", b"_size", "_stop_price", b"_stop_price", "display_size", b"display_size", "member", b"member", "order_id", b"order_id", "order_type", b"order_type", "price", b"price", "size", b"size", "stop_price", b"stop_price"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         _WhichOneofReturnType__display_size: _TypeAlias = _typing.Literal["display_size"]  # noqa: Y015
         _WhichOneofArgType__display_size: _TypeAlias = _typing.Literal["_display_size", b"_display_size"]  # noqa: Y015
@@ -182,6 +218,8 @@ class Command(_message.Message):
         _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
         _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
         _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        _WhichOneofReturnType__stop_price: _TypeAlias = _typing.Literal["stop_price"]  # noqa: Y015
+        _WhichOneofArgType__stop_price: _TypeAlias = _typing.Literal["_stop_price", b"_stop_price"]  # noqa: Y015
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__display_size) -> _WhichOneofReturnType__display_size | None: ...
         @_typing.overload
@@ -190,6 +228,8 @@ class Command(_message.Message):
         def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stop_price) -> _WhichOneofReturnType__stop_price | None: ...
 
     @_typing.final
     class Quote(_message.Message):
@@ -204,6 +244,7 @@ class Command(_message.Message):
         OFFER_FIELD_NUMBER: _builtins.int
         OFFER_SIZE_FIELD_NUMBER: _builtins.int
         CANCEL_IF_REPRICED_FIELD_NUMBER: _builtins.int
+        POST_ONLY_FIELD_NUMBER: _builtins.int
         member: _builtins.str
         series: _builtins.str
         bid: _builtins.int
@@ -211,6 +252,7 @@ class Command(_message.Message):
         offer: _builtins.int
         offer_size: _builtins.int
         cancel_if_repriced: _builtins.bool
+        post_only: _types_pb2.PostOnly.ValueType
         def __init__(
             self,
             *,
@@ -221,10 +263,11 @@ class Command(_message.Message):
             offer: _builtins.int = ...,
             offer_size: _builtins.int = ...,
             cancel_if_repriced: _builtins.bool = ...,
+            post_only: _types_pb2.PostOnly.ValueType = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["bid", b"bid", "bid_size", b"bid_size", "cancel_if_repriced", b"cancel_if_repriced", "member", b"member", "offer", b"offer", "offer_size", b"offer_size", "series", b"series"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["bid", b"bid", "bid_size", b"bid_size", "cancel_if_repriced", b"cancel_if_repriced", "member", b"member", "offer", b"offer", "offer_size", b"offer_size", "post_only", b"post_only", "series", b"series"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -472,12 +515,46 @@ class Command(_message.Message):
         PMM_FIELD_NUMBER: _builtins.int
         ROUTE_TIMER_FIELD_NUMBER: _builtins.int
         PRO_RATA_FIELD_NUMBER: _builtins.int
+        MAX_SIZE_FIELD_NUMBER: _builtins.int
+        MIN_QUOTE_SIZE_FIELD_NUMBER: _builtins.int
+        MARKET_ORDER_TIMEOUT_FIELD_NUMBER: _builtins.int
+        PRICE_PROTECTION_FIELD_NUMBER: _builtins.int
+        PRICE_PROTECTION_AMOUNT_FIELD_NUMBER: _builtins.int
+        MAX_MARKET_SPREAD_FIELD_NUMBER: _builtins.int
+        TRADE_RANGE_FIELD_NUMBER: _builtins.int
+        TRADE_RANGE_LOW_FIELD_NUMBER: _builtins.int
+        TRADE_RANGE_MIDDLE_FIELD_NUMBER: _builtins.int
+        TRADE_RANGE_PERCENT_FIELD_NUMBER: _builtins.int
+        POSTING_PERIOD_FIELD_NUMBER: _builtins.int
+        MAX_TRADE_RANGES_FIELD_NUMBER: _builtins.int
+        IMBALANCE_TIMER_FIELD_NUMBER: _builtins.int
+        EXTRA_IMBALANCES_FIELD_NUMBER: _builtins.int
+        OPENING_RANGE_FIELD_NUMBER: _builtins.int
+        QUALITY_WIDTH_FIELD_NUMBER: _builtins.int
+        SEED_FIELD_NUMBER: _builtins.int
         root: _builtins.str
         underlying: _builtins.str
         increments: _builtins.str
         pmm: _builtins.str
         route_timer: _builtins.int
         pro_rata: _types_pb2.ProRata.ValueType
+        max_size: _builtins.int
+        min_quote_size: _builtins.int
+        market_order_timeout: _builtins.int
+        price_protection: _builtins.bool
+        price_protection_amount: _builtins.int
+        max_market_spread: _builtins.int
+        trade_range: _builtins.bool
+        trade_range_low: _builtins.int
+        trade_range_middle: _builtins.int
+        trade_range_percent: _builtins.int
+        posting_period: _builtins.int
+        max_trade_ranges: _builtins.int
+        imbalance_timer: _builtins.int
+        extra_imbalances: _builtins.int
+        opening_range: _builtins.int
+        quality_width: _builtins.int
+        seed: _builtins.int
         def __init__(
             self,
             *,
@@ -487,29 +564,114 @@ class Command(_message.Message):
             pmm: _builtins.str | None = ...,
             route_timer: _builtins.int | None = ...,
             pro_rata: _types_pb2.ProRata.ValueType | None = ...,
+            max_size: _builtins.int | None = ...,
+            min_quote_size: _builtins.int | None = ...,
+            market_order_timeout: _builtins.int | None = ...,
+            price_protection: _builtins.bool | None = ...,
+            price_protection_amount: _builtins.int | None = ...,
+            max_market_spread: _builtins.int | None = ...,
+            trade_range: _builtins.bool | None = ...,
+            trade_range_low: _builtins.int | None = ...,
+            trade_range_middle: _builtins.int | None = ...,
+            trade_range_percent: _builtins.int | None = ...,
+            posting_period: _builtins.int | None = ...,
+            max_trade_ranges: _builtins.int | None = ...,
+            imbalance_timer: _builtins.int | None = ...,
+            extra_imbalances: _builtins.int | None = ...,
+            opening_range: _builtins.int | None = ...,
+            quality_width: _builtins.int | None = ...,
+            seed: _builtins.int | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_increments", b"_increments", "_pmm", b"_pmm", "_pro_rata", b"_pro_rata", "_route_timer", b"_route_timer", "_underlying", b"_underlying", "increments", b"increments", "pmm", b"pmm", "pro_rata", b"pro_rata", "route_timer", b"route_timer", "underlying", b"underlying"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "route_timer", b"route_timer", "seed", b"seed", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_increments", b"_increments", "_pmm", b"_pmm", "_pro_rata", b"_pro_rata", "_route_timer", b"_route_timer", "_underlying", b"_underlying", "increments", b"increments", "pmm", b"pmm", "pro_rata", b"pro_rata", "root", b"root", "route_timer", b"route_timer", "underlying", b"underlying"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "root", b"root", "route_timer", b"route_timer", "seed", b"seed", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__extra_imbalances: _TypeAlias = _typing.Literal["extra_imbalances"]  # noqa: Y015
+        _WhichOneofArgType__extra_imbalances: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances"]  # noqa: Y015
+        _WhichOneofReturnType__imbalance_timer: _TypeAlias = _typing.Literal["imbalance_timer"]  # noqa: Y015
+        _WhichOneofArgType__imbalance_timer: _TypeAlias = _typing.Literal["_imbalance_timer", b"_imbalance_timer"]  # noqa: Y015
         _WhichOneofReturnType__increments: _TypeAlias = _typing.Literal["increments"]  # noqa: Y015
         _WhichOneofArgType__increments: _TypeAlias = _typing.Literal["_increments", b"_increments"]  # noqa: Y015
+        _WhichOneofReturnType__market_order_timeout: _TypeAlias = _typing.Literal["market_order_timeout"]  # noqa: Y015
+        _WhichOneofArgType__market_order_timeout: _TypeAlias = _typing.Literal["_market_order_timeout", b"_market_order_timeout"]  # noqa: Y015
+        _WhichOneofReturnType__max_market_spread: _TypeAlias = _typing.Literal["max_market_spread"]  # noqa: Y015
+        _WhichOneofArgType__max_market_spread: _TypeAlias = _typing.Literal["_max_market_spread", b"_max_market_spread"]  # noqa: Y015
+        _WhichOneofReturnType__max_size: _TypeAlias = _typing.Literal["max_size"]  # noqa: Y015
+        _WhichOneofArgType__max_size: _TypeAlias = _typing.Literal["_max_size", b"_max_size"]  # noqa: Y015
+        _WhichOneofReturnType__max_trade_ranges: _TypeAlias = _typing.Literal["max_trade_ranges"]  # noqa: Y015
+        _WhichOneofArgType__max_trade_ranges: _TypeAlias = _typing.Literal["_max_trade_ranges", b"_max_trade_ranges"]  # noqa: Y015
+        _WhichOneofReturnType__min_quote_size: _TypeAlias = _typing.Literal["min_quote_size"]  # noqa: Y015
+        _WhichOneofArgType__min_quote_size: _TypeAlias = _typing.Literal["_min_quote_size", b"_min_quote_size"]  # noqa: Y015
+        _WhichOneofReturnType__opening_range: _TypeAlias = _typing.Literal["opening_range"]  # noqa: Y015
+        _WhichOneofArgType__opening_range: _TypeAlias = _typing.Literal["_opening_range", b"_opening_range"]  # noqa: Y015
         _WhichOneofReturnType__pmm: _TypeAlias = _typing.Literal["pmm"]  # noqa: Y015
         _WhichOneofArgType__pmm: _TypeAlias = _typing.Literal["_pmm", b"_pmm"]  # noqa: Y015
+        _WhichOneofReturnType__posting_period: _TypeAlias = _typing.Literal["posting_period"]  # noqa: Y015
+        _WhichOneofArgType__posting_period: _TypeAlias = _typing.Literal["_posting_period", b"_posting_period"]  # noqa: Y015
+        _WhichOneofReturnType__price_protection: _TypeAlias = _typing.Literal["price_protection"]  # noqa: Y015
+        _WhichOneofArgType__price_protection: _TypeAlias = _typing.Literal["_price_protection", b"_price_protection"]  # noqa: Y015
+        _WhichOneofReturnType__price_protection_amount: _TypeAlias = _typing.Literal["price_protection_amount"]  # noqa: Y015
+        _WhichOneofArgType__price_protection_amount: _TypeAlias = _typing.Literal["_price_protection_amount", b"_price_protection_amount"]  # noqa: Y015
         _WhichOneofReturnType__pro_rata: _TypeAlias = _typing.Literal["pro_rata"]  # noqa: Y015
         _WhichOneofArgType__pro_rata: _TypeAlias = _typing.Literal["_pro_rata", b"_pro_rata"]  # noqa: Y015
+        _WhichOneofReturnType__quality_width: _TypeAlias = _typing.Literal["quality_width"]  # noqa: Y015
+        _WhichOneofArgType__quality_width: _TypeAlias = _typing.Literal["_quality_width", b"_quality_width"]  # noqa: Y015
         _WhichOneofReturnType__route_timer: _TypeAlias = _typing.Literal["route_timer"]  # noqa: Y015
         _WhichOneofArgType__route_timer: _TypeAlias = _typing.Literal["_route_timer", b"_route_timer"]  # noqa: Y015
+        _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
+        _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
+        _WhichOneofReturnType__trade_range: _TypeAlias = _typing.Literal["trade_range"]  # noqa: Y015
+        _WhichOneofArgType__trade_range: _TypeAlias = _typing.Literal["_trade_range", b"_trade_range"]  # noqa: Y015
+        _WhichOneofReturnType__trade_range_low: _TypeAlias = _typing.Literal["trade_range_low"]  # noqa: Y015
+        _WhichOneofArgType__trade_range_low: _TypeAlias = _typing.Literal["_trade_range_low", b"_trade_range_low"]  # noqa: Y015
+        _WhichOneofReturnType__trade_range_middle: _TypeAlias = _typing.Literal["trade_range_middle"]  # noqa: Y015
+        _WhichOneofArgType__trade_range_middle: _TypeAlias = _typing.Literal["_trade_range_middle", b"_trade_range_middle"]  # noqa: Y015
+        _WhichOneofReturnType__trade_range_percent: _TypeAlias = _typing.Literal["trade_range_percent"]  # noqa: Y015
+        _WhichOneofArgType__trade_range_percent: _TypeAlias = _typing.Literal["_trade_range_percent", b"_trade_range_percent"]  # noqa: Y015
         _WhichOneofReturnType__underlying: _TypeAlias = _typing.Literal["underlying"]  # noqa: Y015
         _WhichOneofArgType__underlying: _TypeAlias = _typing.Literal["_underlying", b"_underlying"]  # noqa: Y015
         @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__extra_imbalances) -> _WhichOneofReturnType__extra_imbalances | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__imbalance_timer) -> _WhichOneofReturnType__imbalance_timer | None: ...
+        @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__increments) -> _WhichOneofReturnType__increments | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__market_order_timeout) -> _WhichOneofReturnType__market_order_timeout | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__max_market_spread) -> _WhichOneofReturnType__max_market_spread | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__max_size) -> _WhichOneofReturnType__max_size | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__max_trade_ranges) -> _WhichOneofReturnType__max_trade_ranges | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__min_quote_size) -> _WhichOneofReturnType__min_quote_size | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__opening_range) -> _WhichOneofReturnType__opening_range | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__pmm) -> _WhichOneofReturnType__pmm | None: ...
         @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__posting_period) -> _WhichOneofReturnType__posting_period | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price_protection) -> _WhichOneofReturnType__price_protection | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price_protection_amount) -> _WhichOneofReturnType__price_protection_amount | None: ...
+        @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__pro_rata) -> _WhichOneofReturnType__pro_rata | None: ...
         @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__quality_width) -> _WhichOneofReturnType__quality_width | None: ...
+        @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__route_timer) -> _WhichOneofReturnType__route_timer | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range) -> _WhichOneofReturnType__trade_range | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range_low) -> _WhichOneofReturnType__trade_range_low | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range_middle) -> _WhichOneofReturnType__trade_range_middle | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range_percent) -> _WhichOneofReturnType__trade_range_percent | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__underlying) -> _WhichOneofReturnType__underlying | None: ...
 
@@ -534,42 +696,51 @@ class Command(_message.Message):
 
     @_typing.final
     class Halt(_message.Message):
-        """A class is halted."""
+        """Stops trading and Route Timers in a class or in one `series`, removes quotes and keeps orders."""
 
         DESCRIPTOR: _descriptor.Descriptor
 
         ROOT_FIELD_NUMBER: _builtins.int
         CAUSE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
         root: _builtins.str
         cause: _builtins.str
+        series: _builtins.str
         def __init__(
             self,
             *,
             root: _builtins.str = ...,
             cause: _builtins.str = ...,
+            series: _builtins.str = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "root", b"root"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "root", b"root", "series", b"series"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     @_typing.final
     class Resume(_message.Message):
-        """A halt ends."""
+        """Ends a halt, so that an Opening Process can begin. `without_quote` lets it do without a quote."""
 
         DESCRIPTOR: _descriptor.Descriptor
 
         ROOT_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        WITHOUT_QUOTE_FIELD_NUMBER: _builtins.int
         root: _builtins.str
+        series: _builtins.str
+        without_quote: _builtins.bool
         def __init__(
             self,
             *,
             root: _builtins.str = ...,
+            series: _builtins.str = ...,
+            without_quote: _builtins.bool = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root", "series", b"series", "without_quote", b"without_quote"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -589,6 +760,342 @@ class Command(_message.Message):
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
         _ClearFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class SetSession(_message.Message):
+        """Moves a class, or with no `root` every class, to another part of its day."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SESSION_FIELD_NUMBER: _builtins.int
+        ROOT_FIELD_NUMBER: _builtins.int
+        session: _types_pb2.Session.ValueType
+        root: _builtins.str
+        def __init__(
+            self,
+            *,
+            session: _types_pb2.Session.ValueType = ...,
+            root: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root", "session", b"session"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class SetLimitState(_message.Message):
+        """An underlying enters or leaves a Limit or Straddle State. The root of a class names it too."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        UNDERLYING_FIELD_NUMBER: _builtins.int
+        STATE_FIELD_NUMBER: _builtins.int
+        underlying: _builtins.str
+        state: _types_pb2.LimitState.ValueType
+        def __init__(
+            self,
+            *,
+            underlying: _builtins.str = ...,
+            state: _types_pb2.LimitState.ValueType = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["state", b"state", "underlying", b"underlying"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class SetFastMarket(_message.Message):
+        """Declares or ends a fast market. With `rotate`, its open series go through a new Opening Process."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        ROOT_FIELD_NUMBER: _builtins.int
+        ON_FIELD_NUMBER: _builtins.int
+        ROTATE_FIELD_NUMBER: _builtins.int
+        root: _builtins.str
+        on: _builtins.bool
+        rotate: _builtins.bool
+        def __init__(
+            self,
+            *,
+            root: _builtins.str = ...,
+            on: _builtins.bool = ...,
+            rotate: _builtins.bool = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["on", b"on", "root", b"root", "rotate", b"rotate"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class SetClosingOnly(_message.Message):
+        """Restricts a series to closing transactions, or lifts that."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SERIES_FIELD_NUMBER: _builtins.int
+        ON_FIELD_NUMBER: _builtins.int
+        series: _builtins.str
+        on: _builtins.bool
+        def __init__(
+            self,
+            *,
+            series: _builtins.str = ...,
+            on: _builtins.bool = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["on", b"on", "series", b"series"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class CorporateAction(_message.Message):
+        """The terms of a class's contracts are adjusted, which cancels its GTC and GTD orders."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        ROOT_FIELD_NUMBER: _builtins.int
+        root: _builtins.str
+        def __init__(
+            self,
+            *,
+            root: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class AllocateExecution(_message.Message):
+        """Shares out an execution of `size` contracts. The engine keeps no executions: the caller vouches."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        MEMBER_FIELD_NUMBER: _builtins.int
+        EXECUTION_ID_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        SHARES_FIELD_NUMBER: _builtins.int
+        member: _builtins.str
+        execution_id: _builtins.str
+        series: _builtins.str
+        size: _builtins.int
+        @_builtins.property
+        def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___Command.AccountShare]: ...
+        def __init__(
+            self,
+            *,
+            member: _builtins.str = ...,
+            execution_id: _builtins.str = ...,
+            series: _builtins.str = ...,
+            size: _builtins.int = ...,
+            shares: _abc.Iterable[Global___Command.AccountShare] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["execution_id", b"execution_id", "member", b"member", "series", b"series", "shares", b"shares", "size", b"size"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class SetFees(_message.Message):
+        """Replaces the schedule. The first rate that fits an execution applies; if none does, it is free."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        RATES_FIELD_NUMBER: _builtins.int
+        MARKETING_FEE_FIELD_NUMBER: _builtins.int
+        marketing_fee: _builtins.int
+        @_builtins.property
+        def rates(self) -> _containers.RepeatedCompositeFieldContainer[Global___Command.FeeRate]: ...
+        def __init__(
+            self,
+            *,
+            rates: _abc.Iterable[Global___Command.FeeRate] | None = ...,
+            marketing_fee: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["marketing_fee", b"marketing_fee", "rates", b"rates"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class KillSwitch(_message.Message):
+        """Cancels all a member's orders, and refuses new ones until `Reenable`."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        MEMBER_FIELD_NUMBER: _builtins.int
+        member: _builtins.str
+        def __init__(
+            self,
+            *,
+            member: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Reenable(_message.Message):
+        """Market Operations lifts a Kill Switch, or a market-wide restriction on orders or quotes."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        MEMBER_FIELD_NUMBER: _builtins.int
+        member: _builtins.str
+        def __init__(
+            self,
+            *,
+            member: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class SetMemberLimits(_message.Message):
+        """A member's firm, its Market Wide Risk Protection, and how often its quotes may be removed."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        MEMBER_FIELD_NUMBER: _builtins.int
+        FIRM_FIELD_NUMBER: _builtins.int
+        MAX_ORDERS_FIELD_NUMBER: _builtins.int
+        ORDERS_INTERVAL_FIELD_NUMBER: _builtins.int
+        MAX_CONTRACTS_FIELD_NUMBER: _builtins.int
+        CONTRACTS_INTERVAL_FIELD_NUMBER: _builtins.int
+        CANCEL_ON_BREACH_FIELD_NUMBER: _builtins.int
+        MAX_PURGES_FIELD_NUMBER: _builtins.int
+        PURGES_INTERVAL_FIELD_NUMBER: _builtins.int
+        member: _builtins.str
+        firm: _builtins.str
+        max_orders: _builtins.int
+        orders_interval: _builtins.int
+        max_contracts: _builtins.int
+        contracts_interval: _builtins.int
+        cancel_on_breach: _builtins.bool
+        max_purges: _builtins.int
+        purges_interval: _builtins.int
+        def __init__(
+            self,
+            *,
+            member: _builtins.str = ...,
+            firm: _builtins.str = ...,
+            max_orders: _builtins.int = ...,
+            orders_interval: _builtins.int = ...,
+            max_contracts: _builtins.int = ...,
+            contracts_interval: _builtins.int = ...,
+            cancel_on_breach: _builtins.bool = ...,
+            max_purges: _builtins.int = ...,
+            purges_interval: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_on_breach", b"cancel_on_breach", "contracts_interval", b"contracts_interval", "firm", b"firm", "max_contracts", b"max_contracts", "max_orders", b"max_orders", "max_purges", b"max_purges", "member", b"member", "orders_interval", b"orders_interval", "purges_interval", b"purges_interval"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class SetFirmLimits(_message.Message):
+        """The optional limits of Options 3 §28. A member without a firm is a firm of its own name."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        FIRM_FIELD_NUMBER: _builtins.int
+        MAX_ORDER_VALUE_FIELD_NUMBER: _builtins.int
+        MAX_DAILY_VALUE_FIELD_NUMBER: _builtins.int
+        MAX_ORDER_SIZE_FIELD_NUMBER: _builtins.int
+        MAX_DAILY_SIZE_FIELD_NUMBER: _builtins.int
+        firm: _builtins.str
+        max_order_value: _builtins.int
+        max_daily_value: _builtins.int
+        max_order_size: _builtins.int
+        max_daily_size: _builtins.int
+        def __init__(
+            self,
+            *,
+            firm: _builtins.str = ...,
+            max_order_value: _builtins.int = ...,
+            max_daily_value: _builtins.int = ...,
+            max_order_size: _builtins.int = ...,
+            max_daily_size: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["firm", b"firm", "max_daily_size", b"max_daily_size", "max_daily_value", b"max_daily_value", "max_order_size", b"max_order_size", "max_order_value", b"max_order_value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class SetQuoteLimits(_message.Message):
+        """A Market Maker's thresholds in one class or, with no `root`, in each that has none of its own."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ROOT_FIELD_NUMBER: _builtins.int
+        INTERVAL_FIELD_NUMBER: _builtins.int
+        PERCENTAGE_FIELD_NUMBER: _builtins.int
+        VOLUME_FIELD_NUMBER: _builtins.int
+        DELTA_FIELD_NUMBER: _builtins.int
+        VEGA_FIELD_NUMBER: _builtins.int
+        member: _builtins.str
+        root: _builtins.str
+        interval: _builtins.int
+        percentage: _builtins.int
+        volume: _builtins.int
+        delta: _builtins.int
+        vega: _builtins.int
+        def __init__(
+            self,
+            *,
+            member: _builtins.str = ...,
+            root: _builtins.str = ...,
+            interval: _builtins.int = ...,
+            percentage: _builtins.int = ...,
+            volume: _builtins.int = ...,
+            delta: _builtins.int = ...,
+            vega: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["delta", b"delta", "interval", b"interval", "member", b"member", "percentage", b"percentage", "root", b"root", "vega", b"vega", "volume", b"volume"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class ReenterQuotes(_message.Message):
+        """A Market Maker whose quotes were removed in a class, or with no `root` in any, is ready again."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ROOT_FIELD_NUMBER: _builtins.int
+        member: _builtins.str
+        root: _builtins.str
+        def __init__(
+            self,
+            *,
+            member: _builtins.str = ...,
+            root: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member", "root", b"root"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -614,6 +1121,79 @@ class Command(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class AccountShare(_message.Message):
+        """The part of an execution that is to clear in one account."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SIZE_FIELD_NUMBER: _builtins.int
+        ACCOUNT_FIELD_NUMBER: _builtins.int
+        GIVE_UP_FIELD_NUMBER: _builtins.int
+        CMTA_FIELD_NUMBER: _builtins.int
+        POSITION_EFFECT_FIELD_NUMBER: _builtins.int
+        size: _builtins.int
+        account: _builtins.str
+        give_up: _builtins.str
+        cmta: _builtins.str
+        position_effect: _types_pb2.PositionEffect.ValueType
+        def __init__(
+            self,
+            *,
+            size: _builtins.int = ...,
+            account: _builtins.str = ...,
+            give_up: _builtins.str = ...,
+            cmta: _builtins.str = ...,
+            position_effect: _types_pb2.PositionEffect.ValueType = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "cmta", b"cmta", "give_up", b"give_up", "position_effect", b"position_effect", "size", b"size"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class FeeRate(_message.Message):
+        """A fee for each contract, in executions that meet every condition that is given."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        PER_CONTRACT_FIELD_NUMBER: _builtins.int
+        CAPACITY_FIELD_NUMBER: _builtins.int
+        LIQUIDITY_FIELD_NUMBER: _builtins.int
+        SELECT_FIELD_NUMBER: _builtins.int
+        ROOT_FIELD_NUMBER: _builtins.int
+        per_contract: _builtins.int
+        capacity: _types_pb2.Capacity.ValueType
+        liquidity: _types_pb2.Liquidity.ValueType
+        select: _builtins.bool
+        root: _builtins.str
+        def __init__(
+            self,
+            *,
+            per_contract: _builtins.int = ...,
+            capacity: _types_pb2.Capacity.ValueType | None = ...,
+            liquidity: _types_pb2.Liquidity.ValueType | None = ...,
+            select: _builtins.bool | None = ...,
+            root: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_liquidity", b"_liquidity", "_select", b"_select", "capacity", b"capacity", "liquidity", b"liquidity", "select", b"select"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_liquidity", b"_liquidity", "_select", b"_select", "capacity", b"capacity", "liquidity", b"liquidity", "per_contract", b"per_contract", "root", b"root", "select", b"select"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+        _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+        _WhichOneofReturnType__liquidity: _TypeAlias = _typing.Literal["liquidity"]  # noqa: Y015
+        _WhichOneofArgType__liquidity: _TypeAlias = _typing.Literal["_liquidity", b"_liquidity"]  # noqa: Y015
+        _WhichOneofReturnType__select: _TypeAlias = _typing.Literal["select"]  # noqa: Y015
+        _WhichOneofArgType__select: _TypeAlias = _typing.Literal["_select", b"_select"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__liquidity) -> _WhichOneofReturnType__liquidity | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__select) -> _WhichOneofReturnType__select | None: ...
+
     ADVANCE_CLOCK_FIELD_NUMBER: _builtins.int
     NEW_ORDER_FIELD_NUMBER: _builtins.int
     CANCEL_ORDER_FIELD_NUMBER: _builtins.int
@@ -633,6 +1213,19 @@ class Command(_message.Message):
     HALT_FIELD_NUMBER: _builtins.int
     RESUME_FIELD_NUMBER: _builtins.int
     RESTART_FIELD_NUMBER: _builtins.int
+    SET_SESSION_FIELD_NUMBER: _builtins.int
+    SET_LIMIT_STATE_FIELD_NUMBER: _builtins.int
+    SET_FAST_MARKET_FIELD_NUMBER: _builtins.int
+    SET_CLOSING_ONLY_FIELD_NUMBER: _builtins.int
+    CORPORATE_ACTION_FIELD_NUMBER: _builtins.int
+    ALLOCATE_EXECUTION_FIELD_NUMBER: _builtins.int
+    SET_FEES_FIELD_NUMBER: _builtins.int
+    KILL_SWITCH_FIELD_NUMBER: _builtins.int
+    REENABLE_FIELD_NUMBER: _builtins.int
+    SET_MEMBER_LIMITS_FIELD_NUMBER: _builtins.int
+    SET_FIRM_LIMITS_FIELD_NUMBER: _builtins.int
+    SET_QUOTE_LIMITS_FIELD_NUMBER: _builtins.int
+    REENTER_QUOTES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def advance_clock(self) -> Global___Command.AdvanceClock: ...
     @_builtins.property
@@ -671,6 +1264,32 @@ class Command(_message.Message):
     def resume(self) -> Global___Command.Resume: ...
     @_builtins.property
     def restart(self) -> Global___Command.Restart: ...
+    @_builtins.property
+    def set_session(self) -> Global___Command.SetSession: ...
+    @_builtins.property
+    def set_limit_state(self) -> Global___Command.SetLimitState: ...
+    @_builtins.property
+    def set_fast_market(self) -> Global___Command.SetFastMarket: ...
+    @_builtins.property
+    def set_closing_only(self) -> Global___Command.SetClosingOnly: ...
+    @_builtins.property
+    def corporate_action(self) -> Global___Command.CorporateAction: ...
+    @_builtins.property
+    def allocate_execution(self) -> Global___Command.AllocateExecution: ...
+    @_builtins.property
+    def set_fees(self) -> Global___Command.SetFees: ...
+    @_builtins.property
+    def kill_switch(self) -> Global___Command.KillSwitch: ...
+    @_builtins.property
+    def reenable(self) -> Global___Command.Reenable: ...
+    @_builtins.property
+    def set_member_limits(self) -> Global___Command.SetMemberLimits: ...
+    @_builtins.property
+    def set_firm_limits(self) -> Global___Command.SetFirmLimits: ...
+    @_builtins.property
+    def set_quote_limits(self) -> Global___Command.SetQuoteLimits: ...
+    @_builtins.property
+    def reenter_quotes(self) -> Global___Command.ReenterQuotes: ...
     def __init__(
         self,
         *,
@@ -693,12 +1312,25 @@ class Command(_message.Message):
         halt: Global___Command.Halt | None = ...,
         resume: Global___Command.Resume | None = ...,
         restart: Global___Command.Restart | None = ...,
+        set_session: Global___Command.SetSession | None = ...,
+        set_limit_state: Global___Command.SetLimitState | None = ...,
+        set_fast_market: Global___Command.SetFastMarket | None = ...,
+        set_closing_only: Global___Command.SetClosingOnly | None = ...,
+        corporate_action: Global___Command.CorporateAction | None = ...,
+        allocate_execution: Global___Command.AllocateExecution | None = ...,
+        set_fees: Global___Command.SetFees | None = ...,
+        kill_switch: Global___Command.KillSwitch | None = ...,
+        reenable: Global___Command.Reenable | None = ...,
+        set_member_limits: Global___Command.SetMemberLimits | None = ...,
+        set_firm_limits: Global___Command.SetFirmLimits | None = ...,
+        set_quote_limits: Global___Command.SetQuoteLimits | None = ...,
+        reenter_quotes: Global___Command.ReenterQuotes | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["advance_clock", b"advance_clock", "away_quote", b"away_quote", "bulk_quote", b"bulk_quote", "cancel_order", b"cancel_order", "define_class", b"define_class", "halt", b"halt", "kind", b"kind", "list_series", b"list_series", "new_order", b"new_order", "quote", b"quote", "replace_order", b"replace_order", "restart", b"restart", "resume", b"resume", "route_overdue", b"route_overdue", "route_reply", b"route_reply", "set_business_date", b"set_business_date", "set_market_access", b"set_market_access", "set_routing", b"set_routing", "set_venue", b"set_venue", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["advance_clock", b"advance_clock", "allocate_execution", b"allocate_execution", "away_quote", b"away_quote", "bulk_quote", b"bulk_quote", "cancel_order", b"cancel_order", "corporate_action", b"corporate_action", "define_class", b"define_class", "halt", b"halt", "kill_switch", b"kill_switch", "kind", b"kind", "list_series", b"list_series", "new_order", b"new_order", "quote", b"quote", "reenable", b"reenable", "reenter_quotes", b"reenter_quotes", "replace_order", b"replace_order", "restart", b"restart", "resume", b"resume", "route_overdue", b"route_overdue", "route_reply", b"route_reply", "set_business_date", b"set_business_date", "set_closing_only", b"set_closing_only", "set_fast_market", b"set_fast_market", "set_fees", b"set_fees", "set_firm_limits", b"set_firm_limits", "set_limit_state", b"set_limit_state", "set_market_access", b"set_market_access", "set_member_limits", b"set_member_limits", "set_quote_limits", b"set_quote_limits", "set_routing", b"set_routing", "set_session", b"set_session", "set_venue", b"set_venue", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["advance_clock", b"advance_clock", "away_quote", b"away_quote", "bulk_quote", b"bulk_quote", "cancel_order", b"cancel_order", "define_class", b"define_class", "halt", b"halt", "kind", b"kind", "list_series", b"list_series", "new_order", b"new_order", "quote", b"quote", "replace_order", b"replace_order", "restart", b"restart", "resume", b"resume", "route_overdue", b"route_overdue", "route_reply", b"route_reply", "set_business_date", b"set_business_date", "set_market_access", b"set_market_access", "set_routing", b"set_routing", "set_venue", b"set_venue", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["advance_clock", b"advance_clock", "allocate_execution", b"allocate_execution", "away_quote", b"away_quote", "bulk_quote", b"bulk_quote", "cancel_order", b"cancel_order", "corporate_action", b"corporate_action", "define_class", b"define_class", "halt", b"halt", "kill_switch", b"kill_switch", "kind", b"kind", "list_series", b"list_series", "new_order", b"new_order", "quote", b"quote", "reenable", b"reenable", "reenter_quotes", b"reenter_quotes", "replace_order", b"replace_order", "restart", b"restart", "resume", b"resume", "route_overdue", b"route_overdue", "route_reply", b"route_reply", "set_business_date", b"set_business_date", "set_closing_only", b"set_closing_only", "set_fast_market", b"set_fast_market", "set_fees", b"set_fees", "set_firm_limits", b"set_firm_limits", "set_limit_state", b"set_limit_state", "set_market_access", b"set_market_access", "set_member_limits", b"set_member_limits", "set_quote_limits", b"set_quote_limits", "set_routing", b"set_routing", "set_session", b"set_session", "set_venue", b"set_venue", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["advance_clock", "new_order", "cancel_order", "replace_order", "quote", "bulk_quote", "withdraw_quotes", "away_quote", "route_reply", "route_overdue", "set_venue", "set_routing", "set_market_access", "set_business_date", "define_class", "list_series", "halt", "resume", "restart"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["advance_clock", "new_order", "cancel_order", "replace_order", "quote", "bulk_quote", "withdraw_quotes", "away_quote", "route_reply", "route_overdue", "set_venue", "set_routing", "set_market_access", "set_business_date", "define_class", "list_series", "halt", "resume", "restart", "set_session", "set_limit_state", "set_fast_market", "set_closing_only", "corporate_action", "allocate_execution", "set_fees", "kill_switch", "reenable", "set_member_limits", "set_firm_limits", "set_quote_limits", "reenter_quotes"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

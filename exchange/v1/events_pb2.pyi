@@ -203,7 +203,6 @@ class Event(_message.Message):
         NUMBER_FIELD_NUMBER: _builtins.int
         SIZE_FIELD_NUMBER: _builtins.int
         PRICE_FIELD_NUMBER: _builtins.int
-        TAKER_FIELD_NUMBER: _builtins.int
         BUYER_FIELD_NUMBER: _builtins.int
         SELLER_FIELD_NUMBER: _builtins.int
         time: _builtins.int
@@ -212,7 +211,6 @@ class Event(_message.Message):
         number: _builtins.int
         size: _builtins.int
         price: _builtins.int
-        taker: _types_pb2.Side.ValueType
         @_builtins.property
         def buyer(self) -> Global___Event.Party: ...
         @_builtins.property
@@ -226,13 +224,12 @@ class Event(_message.Message):
             number: _builtins.int = ...,
             size: _builtins.int = ...,
             price: _builtins.int = ...,
-            taker: _types_pb2.Side.ValueType = ...,
             buyer: Global___Event.Party | None = ...,
             seller: Global___Event.Party | None = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["buyer", b"buyer", "seller", b"seller"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["buyer", b"buyer", "number", b"number", "price", b"price", "rule", b"rule", "seller", b"seller", "series", b"series", "size", b"size", "taker", b"taker", "time", b"time"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["buyer", b"buyer", "number", b"number", "price", b"price", "rule", b"rule", "seller", b"seller", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -326,6 +323,7 @@ class Event(_message.Message):
         DISPLAY_SIZE_FIELD_NUMBER: _builtins.int
         OPEN_FIELD_NUMBER: _builtins.int
         KEPT_PRIORITY_FIELD_NUMBER: _builtins.int
+        STOP_PRICE_FIELD_NUMBER: _builtins.int
         time: _builtins.int
         rule: _builtins.str
         series: _builtins.str
@@ -336,6 +334,7 @@ class Event(_message.Message):
         display_size: _builtins.int
         open: _builtins.int
         kept_priority: _builtins.bool
+        stop_price: _builtins.int
         def __init__(
             self,
             *,
@@ -349,10 +348,11 @@ class Event(_message.Message):
             display_size: _builtins.int = ...,
             open: _builtins.int = ...,
             kept_priority: _builtins.bool = ...,
+            stop_price: _builtins.int = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["display_size", b"display_size", "kept_priority", b"kept_priority", "limit", b"limit", "member", b"member", "open", b"open", "order_id", b"order_id", "rule", b"rule", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["display_size", b"display_size", "kept_priority", b"kept_priority", "limit", b"limit", "member", b"member", "open", b"open", "order_id", b"order_id", "rule", b"rule", "series", b"series", "size", b"size", "stop_price", b"stop_price", "time", b"time"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -584,6 +584,7 @@ class Event(_message.Message):
         SIDE_FIELD_NUMBER: _builtins.int
         SIZE_FIELD_NUMBER: _builtins.int
         PRICE_FIELD_NUMBER: _builtins.int
+        FEE_FIELD_NUMBER: _builtins.int
         time: _builtins.int
         rule: _builtins.str
         series: _builtins.str
@@ -594,6 +595,7 @@ class Event(_message.Message):
         side: _types_pb2.Side.ValueType
         size: _builtins.int
         price: _builtins.int
+        fee: _builtins.int
         def __init__(
             self,
             *,
@@ -607,10 +609,11 @@ class Event(_message.Message):
             side: _types_pb2.Side.ValueType = ...,
             size: _builtins.int = ...,
             price: _builtins.int = ...,
+            fee: _builtins.int = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member", "order_id", b"order_id", "price", b"price", "route_id", b"route_id", "rule", b"rule", "series", b"series", "side", b"side", "size", b"size", "time", b"time", "venue", b"venue"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["fee", b"fee", "member", b"member", "order_id", b"order_id", "price", b"price", "route_id", b"route_id", "rule", b"rule", "series", b"series", "side", b"side", "size", b"size", "time", b"time", "venue", b"venue"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -801,7 +804,7 @@ class Event(_message.Message):
 
     @_typing.final
     class TradingChanged(_message.Message):
-        """A class was halted or resumed."""
+        """A class's conditions of trading. `cause` is that of its halt."""
 
         DESCRIPTOR: _descriptor.Descriptor
 
@@ -811,12 +814,18 @@ class Event(_message.Message):
         ROOT_FIELD_NUMBER: _builtins.int
         HALTED_FIELD_NUMBER: _builtins.int
         CAUSE_FIELD_NUMBER: _builtins.int
+        SESSION_FIELD_NUMBER: _builtins.int
+        LIMIT_STATE_FIELD_NUMBER: _builtins.int
+        FAST_FIELD_NUMBER: _builtins.int
         time: _builtins.int
         rule: _builtins.str
         series: _builtins.str
         root: _builtins.str
         halted: _builtins.bool
         cause: _builtins.str
+        session: _types_pb2.Session.ValueType
+        limit_state: _types_pb2.LimitState.ValueType
+        fast: _builtins.bool
         def __init__(
             self,
             *,
@@ -826,10 +835,13 @@ class Event(_message.Message):
             root: _builtins.str = ...,
             halted: _builtins.bool = ...,
             cause: _builtins.str = ...,
+            session: _types_pb2.Session.ValueType = ...,
+            limit_state: _types_pb2.LimitState.ValueType = ...,
+            fast: _builtins.bool = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "halted", b"halted", "root", b"root", "rule", b"rule", "series", b"series", "time", b"time"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "fast", b"fast", "halted", b"halted", "limit_state", b"limit_state", "root", b"root", "rule", b"rule", "series", b"series", "session", b"session", "time", b"time"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -862,8 +874,292 @@ class Event(_message.Message):
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     @_typing.final
+    class StateChanged(_message.Message):
+        """A series' state. `halted` is a halt of its own, apart from its class's."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        STATE_FIELD_NUMBER: _builtins.int
+        CLOSING_ONLY_FIELD_NUMBER: _builtins.int
+        HALTED_FIELD_NUMBER: _builtins.int
+        CAUSE_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        state: _types_pb2.TradingState.ValueType
+        closing_only: _builtins.bool
+        halted: _builtins.bool
+        cause: _builtins.str
+        def __init__(
+            self,
+            *,
+            time: _builtins.int = ...,
+            rule: _builtins.str = ...,
+            series: _builtins.str = ...,
+            state: _types_pb2.TradingState.ValueType = ...,
+            closing_only: _builtins.bool = ...,
+            halted: _builtins.bool = ...,
+            cause: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "closing_only", b"closing_only", "halted", b"halted", "rule", b"rule", "series", b"series", "state", b"state", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Held(_message.Message):
+        """Interest waits, neither displayed nor trading: for an opening, or as a stop for its election."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        SIDE_FIELD_NUMBER: _builtins.int
+        LIMIT_FIELD_NUMBER: _builtins.int
+        OPEN_FIELD_NUMBER: _builtins.int
+        STAMP_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        order_id: _builtins.str
+        side: _types_pb2.Side.ValueType
+        limit: _builtins.int
+        open: _builtins.int
+        stamp: _builtins.int
+        def __init__(
+            self,
+            *,
+            time: _builtins.int = ...,
+            rule: _builtins.str = ...,
+            series: _builtins.str = ...,
+            member: _builtins.str = ...,
+            order_id: _builtins.str = ...,
+            side: _types_pb2.Side.ValueType = ...,
+            limit: _builtins.int = ...,
+            open: _builtins.int = ...,
+            stamp: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["limit", b"limit", "member", b"member", "open", b"open", "order_id", b"order_id", "rule", b"rule", "series", b"series", "side", b"side", "stamp", b"stamp", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Elected(_message.Message):
+        """A stop was elected, and now arrives as a Market Order or a limit order."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        order_id: _builtins.str
+        def __init__(
+            self,
+            *,
+            time: _builtins.int = ...,
+            rule: _builtins.str = ...,
+            series: _builtins.str = ...,
+            member: _builtins.str = ...,
+            order_id: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member", "order_id", b"order_id", "rule", b"rule", "series", b"series", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Allocated(_message.Message):
+        """An execution was allocated to accounts, in place of any earlier allocation."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ALLOCATION_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        @_builtins.property
+        def allocation(self) -> _commands_pb2.Command.AllocateExecution: ...
+        def __init__(
+            self,
+            *,
+            time: _builtins.int = ...,
+            rule: _builtins.str = ...,
+            series: _builtins.str = ...,
+            member: _builtins.str = ...,
+            allocation: _commands_pb2.Command.AllocateExecution | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["allocation", b"allocation"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["allocation", b"allocation", "member", b"member", "rule", b"rule", "series", b"series", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Imbalance(_message.Message):
+        """At `price`, `matched` contracts would trade here, and `size` be left on `side`, if on either."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        MATCHED_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        SIDE_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        price: _builtins.int
+        matched: _builtins.int
+        size: _builtins.int
+        side: _types_pb2.Side.ValueType
+        def __init__(
+            self,
+            *,
+            time: _builtins.int = ...,
+            rule: _builtins.str = ...,
+            series: _builtins.str = ...,
+            price: _builtins.int = ...,
+            matched: _builtins.int = ...,
+            size: _builtins.int = ...,
+            side: _types_pb2.Side.ValueType | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_side", b"_side", "side", b"side"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_side", b"_side", "matched", b"matched", "price", b"price", "rule", b"rule", "series", b"series", "side", b"side", "size", b"size", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__side: _TypeAlias = _typing.Literal["side"]  # noqa: Y015
+        _WhichOneofArgType__side: _TypeAlias = _typing.Literal["_side", b"_side"]  # noqa: Y015
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__side) -> _WhichOneofReturnType__side | None: ...
+
+    @_typing.final
+    class Opened(_message.Message):
+        """A series opened, with `size` contracts traded here at `price`; both are 0 if none did."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        price: _builtins.int
+        size: _builtins.int
+        def __init__(
+            self,
+            *,
+            time: _builtins.int = ...,
+            rule: _builtins.str = ...,
+            series: _builtins.str = ...,
+            price: _builtins.int = ...,
+            size: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["price", b"price", "rule", b"rule", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Restricted(_message.Message):
+        """A member may not enter orders, or quote. `root` is set if that concerns one class."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ROOT_FIELD_NUMBER: _builtins.int
+        RESTRICTION_FIELD_NUMBER: _builtins.int
+        TEXT_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        root: _builtins.str
+        restriction: _types_pb2.Restriction.ValueType
+        text: _builtins.str
+        def __init__(
+            self,
+            *,
+            time: _builtins.int = ...,
+            rule: _builtins.str = ...,
+            series: _builtins.str = ...,
+            member: _builtins.str = ...,
+            root: _builtins.str = ...,
+            restriction: _types_pb2.Restriction.ValueType = ...,
+            text: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member", "restriction", b"restriction", "root", b"root", "rule", b"rule", "series", b"series", "text", b"text", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Reentered(_message.Message):
+        """A restriction was lifted."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ROOT_FIELD_NUMBER: _builtins.int
+        RESTRICTION_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        root: _builtins.str
+        restriction: _types_pb2.Restriction.ValueType
+        def __init__(
+            self,
+            *,
+            time: _builtins.int = ...,
+            rule: _builtins.str = ...,
+            series: _builtins.str = ...,
+            member: _builtins.str = ...,
+            root: _builtins.str = ...,
+            restriction: _types_pb2.Restriction.ValueType = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member", "restriction", b"restriction", "root", b"root", "rule", b"rule", "series", b"series", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
     class Party(_message.Message):
-        """One side of a trade, with the size that it has open and shown afterwards."""
+        """One side of a trade: what it has `open` and `shown` afterwards, and its fees for this trade."""
 
         DESCRIPTOR: _descriptor.Descriptor
 
@@ -872,11 +1168,17 @@ class Event(_message.Message):
         CAPACITY_FIELD_NUMBER: _builtins.int
         OPEN_FIELD_NUMBER: _builtins.int
         SHOWN_FIELD_NUMBER: _builtins.int
+        LIQUIDITY_FIELD_NUMBER: _builtins.int
+        FEE_FIELD_NUMBER: _builtins.int
+        MARKETING_FEE_FIELD_NUMBER: _builtins.int
         member: _builtins.str
         order_id: _builtins.str
         capacity: _types_pb2.Capacity.ValueType
         open: _builtins.int
         shown: _builtins.int
+        liquidity: _types_pb2.Liquidity.ValueType
+        fee: _builtins.int
+        marketing_fee: _builtins.int
         def __init__(
             self,
             *,
@@ -885,10 +1187,13 @@ class Event(_message.Message):
             capacity: _types_pb2.Capacity.ValueType = ...,
             open: _builtins.int = ...,
             shown: _builtins.int = ...,
+            liquidity: _types_pb2.Liquidity.ValueType = ...,
+            fee: _builtins.int = ...,
+            marketing_fee: _builtins.int = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "member", b"member", "open", b"open", "order_id", b"order_id", "shown", b"shown"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "fee", b"fee", "liquidity", b"liquidity", "marketing_fee", b"marketing_fee", "member", b"member", "open", b"open", "order_id", b"order_id", "shown", b"shown"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -914,6 +1219,14 @@ class Event(_message.Message):
     SERIES_LISTED_FIELD_NUMBER: _builtins.int
     TRADING_CHANGED_FIELD_NUMBER: _builtins.int
     ROUTING_CHANGED_FIELD_NUMBER: _builtins.int
+    STATE_CHANGED_FIELD_NUMBER: _builtins.int
+    HELD_FIELD_NUMBER: _builtins.int
+    ELECTED_FIELD_NUMBER: _builtins.int
+    ALLOCATED_FIELD_NUMBER: _builtins.int
+    IMBALANCE_FIELD_NUMBER: _builtins.int
+    OPENED_FIELD_NUMBER: _builtins.int
+    RESTRICTED_FIELD_NUMBER: _builtins.int
+    REENTERED_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def accepted(self) -> Global___Event.Accepted: ...
     @_builtins.property
@@ -958,6 +1271,22 @@ class Event(_message.Message):
     def trading_changed(self) -> Global___Event.TradingChanged: ...
     @_builtins.property
     def routing_changed(self) -> Global___Event.RoutingChanged: ...
+    @_builtins.property
+    def state_changed(self) -> Global___Event.StateChanged: ...
+    @_builtins.property
+    def held(self) -> Global___Event.Held: ...
+    @_builtins.property
+    def elected(self) -> Global___Event.Elected: ...
+    @_builtins.property
+    def allocated(self) -> Global___Event.Allocated: ...
+    @_builtins.property
+    def imbalance(self) -> Global___Event.Imbalance: ...
+    @_builtins.property
+    def opened(self) -> Global___Event.Opened: ...
+    @_builtins.property
+    def restricted(self) -> Global___Event.Restricted: ...
+    @_builtins.property
+    def reentered(self) -> Global___Event.Reentered: ...
     def __init__(
         self,
         *,
@@ -983,12 +1312,20 @@ class Event(_message.Message):
         series_listed: Global___Event.SeriesListed | None = ...,
         trading_changed: Global___Event.TradingChanged | None = ...,
         routing_changed: Global___Event.RoutingChanged | None = ...,
+        state_changed: Global___Event.StateChanged | None = ...,
+        held: Global___Event.Held | None = ...,
+        elected: Global___Event.Elected | None = ...,
+        allocated: Global___Event.Allocated | None = ...,
+        imbalance: Global___Event.Imbalance | None = ...,
+        opened: Global___Event.Opened | None = ...,
+        restricted: Global___Event.Restricted | None = ...,
+        reentered: Global___Event.Reentered | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "away_quoted", b"away_quoted", "booked", b"booked", "cancel_pending", b"cancel_pending", "cancelled", b"cancelled", "class_defined", b"class_defined", "exposed", b"exposed", "filled_away", b"filled_away", "kind", b"kind", "quoted", b"quoted", "rejected", b"rejected", "replaced", b"replaced", "returned", b"returned", "route_stuck", b"route_stuck", "routed", b"routed", "routing_changed", b"routing_changed", "series_listed", b"series_listed", "timer_ended", b"timer_ended", "timer_started", b"timer_started", "trade", b"trade", "trading_changed", b"trading_changed", "venue_changed", b"venue_changed", "withdrawn", b"withdrawn"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "allocated", b"allocated", "away_quoted", b"away_quoted", "booked", b"booked", "cancel_pending", b"cancel_pending", "cancelled", b"cancelled", "class_defined", b"class_defined", "elected", b"elected", "exposed", b"exposed", "filled_away", b"filled_away", "held", b"held", "imbalance", b"imbalance", "kind", b"kind", "opened", b"opened", "quoted", b"quoted", "reentered", b"reentered", "rejected", b"rejected", "replaced", b"replaced", "restricted", b"restricted", "returned", b"returned", "route_stuck", b"route_stuck", "routed", b"routed", "routing_changed", b"routing_changed", "series_listed", b"series_listed", "state_changed", b"state_changed", "timer_ended", b"timer_ended", "timer_started", b"timer_started", "trade", b"trade", "trading_changed", b"trading_changed", "venue_changed", b"venue_changed", "withdrawn", b"withdrawn"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "away_quoted", b"away_quoted", "booked", b"booked", "cancel_pending", b"cancel_pending", "cancelled", b"cancelled", "class_defined", b"class_defined", "exposed", b"exposed", "filled_away", b"filled_away", "kind", b"kind", "quoted", b"quoted", "rejected", b"rejected", "replaced", b"replaced", "returned", b"returned", "route_stuck", b"route_stuck", "routed", b"routed", "routing_changed", b"routing_changed", "series_listed", b"series_listed", "timer_ended", b"timer_ended", "timer_started", b"timer_started", "trade", b"trade", "trading_changed", b"trading_changed", "venue_changed", b"venue_changed", "withdrawn", b"withdrawn"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "allocated", b"allocated", "away_quoted", b"away_quoted", "booked", b"booked", "cancel_pending", b"cancel_pending", "cancelled", b"cancelled", "class_defined", b"class_defined", "elected", b"elected", "exposed", b"exposed", "filled_away", b"filled_away", "held", b"held", "imbalance", b"imbalance", "kind", b"kind", "opened", b"opened", "quoted", b"quoted", "reentered", b"reentered", "rejected", b"rejected", "replaced", b"replaced", "restricted", b"restricted", "returned", b"returned", "route_stuck", b"route_stuck", "routed", b"routed", "routing_changed", b"routing_changed", "series_listed", b"series_listed", "state_changed", b"state_changed", "timer_ended", b"timer_ended", "timer_started", b"timer_started", "trade", b"trade", "trading_changed", b"trading_changed", "venue_changed", b"venue_changed", "withdrawn", b"withdrawn"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["accepted", "rejected", "booked", "exposed", "trade", "cancelled", "cancel_pending", "replaced", "quoted", "withdrawn", "away_quoted", "timer_started", "timer_ended", "routed", "filled_away", "returned", "route_stuck", "venue_changed", "class_defined", "series_listed", "trading_changed", "routing_changed"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["accepted", "rejected", "booked", "exposed", "trade", "cancelled", "cancel_pending", "replaced", "quoted", "withdrawn", "away_quoted", "timer_started", "timer_ended", "routed", "filled_away", "returned", "route_stuck", "venue_changed", "class_defined", "series_listed", "trading_changed", "routing_changed", "state_changed", "held", "elected", "allocated", "imbalance", "opened", "restricted", "reentered"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

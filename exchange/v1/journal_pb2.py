@@ -29,7 +29,7 @@ from exchange.v1 import operations_pb2 as exchange_dot_v1_dot_operations__pb2
 from exchange.v1 import reports_pb2 as exchange_dot_v1_dot_reports__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x65xchange/v1/journal.proto\x12\x0b\x65xchange.v1\x1a\x1a\x65xchange/v1/commands.proto\x1a\x18\x65xchange/v1/events.proto\x1a\x1d\x65xchange/v1/market_data.proto\x1a\x1c\x65xchange/v1/operations.proto\x1a\x19\x65xchange/v1/reports.proto\"W\n\x05\x42\x61tch\x12\x10\n\x08position\x18\x01 \x01(\x04\x12#\n\x07\x65ntries\x18\x02 \x03(\x0b\x32\x12.exchange.v1.Entry\x12\x17\n\x0forders_numbered\x18\x03 \x01(\x04\"\xe4\x01\n\x05\x45ntry\x12\'\n\x07\x63ommand\x18\x01 \x01(\x0b\x32\x14.exchange.v1.CommandH\x00\x12\'\n\x07refused\x18\x02 \x01(\x0b\x32\x14.exchange.v1.CommandH\x00\x12/\n\nput_member\x18\x03 \x01(\x0b\x32\x19.exchange.v1.StoredMemberH\x00\x12\x17\n\rremove_member\x18\x04 \x01(\tH\x00\x12\x12\n\x08pin_date\x18\x05 \x01(\x08H\x00\x12\"\n\x06\x65vents\x18\x0f \x03(\x0b\x32\x12.exchange.v1.EventB\x07\n\x05input\"I\n\x0cStoredMember\x12#\n\x06member\x18\x01 \x01(\x0b\x32\x13.exchange.v1.Member\x12\x14\n\x0ctoken_sha256\x18\x02 \x01(\t\"9\n\nReportPage\x12+\n\x05items\x18\x01 \x03(\x0b\x32\x1c.exchange.v1.ExecutionReport\"4\n\tTradePage\x12\'\n\x05items\x18\x01 \x03(\x0b\x32\x18.exchange.v1.PublicTrade\":\n\rOrderFeedPage\x12)\n\x05items\x18\x01 \x03(\x0b\x32\x1a.exchange.v1.OrderFeedItemb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x65xchange/v1/journal.proto\x12\x0b\x65xchange.v1\x1a\x1a\x65xchange/v1/commands.proto\x1a\x18\x65xchange/v1/events.proto\x1a\x1d\x65xchange/v1/market_data.proto\x1a\x1c\x65xchange/v1/operations.proto\x1a\x19\x65xchange/v1/reports.proto\"W\n\x05\x42\x61tch\x12\x10\n\x08position\x18\x01 \x01(\x04\x12#\n\x07\x65ntries\x18\x02 \x03(\x0b\x32\x12.exchange.v1.Entry\x12\x17\n\x0forders_numbered\x18\x03 \x01(\x04\"\xe4\x01\n\x05\x45ntry\x12\'\n\x07\x63ommand\x18\x01 \x01(\x0b\x32\x14.exchange.v1.CommandH\x00\x12\'\n\x07refused\x18\x02 \x01(\x0b\x32\x14.exchange.v1.CommandH\x00\x12/\n\nput_member\x18\x03 \x01(\x0b\x32\x19.exchange.v1.StoredMemberH\x00\x12\x17\n\rremove_member\x18\x04 \x01(\tH\x00\x12\x12\n\x08pin_date\x18\x05 \x01(\x08H\x00\x12\"\n\x06\x65vents\x18\x0f \x03(\x0b\x32\x12.exchange.v1.EventB\x07\n\x05input\"I\n\x0cStoredMember\x12#\n\x06member\x18\x01 \x01(\x0b\x32\x13.exchange.v1.Member\x12\x14\n\x0ctoken_sha256\x18\x02 \x01(\t\"9\n\nReportPage\x12+\n\x05items\x18\x01 \x03(\x0b\x32\x1c.exchange.v1.ExecutionReport\"6\n\tTradePage\x12)\n\x05items\x18\x01 \x03(\x0b\x32\x1a.exchange.v1.TradeFeedItem\":\n\rOrderFeedPage\x12)\n\x05items\x18\x01 \x03(\x0b\x32\x1a.exchange.v1.OrderFeedItem\"2\n\tDepthPage\x12%\n\x05items\x18\x01 \x03(\x0b\x32\x16.exchange.v1.DepthItemb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -45,7 +45,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_REPORTPAGE']._serialized_start=579
   _globals['_REPORTPAGE']._serialized_end=636
   _globals['_TRADEPAGE']._serialized_start=638
-  _globals['_TRADEPAGE']._serialized_end=690
-  _globals['_ORDERFEEDPAGE']._serialized_start=692
-  _globals['_ORDERFEEDPAGE']._serialized_end=750
+  _globals['_TRADEPAGE']._serialized_end=692
+  _globals['_ORDERFEEDPAGE']._serialized_start=694
+  _globals['_ORDERFEEDPAGE']._serialized_end=752
+  _globals['_DEPTHPAGE']._serialized_start=754
+  _globals['_DEPTHPAGE']._serialized_end=804
 # @@protoc_insertion_point(module_scope)

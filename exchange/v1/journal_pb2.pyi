@@ -155,11 +155,11 @@ class TradePage(_message.Message):
 
     ITEMS_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def items(self) -> _containers.RepeatedCompositeFieldContainer[_market_data_pb2.PublicTrade]: ...
+    def items(self) -> _containers.RepeatedCompositeFieldContainer[_market_data_pb2.TradeFeedItem]: ...
     def __init__(
         self,
         *,
-        items: _abc.Iterable[_market_data_pb2.PublicTrade] | None = ...,
+        items: _abc.Iterable[_market_data_pb2.TradeFeedItem] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -190,3 +190,25 @@ class OrderFeedPage(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___OrderFeedPage: _TypeAlias = OrderFeedPage  # noqa: Y015
+
+@_typing.final
+class DepthPage(_message.Message):
+    """Consecutive items of the Depth of Market feed, as they were sent."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ITEMS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def items(self) -> _containers.RepeatedCompositeFieldContainer[_market_data_pb2.DepthItem]: ...
+    def __init__(
+        self,
+        *,
+        items: _abc.Iterable[_market_data_pb2.DepthItem] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["items", b"items"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DepthPage: _TypeAlias = DepthPage  # noqa: Y015

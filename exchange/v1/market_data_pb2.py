@@ -25,41 +25,55 @@ _sym_db = _symbol_database.Default()
 from exchange.v1 import types_pb2 as exchange_dot_v1_dot_types__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x65xchange/v1/market_data.proto\x12\x0b\x65xchange.v1\x1a\x17\x65xchange/v1/types.proto\"\xbf\x01\n\nSeriesInfo\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x0c\n\x04root\x18\x02 \x01(\t\x12\x12\n\nunderlying\x18\x03 \x01(\t\x12\x0e\n\x06\x65xpiry\x18\x04 \x01(\t\x12!\n\x05right\x18\x05 \x01(\x0e\x32\x12.exchange.v1.Right\x12\x0e\n\x06strike\x18\x06 \x01(\x03\x12\x12\n\nincrements\x18\x07 \x01(\t\x12(\n\x05state\x18\x08 \x01(\x0e\x32\x19.exchange.v1.TradingState\"e\n\x11ListSeriesRequest\x12)\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x19.exchange.v1.SeriesFilter\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\"m\n\x12ListSeriesResponse\x12\'\n\x06series\x18\x01 \x03(\x0b\x32\x17.exchange.v1.SeriesInfo\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x15\n\rbusiness_date\x18\x03 \x01(\t\"\xaf\x02\n\tTopOfBook\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x0c\n\x04time\x18\x02 \x01(\x03\x12(\n\x05state\x18\x03 \x01(\x0e\x32\x19.exchange.v1.TradingState\x12\x1d\n\x03\x62id\x18\x04 \x01(\x0b\x32\x10.exchange.v1.Lot\x12\x1f\n\x05offer\x18\x05 \x01(\x0b\x32\x10.exchange.v1.Lot\x12\"\n\x08\x61way_bid\x18\x06 \x01(\x0b\x32\x10.exchange.v1.Lot\x12$\n\naway_offer\x18\x07 \x01(\x0b\x32\x10.exchange.v1.Lot\x12&\n\x0cnational_bid\x18\x08 \x01(\x0b\x32\x10.exchange.v1.Lot\x12(\n\x0enational_offer\x18\t \x01(\x0b\x32\x10.exchange.v1.Lot\"C\n\x16StreamTopOfBookRequest\x12)\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x19.exchange.v1.SeriesFilter\"h\n\x17StreamTopOfBookResponse\x12\'\n\x06header\x18\x01 \x01(\x0b\x32\x17.exchange.v1.FeedHeader\x12$\n\x04tops\x18\x02 \x03(\x0b\x32\x16.exchange.v1.TopOfBook\"l\n\x0bPublicTrade\x12\x10\n\x08sequence\x18\x01 \x01(\x04\x12\x0c\n\x04time\x18\x02 \x01(\x03\x12\x0e\n\x06series\x18\x03 \x01(\t\x12\x10\n\x08trade_id\x18\x04 \x01(\t\x12\x0c\n\x04size\x18\x05 \x01(\x05\x12\r\n\x05price\x18\x06 \x01(\x03\"\x84\x01\n\x13StreamTradesRequest\x12)\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x19.exchange.v1.SeriesFilter\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04H\x00\x88\x01\x01\x12\x12\n\njournal_id\x18\x03 \x01(\tB\x11\n\x0f_after_sequence\"i\n\x14StreamTradesResponse\x12\'\n\x06header\x18\x01 \x01(\x0b\x32\x17.exchange.v1.FeedHeader\x12(\n\x06trades\x18\x02 \x03(\x0b\x32\x18.exchange.v1.PublicTrade\"\x96\x01\n\x0bPublicOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x1f\n\x04side\x18\x02 \x01(\x0e\x32\x11.exchange.v1.Side\x12\x0c\n\x04size\x18\x03 \x01(\x05\x12\r\n\x05price\x18\x04 \x01(\x03\x12\'\n\x08\x63\x61pacity\x18\x05 \x01(\x0e\x32\x15.exchange.v1.Capacity\x12\x0e\n\x06member\x18\x06 \x01(\t\"\xa3\x01\n\rOrderFeedItem\x12\x10\n\x08sequence\x18\x01 \x01(\x04\x12\x0c\n\x04time\x18\x02 \x01(\x03\x12\x0e\n\x06series\x18\x03 \x01(\t\x12-\n\tdisplayed\x18\x04 \x01(\x0b\x32\x18.exchange.v1.PublicOrderH\x00\x12+\n\x07\x65xposed\x18\x05 \x01(\x0b\x32\x18.exchange.v1.PublicOrderH\x00\x42\x06\n\x04kind\"\x87\x01\n\x16StreamOrderFeedRequest\x12)\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x19.exchange.v1.SeriesFilter\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04H\x00\x88\x01\x01\x12\x12\n\njournal_id\x18\x03 \x01(\tB\x11\n\x0f_after_sequence\"m\n\x17StreamOrderFeedResponse\x12\'\n\x06header\x18\x01 \x01(\x0b\x32\x17.exchange.v1.FeedHeader\x12)\n\x05items\x18\x02 \x03(\x0b\x32\x1a.exchange.v1.OrderFeedItem*=\n\x05Right\x12\x15\n\x11RIGHT_UNSPECIFIED\x10\x00\x12\x0e\n\nRIGHT_CALL\x10\x01\x12\r\n\tRIGHT_PUT\x10\x02\x32\xf9\x02\n\x11MarketDataService\x12M\n\nListSeries\x12\x1e.exchange.v1.ListSeriesRequest\x1a\x1f.exchange.v1.ListSeriesResponse\x12^\n\x0fStreamTopOfBook\x12#.exchange.v1.StreamTopOfBookRequest\x1a$.exchange.v1.StreamTopOfBookResponse0\x01\x12U\n\x0cStreamTrades\x12 .exchange.v1.StreamTradesRequest\x1a!.exchange.v1.StreamTradesResponse0\x01\x12^\n\x0fStreamOrderFeed\x12#.exchange.v1.StreamOrderFeedRequest\x1a$.exchange.v1.StreamOrderFeedResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1d\x65xchange/v1/market_data.proto\x12\x0b\x65xchange.v1\x1a\x17\x65xchange/v1/types.proto\"\xc0\x01\n\nSeriesInfo\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x0c\n\x04root\x18\x02 \x01(\t\x12\x12\n\nunderlying\x18\x03 \x01(\t\x12\x0e\n\x06\x65xpiry\x18\x04 \x01(\t\x12!\n\x05right\x18\x05 \x01(\x0e\x32\x12.exchange.v1.Right\x12\x0e\n\x06strike\x18\x06 \x01(\x03\x12\x12\n\nincrements\x18\x07 \x01(\t\x12)\n\x06status\x18\x08 \x01(\x0b\x32\x19.exchange.v1.SeriesStatus\"e\n\x11ListSeriesRequest\x12)\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x19.exchange.v1.SeriesFilter\x12\x11\n\tpage_size\x18\x02 \x01(\r\x12\x12\n\npage_token\x18\x03 \x01(\t\"m\n\x12ListSeriesResponse\x12\'\n\x06series\x18\x01 \x03(\x0b\x32\x17.exchange.v1.SeriesInfo\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x15\n\rbusiness_date\x18\x03 \x01(\t\"\x89\x03\n\tTopOfBook\x12\x0e\n\x06series\x18\x01 \x01(\t\x12\x0c\n\x04time\x18\x02 \x01(\x03\x12)\n\x06status\x18\x03 \x01(\x0b\x32\x19.exchange.v1.SeriesStatus\x12\x1d\n\x03\x62id\x18\x04 \x01(\x0b\x32\x10.exchange.v1.Lot\x12\x1f\n\x05offer\x18\x05 \x01(\x0b\x32\x10.exchange.v1.Lot\x12\"\n\x08\x61way_bid\x18\x06 \x01(\x0b\x32\x10.exchange.v1.Lot\x12$\n\naway_offer\x18\x07 \x01(\x0b\x32\x10.exchange.v1.Lot\x12&\n\x0cnational_bid\x18\x08 \x01(\x0b\x32\x10.exchange.v1.Lot\x12(\n\x0enational_offer\x18\t \x01(\x0b\x32\x10.exchange.v1.Lot\x12%\n\nlast_trade\x18\n \x01(\x0b\x32\x11.exchange.v1.Sale\x12\x30\n\timbalance\x18\x0b \x01(\x0b\x32\x1d.exchange.v1.OpeningImbalance\"C\n\x16StreamTopOfBookRequest\x12)\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x19.exchange.v1.SeriesFilter\"h\n\x17StreamTopOfBookResponse\x12\'\n\x06header\x18\x01 \x01(\x0b\x32\x17.exchange.v1.FeedHeader\x12$\n\x04tops\x18\x02 \x03(\x0b\x32\x16.exchange.v1.TopOfBook\"\x98\x01\n\rTradeFeedItem\x12\x10\n\x08sequence\x18\x01 \x01(\x04\x12\x0c\n\x04time\x18\x02 \x01(\x03\x12\x0e\n\x06series\x18\x03 \x01(\t\x12\"\n\x05trade\x18\x04 \x01(\x0b\x32\x11.exchange.v1.SaleH\x00\x12+\n\x06status\x18\x05 \x01(\x0b\x32\x19.exchange.v1.SeriesStatusH\x00\x42\x06\n\x04kind\"\x84\x01\n\x13StreamTradesRequest\x12)\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x19.exchange.v1.SeriesFilter\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04H\x00\x88\x01\x01\x12\x12\n\njournal_id\x18\x03 \x01(\tB\x11\n\x0f_after_sequence\"j\n\x14StreamTradesResponse\x12\'\n\x06header\x18\x01 \x01(\x0b\x32\x17.exchange.v1.FeedHeader\x12)\n\x05items\x18\x02 \x03(\x0b\x32\x1a.exchange.v1.TradeFeedItem\"\xc6\x01\n\x0bPublicOrder\x12\x10\n\x08order_id\x18\x01 \x01(\t\x12\x1f\n\x04side\x18\x02 \x01(\x0e\x32\x11.exchange.v1.Side\x12\x0c\n\x04size\x18\x03 \x01(\x05\x12\r\n\x05price\x18\x04 \x01(\x03\x12\'\n\x08\x63\x61pacity\x18\x05 \x01(\x0e\x32\x15.exchange.v1.Capacity\x12\x0e\n\x06member\x18\x06 \x01(\t\x12\x0f\n\x07\x61\x63\x63ount\x18\x07 \x01(\t\x12\x0f\n\x07give_up\x18\x08 \x01(\t\x12\x0c\n\x04\x63mta\x18\t \x01(\t\"\x84\x02\n\rOrderFeedItem\x12\x10\n\x08sequence\x18\x01 \x01(\x04\x12\x0c\n\x04time\x18\x02 \x01(\x03\x12\x0e\n\x06series\x18\x03 \x01(\t\x12-\n\tdisplayed\x18\x04 \x01(\x0b\x32\x18.exchange.v1.PublicOrderH\x00\x12+\n\x07\x65xposed\x18\x05 \x01(\x0b\x32\x18.exchange.v1.PublicOrderH\x00\x12+\n\x06status\x18\x06 \x01(\x0b\x32\x19.exchange.v1.SeriesStatusH\x00\x12\x32\n\timbalance\x18\x07 \x01(\x0b\x32\x1d.exchange.v1.OpeningImbalanceH\x00\x42\x06\n\x04kind\"\x87\x01\n\x16StreamOrderFeedRequest\x12)\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x19.exchange.v1.SeriesFilter\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04H\x00\x88\x01\x01\x12\x12\n\njournal_id\x18\x03 \x01(\tB\x11\n\x0f_after_sequence\"m\n\x17StreamOrderFeedResponse\x12\'\n\x06header\x18\x01 \x01(\x0b\x32\x17.exchange.v1.FeedHeader\x12)\n\x05items\x18\x02 \x03(\x0b\x32\x1a.exchange.v1.OrderFeedItem\"\x83\x01\n\x12StreamDepthRequest\x12)\n\x06\x66ilter\x18\x01 \x01(\x0b\x32\x19.exchange.v1.SeriesFilter\x12\x1b\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04H\x00\x88\x01\x01\x12\x12\n\njournal_id\x18\x03 \x01(\tB\x11\n\x0f_after_sequence\"e\n\x13StreamDepthResponse\x12\'\n\x06header\x18\x01 \x01(\x0b\x32\x17.exchange.v1.FeedHeader\x12%\n\x05items\x18\x02 \x03(\x0b\x32\x16.exchange.v1.DepthItem\"\x8a\x01\n\x0cSeriesStatus\x12(\n\x05state\x18\x01 \x01(\x0e\x32\x19.exchange.v1.TradingState\x12\x14\n\x0c\x63losing_only\x18\x02 \x01(\x08\x12,\n\x0blimit_state\x18\x03 \x01(\x0e\x32\x17.exchange.v1.LimitState\x12\x0c\n\x04\x66\x61st\x18\x04 \x01(\x08\"a\n\x10OpeningImbalance\x12\r\n\x05price\x18\x01 \x01(\x03\x12\x0f\n\x07matched\x18\x02 \x01(\x03\x12\x0c\n\x04size\x18\x03 \x01(\x03\x12\x1f\n\x04side\x18\x04 \x01(\x0e\x32\x11.exchange.v1.Side\"o\n\nDepthEntry\x12\x11\n\treference\x18\x01 \x01(\x04\x12\x1f\n\x04side\x18\x02 \x01(\x0e\x32\x11.exchange.v1.Side\x12\x0c\n\x04size\x18\x03 \x01(\x05\x12\r\n\x05price\x18\x04 \x01(\x03\x12\x10\n\x08is_quote\x18\x05 \x01(\x08\"F\n\x04Sale\x12\x10\n\x08trade_id\x18\x01 \x01(\t\x12\x0c\n\x04size\x18\x02 \x01(\x05\x12\r\n\x05price\x18\x03 \x01(\x03\x12\x0f\n\x07opening\x18\x04 \x01(\x08\"\xf2\x01\n\tDepthItem\x12\x10\n\x08sequence\x18\x01 \x01(\x04\x12\x0c\n\x04time\x18\x02 \x01(\x03\x12\x0e\n\x06series\x18\x03 \x01(\t\x12(\n\x05\x65ntry\x18\x04 \x01(\x0b\x32\x17.exchange.v1.DepthEntryH\x00\x12\"\n\x05trade\x18\x05 \x01(\x0b\x32\x11.exchange.v1.SaleH\x00\x12+\n\x06status\x18\x06 \x01(\x0b\x32\x19.exchange.v1.SeriesStatusH\x00\x12\x32\n\timbalance\x18\x07 \x01(\x0b\x32\x1d.exchange.v1.OpeningImbalanceH\x00\x42\x06\n\x04kind*=\n\x05Right\x12\x15\n\x11RIGHT_UNSPECIFIED\x10\x00\x12\x0e\n\nRIGHT_CALL\x10\x01\x12\r\n\tRIGHT_PUT\x10\x02\x32\xcd\x03\n\x11MarketDataService\x12M\n\nListSeries\x12\x1e.exchange.v1.ListSeriesRequest\x1a\x1f.exchange.v1.ListSeriesResponse\x12^\n\x0fStreamTopOfBook\x12#.exchange.v1.StreamTopOfBookRequest\x1a$.exchange.v1.StreamTopOfBookResponse0\x01\x12U\n\x0cStreamTrades\x12 .exchange.v1.StreamTradesRequest\x1a!.exchange.v1.StreamTradesResponse0\x01\x12^\n\x0fStreamOrderFeed\x12#.exchange.v1.StreamOrderFeedRequest\x1a$.exchange.v1.StreamOrderFeedResponse0\x01\x12R\n\x0bStreamDepth\x12\x1f.exchange.v1.StreamDepthRequest\x1a .exchange.v1.StreamDepthResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'exchange.v1.market_data_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RIGHT']._serialized_start=1880
-  _globals['_RIGHT']._serialized_end=1941
+  _globals['_RIGHT']._serialized_start=3069
+  _globals['_RIGHT']._serialized_end=3130
   _globals['_SERIESINFO']._serialized_start=72
-  _globals['_SERIESINFO']._serialized_end=263
-  _globals['_LISTSERIESREQUEST']._serialized_start=265
-  _globals['_LISTSERIESREQUEST']._serialized_end=366
-  _globals['_LISTSERIESRESPONSE']._serialized_start=368
-  _globals['_LISTSERIESRESPONSE']._serialized_end=477
-  _globals['_TOPOFBOOK']._serialized_start=480
-  _globals['_TOPOFBOOK']._serialized_end=783
-  _globals['_STREAMTOPOFBOOKREQUEST']._serialized_start=785
-  _globals['_STREAMTOPOFBOOKREQUEST']._serialized_end=852
-  _globals['_STREAMTOPOFBOOKRESPONSE']._serialized_start=854
-  _globals['_STREAMTOPOFBOOKRESPONSE']._serialized_end=958
-  _globals['_PUBLICTRADE']._serialized_start=960
-  _globals['_PUBLICTRADE']._serialized_end=1068
-  _globals['_STREAMTRADESREQUEST']._serialized_start=1071
-  _globals['_STREAMTRADESREQUEST']._serialized_end=1203
-  _globals['_STREAMTRADESRESPONSE']._serialized_start=1205
-  _globals['_STREAMTRADESRESPONSE']._serialized_end=1310
-  _globals['_PUBLICORDER']._serialized_start=1313
-  _globals['_PUBLICORDER']._serialized_end=1463
-  _globals['_ORDERFEEDITEM']._serialized_start=1466
-  _globals['_ORDERFEEDITEM']._serialized_end=1629
-  _globals['_STREAMORDERFEEDREQUEST']._serialized_start=1632
-  _globals['_STREAMORDERFEEDREQUEST']._serialized_end=1767
-  _globals['_STREAMORDERFEEDRESPONSE']._serialized_start=1769
-  _globals['_STREAMORDERFEEDRESPONSE']._serialized_end=1878
-  _globals['_MARKETDATASERVICE']._serialized_start=1944
-  _globals['_MARKETDATASERVICE']._serialized_end=2321
+  _globals['_SERIESINFO']._serialized_end=264
+  _globals['_LISTSERIESREQUEST']._serialized_start=266
+  _globals['_LISTSERIESREQUEST']._serialized_end=367
+  _globals['_LISTSERIESRESPONSE']._serialized_start=369
+  _globals['_LISTSERIESRESPONSE']._serialized_end=478
+  _globals['_TOPOFBOOK']._serialized_start=481
+  _globals['_TOPOFBOOK']._serialized_end=874
+  _globals['_STREAMTOPOFBOOKREQUEST']._serialized_start=876
+  _globals['_STREAMTOPOFBOOKREQUEST']._serialized_end=943
+  _globals['_STREAMTOPOFBOOKRESPONSE']._serialized_start=945
+  _globals['_STREAMTOPOFBOOKRESPONSE']._serialized_end=1049
+  _globals['_TRADEFEEDITEM']._serialized_start=1052
+  _globals['_TRADEFEEDITEM']._serialized_end=1204
+  _globals['_STREAMTRADESREQUEST']._serialized_start=1207
+  _globals['_STREAMTRADESREQUEST']._serialized_end=1339
+  _globals['_STREAMTRADESRESPONSE']._serialized_start=1341
+  _globals['_STREAMTRADESRESPONSE']._serialized_end=1447
+  _globals['_PUBLICORDER']._serialized_start=1450
+  _globals['_PUBLICORDER']._serialized_end=1648
+  _globals['_ORDERFEEDITEM']._serialized_start=1651
+  _globals['_ORDERFEEDITEM']._serialized_end=1911
+  _globals['_STREAMORDERFEEDREQUEST']._serialized_start=1914
+  _globals['_STREAMORDERFEEDREQUEST']._serialized_end=2049
+  _globals['_STREAMORDERFEEDRESPONSE']._serialized_start=2051
+  _globals['_STREAMORDERFEEDRESPONSE']._serialized_end=2160
+  _globals['_STREAMDEPTHREQUEST']._serialized_start=2163
+  _globals['_STREAMDEPTHREQUEST']._serialized_end=2294
+  _globals['_STREAMDEPTHRESPONSE']._serialized_start=2296
+  _globals['_STREAMDEPTHRESPONSE']._serialized_end=2397
+  _globals['_SERIESSTATUS']._serialized_start=2400
+  _globals['_SERIESSTATUS']._serialized_end=2538
+  _globals['_OPENINGIMBALANCE']._serialized_start=2540
+  _globals['_OPENINGIMBALANCE']._serialized_end=2637
+  _globals['_DEPTHENTRY']._serialized_start=2639
+  _globals['_DEPTHENTRY']._serialized_end=2750
+  _globals['_SALE']._serialized_start=2752
+  _globals['_SALE']._serialized_end=2822
+  _globals['_DEPTHITEM']._serialized_start=2825
+  _globals['_DEPTHITEM']._serialized_end=3067
+  _globals['_MARKETDATASERVICE']._serialized_start=3133
+  _globals['_MARKETDATASERVICE']._serialized_end=3594
 # @@protoc_insertion_point(module_scope)

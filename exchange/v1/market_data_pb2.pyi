@@ -51,7 +51,7 @@ class SeriesInfo(_message.Message):
     RIGHT_FIELD_NUMBER: _builtins.int
     STRIKE_FIELD_NUMBER: _builtins.int
     INCREMENTS_FIELD_NUMBER: _builtins.int
-    STATE_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
     series: _builtins.str
     root: _builtins.str
     underlying: _builtins.str
@@ -60,7 +60,8 @@ class SeriesInfo(_message.Message):
     strike: _builtins.int
     increments: _builtins.str
     """"penny", "nickel" or "all-penny"."""
-    state: _types_pb2.TradingState.ValueType
+    @_builtins.property
+    def status(self) -> Global___SeriesStatus: ...
     def __init__(
         self,
         *,
@@ -71,11 +72,11 @@ class SeriesInfo(_message.Message):
         right: Global___Right.ValueType = ...,
         strike: _builtins.int = ...,
         increments: _builtins.str = ...,
-        state: _types_pb2.TradingState.ValueType = ...,
+        status: Global___SeriesStatus | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["status", b"status"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["expiry", b"expiry", "increments", b"increments", "right", b"right", "root", b"root", "series", b"series", "state", b"state", "strike", b"strike", "underlying", b"underlying"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["expiry", b"expiry", "increments", b"increments", "right", b"right", "root", b"root", "series", b"series", "status", b"status", "strike", b"strike", "underlying", b"underlying"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -148,16 +149,19 @@ class TopOfBook(_message.Message):
 
     SERIES_FIELD_NUMBER: _builtins.int
     TIME_FIELD_NUMBER: _builtins.int
-    STATE_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
     BID_FIELD_NUMBER: _builtins.int
     OFFER_FIELD_NUMBER: _builtins.int
     AWAY_BID_FIELD_NUMBER: _builtins.int
     AWAY_OFFER_FIELD_NUMBER: _builtins.int
     NATIONAL_BID_FIELD_NUMBER: _builtins.int
     NATIONAL_OFFER_FIELD_NUMBER: _builtins.int
+    LAST_TRADE_FIELD_NUMBER: _builtins.int
+    IMBALANCE_FIELD_NUMBER: _builtins.int
     series: _builtins.str
     time: _builtins.int
-    state: _types_pb2.TradingState.ValueType
+    @_builtins.property
+    def status(self) -> Global___SeriesStatus: ...
     @_builtins.property
     def bid(self) -> _types_pb2.Lot:
         """Displayed here."""
@@ -174,22 +178,32 @@ class TopOfBook(_message.Message):
     def national_bid(self) -> _types_pb2.Lot: ...
     @_builtins.property
     def national_offer(self) -> _types_pb2.Lot: ...
+    @_builtins.property
+    def last_trade(self) -> Global___Sale:
+        """The last trade here, if there has been one."""
+
+    @_builtins.property
+    def imbalance(self) -> Global___OpeningImbalance:
+        """The latest imbalance message, during price discovery."""
+
     def __init__(
         self,
         *,
         series: _builtins.str = ...,
         time: _builtins.int = ...,
-        state: _types_pb2.TradingState.ValueType = ...,
+        status: Global___SeriesStatus | None = ...,
         bid: _types_pb2.Lot | None = ...,
         offer: _types_pb2.Lot | None = ...,
         away_bid: _types_pb2.Lot | None = ...,
         away_offer: _types_pb2.Lot | None = ...,
         national_bid: _types_pb2.Lot | None = ...,
         national_offer: _types_pb2.Lot | None = ...,
+        last_trade: Global___Sale | None = ...,
+        imbalance: Global___OpeningImbalance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["away_bid", b"away_bid", "away_offer", b"away_offer", "bid", b"bid", "national_bid", b"national_bid", "national_offer", b"national_offer", "offer", b"offer"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["away_bid", b"away_bid", "away_offer", b"away_offer", "bid", b"bid", "imbalance", b"imbalance", "last_trade", b"last_trade", "national_bid", b"national_bid", "national_offer", b"national_offer", "offer", b"offer", "status", b"status"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["away_bid", b"away_bid", "away_offer", b"away_offer", "bid", b"bid", "national_bid", b"national_bid", "national_offer", b"national_offer", "offer", b"offer", "series", b"series", "state", b"state", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["away_bid", b"away_bid", "away_offer", b"away_offer", "bid", b"bid", "imbalance", b"imbalance", "last_trade", b"last_trade", "national_bid", b"national_bid", "national_offer", b"national_offer", "offer", b"offer", "series", b"series", "status", b"status", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -244,41 +258,42 @@ class StreamTopOfBookResponse(_message.Message):
 Global___StreamTopOfBookResponse: _TypeAlias = StreamTopOfBookResponse  # noqa: Y015
 
 @_typing.final
-class PublicTrade(_message.Message):
-    """A trade on the Exchange."""
+class TradeFeedItem(_message.Message):
+    """One item of the trades feed."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     SEQUENCE_FIELD_NUMBER: _builtins.int
     TIME_FIELD_NUMBER: _builtins.int
     SERIES_FIELD_NUMBER: _builtins.int
-    TRADE_ID_FIELD_NUMBER: _builtins.int
-    SIZE_FIELD_NUMBER: _builtins.int
-    PRICE_FIELD_NUMBER: _builtins.int
+    TRADE_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
-    """Counts the trades of all series, so a filter leaves gaps."""
+    """Counts the items of all series, so a filter leaves gaps. 0 in a snapshot."""
     time: _builtins.int
     series: _builtins.str
-    trade_id: _builtins.str
-    size: _builtins.int
-    price: _builtins.int
+    @_builtins.property
+    def trade(self) -> Global___Sale: ...
+    @_builtins.property
+    def status(self) -> Global___SeriesStatus: ...
     def __init__(
         self,
         *,
         sequence: _builtins.int = ...,
         time: _builtins.int = ...,
         series: _builtins.str = ...,
-        trade_id: _builtins.str = ...,
-        size: _builtins.int = ...,
-        price: _builtins.int = ...,
+        trade: Global___Sale | None = ...,
+        status: Global___SeriesStatus | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "status", b"status", "trade", b"trade"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["price", b"price", "sequence", b"sequence", "series", b"series", "size", b"size", "time", b"time", "trade_id", b"trade_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "sequence", b"sequence", "series", b"series", "status", b"status", "time", b"time", "trade", b"trade"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["trade", "status"]  # noqa: Y015
+    _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
-Global___PublicTrade: _TypeAlias = PublicTrade  # noqa: Y015
+Global___TradeFeedItem: _TypeAlias = TradeFeedItem  # noqa: Y015
 
 @_typing.final
 class StreamTradesRequest(_message.Message):
@@ -314,25 +329,25 @@ Global___StreamTradesRequest: _TypeAlias = StreamTradesRequest  # noqa: Y015
 
 @_typing.final
 class StreamTradesResponse(_message.Message):
-    """Trades, in sequence."""
+    """Items, in sequence."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     HEADER_FIELD_NUMBER: _builtins.int
-    TRADES_FIELD_NUMBER: _builtins.int
+    ITEMS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def header(self) -> _types_pb2.FeedHeader: ...
     @_builtins.property
-    def trades(self) -> _containers.RepeatedCompositeFieldContainer[Global___PublicTrade]: ...
+    def items(self) -> _containers.RepeatedCompositeFieldContainer[Global___TradeFeedItem]: ...
     def __init__(
         self,
         *,
         header: _types_pb2.FeedHeader | None = ...,
-        trades: _abc.Iterable[Global___PublicTrade] | None = ...,
+        items: _abc.Iterable[Global___TradeFeedItem] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["header", b"header"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["header", b"header", "trades", b"trades"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["header", b"header", "items", b"items"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -350,6 +365,9 @@ class PublicOrder(_message.Message):
     PRICE_FIELD_NUMBER: _builtins.int
     CAPACITY_FIELD_NUMBER: _builtins.int
     MEMBER_FIELD_NUMBER: _builtins.int
+    ACCOUNT_FIELD_NUMBER: _builtins.int
+    GIVE_UP_FIELD_NUMBER: _builtins.int
+    CMTA_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     side: _types_pb2.Side.ValueType
     size: _builtins.int
@@ -357,7 +375,10 @@ class PublicOrder(_message.Message):
     price: _builtins.int
     capacity: _types_pb2.Capacity.ValueType
     member: _builtins.str
-    """Only if the order is Attributable."""
+    """These four only if the order is Attributable."""
+    account: _builtins.str
+    give_up: _builtins.str
+    cmta: _builtins.str
     def __init__(
         self,
         *,
@@ -367,10 +388,13 @@ class PublicOrder(_message.Message):
         price: _builtins.int = ...,
         capacity: _types_pb2.Capacity.ValueType = ...,
         member: _builtins.str = ...,
+        account: _builtins.str = ...,
+        give_up: _builtins.str = ...,
+        cmta: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "member", b"member", "order_id", b"order_id", "price", b"price", "side", b"side", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "capacity", b"capacity", "cmta", b"cmta", "give_up", b"give_up", "member", b"member", "order_id", b"order_id", "price", b"price", "side", b"side", "size", b"size"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -387,6 +411,8 @@ class OrderFeedItem(_message.Message):
     SERIES_FIELD_NUMBER: _builtins.int
     DISPLAYED_FIELD_NUMBER: _builtins.int
     EXPOSED_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    IMBALANCE_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Counts the items of all series, so a filter leaves gaps. 0 in a snapshot."""
     time: _builtins.int
@@ -399,6 +425,10 @@ class OrderFeedItem(_message.Message):
     def exposed(self) -> Global___PublicOrder:
         """An exposure notification, at the price at which the order can be traded with."""
 
+    @_builtins.property
+    def status(self) -> Global___SeriesStatus: ...
+    @_builtins.property
+    def imbalance(self) -> Global___OpeningImbalance: ...
     def __init__(
         self,
         *,
@@ -407,12 +437,14 @@ class OrderFeedItem(_message.Message):
         series: _builtins.str = ...,
         displayed: Global___PublicOrder | None = ...,
         exposed: Global___PublicOrder | None = ...,
+        status: Global___SeriesStatus | None = ...,
+        imbalance: Global___OpeningImbalance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["displayed", b"displayed", "exposed", b"exposed", "kind", b"kind"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["displayed", b"displayed", "exposed", b"exposed", "imbalance", b"imbalance", "kind", b"kind", "status", b"status"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["displayed", b"displayed", "exposed", b"exposed", "kind", b"kind", "sequence", b"sequence", "series", b"series", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["displayed", b"displayed", "exposed", b"exposed", "imbalance", b"imbalance", "kind", b"kind", "sequence", b"sequence", "series", b"series", "status", b"status", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["displayed", "exposed"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["displayed", "exposed", "status", "imbalance"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -473,3 +505,234 @@ class StreamOrderFeedResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___StreamOrderFeedResponse: _TypeAlias = StreamOrderFeedResponse  # noqa: Y015
+
+@_typing.final
+class StreamDepthRequest(_message.Message):
+    """Which series to follow, and from where, as for trades."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FILTER_FIELD_NUMBER: _builtins.int
+    AFTER_SEQUENCE_FIELD_NUMBER: _builtins.int
+    JOURNAL_ID_FIELD_NUMBER: _builtins.int
+    after_sequence: _builtins.int
+    journal_id: _builtins.str
+    @_builtins.property
+    def filter(self) -> _types_pb2.SeriesFilter: ...
+    def __init__(
+        self,
+        *,
+        filter: _types_pb2.SeriesFilter | None = ...,
+        after_sequence: _builtins.int | None = ...,
+        journal_id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence", "filter", b"filter"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence", "after_sequence", b"after_sequence", "filter", b"filter", "journal_id", b"journal_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__after_sequence: _TypeAlias = _typing.Literal["after_sequence"]  # noqa: Y015
+    _WhichOneofArgType__after_sequence: _TypeAlias = _typing.Literal["_after_sequence", b"_after_sequence"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__after_sequence) -> _WhichOneofReturnType__after_sequence | None: ...
+
+Global___StreamDepthRequest: _TypeAlias = StreamDepthRequest  # noqa: Y015
+
+@_typing.final
+class StreamDepthResponse(_message.Message):
+    """Items, in sequence."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HEADER_FIELD_NUMBER: _builtins.int
+    ITEMS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def header(self) -> _types_pb2.FeedHeader: ...
+    @_builtins.property
+    def items(self) -> _containers.RepeatedCompositeFieldContainer[Global___DepthItem]: ...
+    def __init__(
+        self,
+        *,
+        header: _types_pb2.FeedHeader | None = ...,
+        items: _abc.Iterable[Global___DepthItem] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["header", b"header"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["header", b"header", "items", b"items"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StreamDepthResponse: _TypeAlias = StreamDepthResponse  # noqa: Y015
+
+@_typing.final
+class SeriesStatus(_message.Message):
+    """Whether and how a series trades. Each feed gives it in its snapshot, and when it changes."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATE_FIELD_NUMBER: _builtins.int
+    CLOSING_ONLY_FIELD_NUMBER: _builtins.int
+    LIMIT_STATE_FIELD_NUMBER: _builtins.int
+    FAST_FIELD_NUMBER: _builtins.int
+    state: _types_pb2.TradingState.ValueType
+    closing_only: _builtins.bool
+    limit_state: _types_pb2.LimitState.ValueType
+    fast: _builtins.bool
+    def __init__(
+        self,
+        *,
+        state: _types_pb2.TradingState.ValueType = ...,
+        closing_only: _builtins.bool = ...,
+        limit_state: _types_pb2.LimitState.ValueType = ...,
+        fast: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["closing_only", b"closing_only", "fast", b"fast", "limit_state", b"limit_state", "state", b"state"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SeriesStatus: _TypeAlias = SeriesStatus  # noqa: Y015
+
+@_typing.final
+class OpeningImbalance(_message.Message):
+    """An imbalance message. At `price`, `matched` contracts would trade, and `size` be left on `side`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PRICE_FIELD_NUMBER: _builtins.int
+    MATCHED_FIELD_NUMBER: _builtins.int
+    SIZE_FIELD_NUMBER: _builtins.int
+    SIDE_FIELD_NUMBER: _builtins.int
+    price: _builtins.int
+    matched: _builtins.int
+    size: _builtins.int
+    side: _types_pb2.Side.ValueType
+    """Unspecified if neither side has more."""
+    def __init__(
+        self,
+        *,
+        price: _builtins.int = ...,
+        matched: _builtins.int = ...,
+        size: _builtins.int = ...,
+        side: _types_pb2.Side.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["matched", b"matched", "price", b"price", "side", b"side", "size", b"size"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OpeningImbalance: _TypeAlias = OpeningImbalance  # noqa: Y015
+
+@_typing.final
+class DepthEntry(_message.Message):
+    """One displayed order, or side of a quote. It names no member."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REFERENCE_FIELD_NUMBER: _builtins.int
+    SIDE_FIELD_NUMBER: _builtins.int
+    SIZE_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    IS_QUOTE_FIELD_NUMBER: _builtins.int
+    reference: _builtins.int
+    """Unique within the series; a lower one is older. Interest that loses its time stamp gets a new one."""
+    side: _types_pb2.Side.ValueType
+    size: _builtins.int
+    """The displayed size, in place of the one before. 0 removes the entry."""
+    price: _builtins.int
+    is_quote: _builtins.bool
+    def __init__(
+        self,
+        *,
+        reference: _builtins.int = ...,
+        side: _types_pb2.Side.ValueType = ...,
+        size: _builtins.int = ...,
+        price: _builtins.int = ...,
+        is_quote: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["is_quote", b"is_quote", "price", b"price", "reference", b"reference", "side", b"side", "size", b"size"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DepthEntry: _TypeAlias = DepthEntry  # noqa: Y015
+
+@_typing.final
+class Sale(_message.Message):
+    """A trade, as an item of a feed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TRADE_ID_FIELD_NUMBER: _builtins.int
+    SIZE_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    OPENING_FIELD_NUMBER: _builtins.int
+    trade_id: _builtins.str
+    size: _builtins.int
+    price: _builtins.int
+    opening: _builtins.bool
+    """It was part of an opening."""
+    def __init__(
+        self,
+        *,
+        trade_id: _builtins.str = ...,
+        size: _builtins.int = ...,
+        price: _builtins.int = ...,
+        opening: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["opening", b"opening", "price", b"price", "size", b"size", "trade_id", b"trade_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Sale: _TypeAlias = Sale  # noqa: Y015
+
+@_typing.final
+class DepthItem(_message.Message):
+    """One item of the Depth of Market feed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SEQUENCE_FIELD_NUMBER: _builtins.int
+    TIME_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    ENTRY_FIELD_NUMBER: _builtins.int
+    TRADE_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    IMBALANCE_FIELD_NUMBER: _builtins.int
+    sequence: _builtins.int
+    """Counts the items of all series, so a filter leaves gaps. 0 in a snapshot."""
+    time: _builtins.int
+    series: _builtins.str
+    @_builtins.property
+    def entry(self) -> Global___DepthEntry: ...
+    @_builtins.property
+    def trade(self) -> Global___Sale:
+        """For information: the entries that it changed follow by themselves."""
+
+    @_builtins.property
+    def status(self) -> Global___SeriesStatus: ...
+    @_builtins.property
+    def imbalance(self) -> Global___OpeningImbalance: ...
+    def __init__(
+        self,
+        *,
+        sequence: _builtins.int = ...,
+        time: _builtins.int = ...,
+        series: _builtins.str = ...,
+        entry: Global___DepthEntry | None = ...,
+        trade: Global___Sale | None = ...,
+        status: Global___SeriesStatus | None = ...,
+        imbalance: Global___OpeningImbalance | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["entry", b"entry", "imbalance", b"imbalance", "kind", b"kind", "status", b"status", "trade", b"trade"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["entry", b"entry", "imbalance", b"imbalance", "kind", b"kind", "sequence", b"sequence", "series", b"series", "status", b"status", "time", b"time", "trade", b"trade"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["entry", "trade", "status", "imbalance"]  # noqa: Y015
+    _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
+
+Global___DepthItem: _TypeAlias = DepthItem  # noqa: Y015

@@ -56,6 +56,11 @@ class MarketDataServiceStub:
                 request_serializer=exchange_dot_v1_dot_market__data__pb2.StreamOrderFeedRequest.SerializeToString,
                 response_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamOrderFeedResponse.FromString,
                 _registered_method=True)
+        self.StreamDepth = channel.unary_stream(
+                '/exchange.v1.MarketDataService/StreamDepth',
+                request_serializer=exchange_dot_v1_dot_market__data__pb2.StreamDepthRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamDepthResponse.FromString,
+                _registered_method=True)
 
 
 class MarketDataServiceServicer:
@@ -93,6 +98,14 @@ class MarketDataServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def StreamDepth(self, request, context):
+        """Each displayed order and quote, with trades and status; the snapshot is the displayed book. A slow
+        reader is cut off as for trades.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_MarketDataServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -115,6 +128,11 @@ def add_MarketDataServiceServicer_to_server(servicer, server):
                     servicer.StreamOrderFeed,
                     request_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamOrderFeedRequest.FromString,
                     response_serializer=exchange_dot_v1_dot_market__data__pb2.StreamOrderFeedResponse.SerializeToString,
+            ),
+            'StreamDepth': grpc.unary_stream_rpc_method_handler(
+                    servicer.StreamDepth,
+                    request_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamDepthRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_market__data__pb2.StreamDepthResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -227,6 +245,33 @@ class MarketDataService:
             '/exchange.v1.MarketDataService/StreamOrderFeed',
             exchange_dot_v1_dot_market__data__pb2.StreamOrderFeedRequest.SerializeToString,
             exchange_dot_v1_dot_market__data__pb2.StreamOrderFeedResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StreamDepth(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/exchange.v1.MarketDataService/StreamDepth',
+            exchange_dot_v1_dot_market__data__pb2.StreamDepthRequest.SerializeToString,
+            exchange_dot_v1_dot_market__data__pb2.StreamDepthResponse.FromString,
             options,
             channel_credentials,
             insecure,

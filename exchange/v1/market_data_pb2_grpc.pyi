@@ -47,6 +47,10 @@ class MarketDataServiceStub:
     """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise.
     Orders stay on it through a halt, though the top of book then shows none.
     """
+    StreamDepth: _grpc.UnaryStreamMultiCallable[_market_data_pb2.StreamDepthRequest, _market_data_pb2.StreamDepthResponse]
+    """Each displayed order and quote, with trades and status; the snapshot is the displayed book. A slow
+    reader is cut off as for trades.
+    """
 
 @_typing.type_check_only
 class MarketDataServiceAsyncStub(MarketDataServiceStub):
@@ -66,6 +70,10 @@ class MarketDataServiceAsyncStub(MarketDataServiceStub):
     StreamOrderFeed: _aio.UnaryStreamMultiCallable[_market_data_pb2.StreamOrderFeedRequest, _market_data_pb2.StreamOrderFeedResponse]  # type: ignore[assignment]
     """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise.
     Orders stay on it through a halt, though the top of book then shows none.
+    """
+    StreamDepth: _aio.UnaryStreamMultiCallable[_market_data_pb2.StreamDepthRequest, _market_data_pb2.StreamDepthResponse]  # type: ignore[assignment]
+    """Each displayed order and quote, with trades and status; the snapshot is the displayed book. A slow
+    reader is cut off as for trades.
     """
 
 class MarketDataServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -107,6 +115,16 @@ class MarketDataServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _typing.Union[_abc.Iterator[_market_data_pb2.StreamOrderFeedResponse], _abc.AsyncIterator[_market_data_pb2.StreamOrderFeedResponse]]:
         """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise.
         Orders stay on it through a halt, though the top of book then shows none.
+        """
+
+    @_abc_1.abstractmethod
+    def StreamDepth(
+        self,
+        request: _market_data_pb2.StreamDepthRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_market_data_pb2.StreamDepthResponse], _abc.AsyncIterator[_market_data_pb2.StreamDepthResponse]]:
+        """Each displayed order and quote, with trades and status; the snapshot is the displayed book. A slow
+        reader is cut off as for trades.
         """
 
 def add_MarketDataServiceServicer_to_server(servicer: MarketDataServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -5,6 +5,7 @@ Market Operations."""
 
 from collections import abc as _abc
 from exchange.v1 import away_quote_pb2 as _away_quote_pb2
+from exchange.v1 import reports_pb2 as _reports_pb2
 from exchange.v1 import types_pb2 as _types_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -67,6 +68,8 @@ class Member(_message.Message):
     CLASSES_FIELD_NUMBER: _builtins.int
     MAX_ROUTE_SIZE_FIELD_NUMBER: _builtins.int
     MAX_ROUTE_VALUE_FIELD_NUMBER: _builtins.int
+    PORT_FIELD_NUMBER: _builtins.int
+    LIMITS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """1 to 32 letters, digits, dots, hyphens or underscores. Kept in upper case."""
     firm: _builtins.str
@@ -74,12 +77,18 @@ class Member(_message.Message):
     max_route_size: _builtins.int
     """Market-access limits on an order that would route: contracts, and their value. 0 is none."""
     max_route_value: _builtins.int
+    port: _types_pb2.Port.ValueType
+    """The protocol whose limits and exemptions apply to it. Unspecified is FIX for orders, and SQF for quotes
+    and Opening Sweeps.
+    """
     @_builtins.property
     def roles(self) -> _containers.RepeatedScalarFieldContainer[Global___Role.ValueType]: ...
     @_builtins.property
     def classes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The roots in which a Market Maker is appointed; "*" is all."""
 
+    @_builtins.property
+    def limits(self) -> Global___MarketWideLimits: ...
     def __init__(
         self,
         *,
@@ -89,10 +98,12 @@ class Member(_message.Message):
         classes: _abc.Iterable[_builtins.str] | None = ...,
         max_route_size: _builtins.int = ...,
         max_route_value: _builtins.int = ...,
+        port: _types_pb2.Port.ValueType = ...,
+        limits: Global___MarketWideLimits | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["classes", b"classes", "firm", b"firm", "max_route_size", b"max_route_size", "max_route_value", b"max_route_value", "name", b"name", "roles", b"roles"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["classes", b"classes", "firm", b"firm", "limits", b"limits", "max_route_size", b"max_route_size", "max_route_value", b"max_route_value", "name", b"name", "port", b"port", "roles", b"roles"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -149,39 +160,41 @@ class ClassStatus(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     ROOT_FIELD_NUMBER: _builtins.int
-    UNDERLYING_FIELD_NUMBER: _builtins.int
-    INCREMENTS_FIELD_NUMBER: _builtins.int
-    PMM_FIELD_NUMBER: _builtins.int
-    ROUTE_TIMER_FIELD_NUMBER: _builtins.int
-    PRO_RATA_FIELD_NUMBER: _builtins.int
+    SETTINGS_FIELD_NUMBER: _builtins.int
+    SESSION_FIELD_NUMBER: _builtins.int
     HALTED_FIELD_NUMBER: _builtins.int
     HALT_CAUSE_FIELD_NUMBER: _builtins.int
+    LIMIT_STATE_FIELD_NUMBER: _builtins.int
+    FAST_FIELD_NUMBER: _builtins.int
     SERIES_FIELD_NUMBER: _builtins.int
+    OPEN_SERIES_FIELD_NUMBER: _builtins.int
     root: _builtins.str
-    underlying: _builtins.str
-    increments: _builtins.str
-    pmm: _builtins.str
-    route_timer: _builtins.int
-    pro_rata: _types_pb2.ProRata.ValueType
+    session: _types_pb2.Session.ValueType
     halted: _builtins.bool
     halt_cause: _builtins.str
+    limit_state: _types_pb2.LimitState.ValueType
+    fast: _builtins.bool
     series: _builtins.int
+    """How many series it has, and how many of them are open."""
+    open_series: _builtins.int
+    @_builtins.property
+    def settings(self) -> Global___ClassSettings: ...
     def __init__(
         self,
         *,
         root: _builtins.str = ...,
-        underlying: _builtins.str = ...,
-        increments: _builtins.str = ...,
-        pmm: _builtins.str = ...,
-        route_timer: _builtins.int = ...,
-        pro_rata: _types_pb2.ProRata.ValueType = ...,
+        settings: Global___ClassSettings | None = ...,
+        session: _types_pb2.Session.ValueType = ...,
         halted: _builtins.bool = ...,
         halt_cause: _builtins.str = ...,
+        limit_state: _types_pb2.LimitState.ValueType = ...,
+        fast: _builtins.bool = ...,
         series: _builtins.int = ...,
+        open_series: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["settings", b"settings"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["halt_cause", b"halt_cause", "halted", b"halted", "increments", b"increments", "pmm", b"pmm", "pro_rata", b"pro_rata", "root", b"root", "route_timer", b"route_timer", "series", b"series", "underlying", b"underlying"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fast", b"fast", "halt_cause", b"halt_cause", "halted", b"halted", "limit_state", b"limit_state", "open_series", b"open_series", "root", b"root", "series", b"series", "session", b"session", "settings", b"settings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -279,54 +292,21 @@ class DefineClassRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     ROOT_FIELD_NUMBER: _builtins.int
-    UNDERLYING_FIELD_NUMBER: _builtins.int
-    INCREMENTS_FIELD_NUMBER: _builtins.int
-    PMM_FIELD_NUMBER: _builtins.int
-    ROUTE_TIMER_FIELD_NUMBER: _builtins.int
-    PRO_RATA_FIELD_NUMBER: _builtins.int
+    SETTINGS_FIELD_NUMBER: _builtins.int
     root: _builtins.str
-    underlying: _builtins.str
-    increments: _builtins.str
-    """"penny", "nickel" or "all-penny"."""
-    pmm: _builtins.str
-    """The Primary Market Maker; empty for none."""
-    route_timer: _builtins.int
-    """From 1 ms to 1 s."""
-    pro_rata: _types_pb2.ProRata.ValueType
+    @_builtins.property
+    def settings(self) -> Global___ClassSettings: ...
     def __init__(
         self,
         *,
         root: _builtins.str = ...,
-        underlying: _builtins.str | None = ...,
-        increments: _builtins.str | None = ...,
-        pmm: _builtins.str | None = ...,
-        route_timer: _builtins.int | None = ...,
-        pro_rata: _types_pb2.ProRata.ValueType | None = ...,
+        settings: Global___ClassSettings | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_increments", b"_increments", "_pmm", b"_pmm", "_pro_rata", b"_pro_rata", "_route_timer", b"_route_timer", "_underlying", b"_underlying", "increments", b"increments", "pmm", b"pmm", "pro_rata", b"pro_rata", "route_timer", b"route_timer", "underlying", b"underlying"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["settings", b"settings"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_increments", b"_increments", "_pmm", b"_pmm", "_pro_rata", b"_pro_rata", "_route_timer", b"_route_timer", "_underlying", b"_underlying", "increments", b"increments", "pmm", b"pmm", "pro_rata", b"pro_rata", "root", b"root", "route_timer", b"route_timer", "underlying", b"underlying"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root", "settings", b"settings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__increments: _TypeAlias = _typing.Literal["increments"]  # noqa: Y015
-    _WhichOneofArgType__increments: _TypeAlias = _typing.Literal["_increments", b"_increments"]  # noqa: Y015
-    _WhichOneofReturnType__pmm: _TypeAlias = _typing.Literal["pmm"]  # noqa: Y015
-    _WhichOneofArgType__pmm: _TypeAlias = _typing.Literal["_pmm", b"_pmm"]  # noqa: Y015
-    _WhichOneofReturnType__pro_rata: _TypeAlias = _typing.Literal["pro_rata"]  # noqa: Y015
-    _WhichOneofArgType__pro_rata: _TypeAlias = _typing.Literal["_pro_rata", b"_pro_rata"]  # noqa: Y015
-    _WhichOneofReturnType__route_timer: _TypeAlias = _typing.Literal["route_timer"]  # noqa: Y015
-    _WhichOneofArgType__route_timer: _TypeAlias = _typing.Literal["_route_timer", b"_route_timer"]  # noqa: Y015
-    _WhichOneofReturnType__underlying: _TypeAlias = _typing.Literal["underlying"]  # noqa: Y015
-    _WhichOneofArgType__underlying: _TypeAlias = _typing.Literal["_underlying", b"_underlying"]  # noqa: Y015
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__increments) -> _WhichOneofReturnType__increments | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__pmm) -> _WhichOneofReturnType__pmm | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__pro_rata) -> _WhichOneofReturnType__pro_rata | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__route_timer) -> _WhichOneofReturnType__route_timer | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__underlying) -> _WhichOneofReturnType__underlying | None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DefineClassRequest: _TypeAlias = DefineClassRequest  # noqa: Y015
 
@@ -401,31 +381,34 @@ class AddSeriesResponse(_message.Message):
 Global___AddSeriesResponse: _TypeAlias = AddSeriesResponse  # noqa: Y015
 
 @_typing.final
-class HaltClassRequest(_message.Message):
-    """The class to halt."""
+class HaltRequest(_message.Message):
+    """What to halt: a class, or one series."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     ROOT_FIELD_NUMBER: _builtins.int
     CAUSE_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
     root: _builtins.str
     cause: _builtins.str
+    series: _builtins.str
     def __init__(
         self,
         *,
         root: _builtins.str = ...,
         cause: _builtins.str = ...,
+        series: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "root", b"root"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "root", b"root", "series", b"series"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___HaltClassRequest: _TypeAlias = HaltClassRequest  # noqa: Y015
+Global___HaltRequest: _TypeAlias = HaltRequest  # noqa: Y015
 
 @_typing.final
-class HaltClassResponse(_message.Message):
+class HaltResponse(_message.Message):
     """The answer to a halt."""
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -444,31 +427,38 @@ class HaltClassResponse(_message.Message):
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___HaltClassResponse: _TypeAlias = HaltClassResponse  # noqa: Y015
+Global___HaltResponse: _TypeAlias = HaltResponse  # noqa: Y015
 
 @_typing.final
-class ResumeClassRequest(_message.Message):
-    """The class to resume."""
+class ResumeRequest(_message.Message):
+    """What to resume: a class, or one series that was halted by itself."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     ROOT_FIELD_NUMBER: _builtins.int
+    SERIES_FIELD_NUMBER: _builtins.int
+    WITHOUT_QUOTE_FIELD_NUMBER: _builtins.int
     root: _builtins.str
+    series: _builtins.str
+    without_quote: _builtins.bool
+    """Open within the ABBO even without a Valid Width Quote. It also serves a series that is merely waiting."""
     def __init__(
         self,
         *,
         root: _builtins.str = ...,
+        series: _builtins.str = ...,
+        without_quote: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root", "series", b"series", "without_quote", b"without_quote"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___ResumeClassRequest: _TypeAlias = ResumeClassRequest  # noqa: Y015
+Global___ResumeRequest: _TypeAlias = ResumeRequest  # noqa: Y015
 
 @_typing.final
-class ResumeClassResponse(_message.Message):
+class ResumeResponse(_message.Message):
     """The answer to a resumption."""
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -487,7 +477,7 @@ class ResumeClassResponse(_message.Message):
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___ResumeClassResponse: _TypeAlias = ResumeClassResponse  # noqa: Y015
+Global___ResumeResponse: _TypeAlias = ResumeResponse  # noqa: Y015
 
 @_typing.final
 class SetRoutingRequest(_message.Message):
@@ -1020,3 +1010,838 @@ class AdvanceClockResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___AdvanceClockResponse: _TypeAlias = AdvanceClockResponse  # noqa: Y015
+
+@_typing.final
+class ClassSettings(_message.Message):
+    """The settings of a class."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNDERLYING_FIELD_NUMBER: _builtins.int
+    INCREMENTS_FIELD_NUMBER: _builtins.int
+    PMM_FIELD_NUMBER: _builtins.int
+    ROUTE_TIMER_FIELD_NUMBER: _builtins.int
+    PRO_RATA_FIELD_NUMBER: _builtins.int
+    MAX_SIZE_FIELD_NUMBER: _builtins.int
+    MIN_QUOTE_SIZE_FIELD_NUMBER: _builtins.int
+    MARKET_ORDER_TIMEOUT_FIELD_NUMBER: _builtins.int
+    PRICE_PROTECTION_FIELD_NUMBER: _builtins.int
+    PRICE_PROTECTION_AMOUNT_FIELD_NUMBER: _builtins.int
+    MAX_MARKET_SPREAD_FIELD_NUMBER: _builtins.int
+    TRADE_RANGE_FIELD_NUMBER: _builtins.int
+    TRADE_RANGE_LOW_FIELD_NUMBER: _builtins.int
+    TRADE_RANGE_MIDDLE_FIELD_NUMBER: _builtins.int
+    TRADE_RANGE_PERCENT_FIELD_NUMBER: _builtins.int
+    POSTING_PERIOD_FIELD_NUMBER: _builtins.int
+    MAX_TRADE_RANGES_FIELD_NUMBER: _builtins.int
+    IMBALANCE_TIMER_FIELD_NUMBER: _builtins.int
+    EXTRA_IMBALANCES_FIELD_NUMBER: _builtins.int
+    OPENING_RANGE_FIELD_NUMBER: _builtins.int
+    QUALITY_WIDTH_FIELD_NUMBER: _builtins.int
+    SEED_FIELD_NUMBER: _builtins.int
+    underlying: _builtins.str
+    increments: _builtins.str
+    """"penny", "nickel" or "all-penny"."""
+    pmm: _builtins.str
+    """The Primary Market Maker; empty for none."""
+    route_timer: _builtins.int
+    """From 1 ms to 1 s."""
+    pro_rata: _types_pb2.ProRata.ValueType
+    max_size: _builtins.int
+    """Size Limitation."""
+    min_quote_size: _builtins.int
+    market_order_timeout: _builtins.int
+    """For Market Orders that ask for a timed cancel."""
+    price_protection: _builtins.bool
+    """Order Price Protection, and its dollar amount."""
+    price_protection_amount: _builtins.int
+    max_market_spread: _builtins.int
+    """Market Order Spread Protection."""
+    trade_range: _builtins.bool
+    """The Acceptable Trade Range: its width under $2, under $10, and from there as a percentage."""
+    trade_range_low: _builtins.int
+    trade_range_middle: _builtins.int
+    trade_range_percent: _builtins.int
+    posting_period: _builtins.int
+    max_trade_ranges: _builtins.int
+    imbalance_timer: _builtins.int
+    """The wait after an imbalance message, and how many follow the Route Timer before a forced opening."""
+    extra_imbalances: _builtins.int
+    opening_range: _builtins.int
+    """How far the Opening Quote Range extends beyond the best prices."""
+    quality_width: _builtins.int
+    """The width of a Quality Opening Market; 0 is that of a Valid Width Quote."""
+    seed: _builtins.int
+    """Of Reserve Orders' random refreshes."""
+    def __init__(
+        self,
+        *,
+        underlying: _builtins.str | None = ...,
+        increments: _builtins.str | None = ...,
+        pmm: _builtins.str | None = ...,
+        route_timer: _builtins.int | None = ...,
+        pro_rata: _types_pb2.ProRata.ValueType | None = ...,
+        max_size: _builtins.int | None = ...,
+        min_quote_size: _builtins.int | None = ...,
+        market_order_timeout: _builtins.int | None = ...,
+        price_protection: _builtins.bool | None = ...,
+        price_protection_amount: _builtins.int | None = ...,
+        max_market_spread: _builtins.int | None = ...,
+        trade_range: _builtins.bool | None = ...,
+        trade_range_low: _builtins.int | None = ...,
+        trade_range_middle: _builtins.int | None = ...,
+        trade_range_percent: _builtins.int | None = ...,
+        posting_period: _builtins.int | None = ...,
+        max_trade_ranges: _builtins.int | None = ...,
+        imbalance_timer: _builtins.int | None = ...,
+        extra_imbalances: _builtins.int | None = ...,
+        opening_range: _builtins.int | None = ...,
+        quality_width: _builtins.int | None = ...,
+        seed: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "route_timer", b"route_timer", "seed", b"seed", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "route_timer", b"route_timer", "seed", b"seed", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__extra_imbalances: _TypeAlias = _typing.Literal["extra_imbalances"]  # noqa: Y015
+    _WhichOneofArgType__extra_imbalances: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances"]  # noqa: Y015
+    _WhichOneofReturnType__imbalance_timer: _TypeAlias = _typing.Literal["imbalance_timer"]  # noqa: Y015
+    _WhichOneofArgType__imbalance_timer: _TypeAlias = _typing.Literal["_imbalance_timer", b"_imbalance_timer"]  # noqa: Y015
+    _WhichOneofReturnType__increments: _TypeAlias = _typing.Literal["increments"]  # noqa: Y015
+    _WhichOneofArgType__increments: _TypeAlias = _typing.Literal["_increments", b"_increments"]  # noqa: Y015
+    _WhichOneofReturnType__market_order_timeout: _TypeAlias = _typing.Literal["market_order_timeout"]  # noqa: Y015
+    _WhichOneofArgType__market_order_timeout: _TypeAlias = _typing.Literal["_market_order_timeout", b"_market_order_timeout"]  # noqa: Y015
+    _WhichOneofReturnType__max_market_spread: _TypeAlias = _typing.Literal["max_market_spread"]  # noqa: Y015
+    _WhichOneofArgType__max_market_spread: _TypeAlias = _typing.Literal["_max_market_spread", b"_max_market_spread"]  # noqa: Y015
+    _WhichOneofReturnType__max_size: _TypeAlias = _typing.Literal["max_size"]  # noqa: Y015
+    _WhichOneofArgType__max_size: _TypeAlias = _typing.Literal["_max_size", b"_max_size"]  # noqa: Y015
+    _WhichOneofReturnType__max_trade_ranges: _TypeAlias = _typing.Literal["max_trade_ranges"]  # noqa: Y015
+    _WhichOneofArgType__max_trade_ranges: _TypeAlias = _typing.Literal["_max_trade_ranges", b"_max_trade_ranges"]  # noqa: Y015
+    _WhichOneofReturnType__min_quote_size: _TypeAlias = _typing.Literal["min_quote_size"]  # noqa: Y015
+    _WhichOneofArgType__min_quote_size: _TypeAlias = _typing.Literal["_min_quote_size", b"_min_quote_size"]  # noqa: Y015
+    _WhichOneofReturnType__opening_range: _TypeAlias = _typing.Literal["opening_range"]  # noqa: Y015
+    _WhichOneofArgType__opening_range: _TypeAlias = _typing.Literal["_opening_range", b"_opening_range"]  # noqa: Y015
+    _WhichOneofReturnType__pmm: _TypeAlias = _typing.Literal["pmm"]  # noqa: Y015
+    _WhichOneofArgType__pmm: _TypeAlias = _typing.Literal["_pmm", b"_pmm"]  # noqa: Y015
+    _WhichOneofReturnType__posting_period: _TypeAlias = _typing.Literal["posting_period"]  # noqa: Y015
+    _WhichOneofArgType__posting_period: _TypeAlias = _typing.Literal["_posting_period", b"_posting_period"]  # noqa: Y015
+    _WhichOneofReturnType__price_protection: _TypeAlias = _typing.Literal["price_protection"]  # noqa: Y015
+    _WhichOneofArgType__price_protection: _TypeAlias = _typing.Literal["_price_protection", b"_price_protection"]  # noqa: Y015
+    _WhichOneofReturnType__price_protection_amount: _TypeAlias = _typing.Literal["price_protection_amount"]  # noqa: Y015
+    _WhichOneofArgType__price_protection_amount: _TypeAlias = _typing.Literal["_price_protection_amount", b"_price_protection_amount"]  # noqa: Y015
+    _WhichOneofReturnType__pro_rata: _TypeAlias = _typing.Literal["pro_rata"]  # noqa: Y015
+    _WhichOneofArgType__pro_rata: _TypeAlias = _typing.Literal["_pro_rata", b"_pro_rata"]  # noqa: Y015
+    _WhichOneofReturnType__quality_width: _TypeAlias = _typing.Literal["quality_width"]  # noqa: Y015
+    _WhichOneofArgType__quality_width: _TypeAlias = _typing.Literal["_quality_width", b"_quality_width"]  # noqa: Y015
+    _WhichOneofReturnType__route_timer: _TypeAlias = _typing.Literal["route_timer"]  # noqa: Y015
+    _WhichOneofArgType__route_timer: _TypeAlias = _typing.Literal["_route_timer", b"_route_timer"]  # noqa: Y015
+    _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
+    _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
+    _WhichOneofReturnType__trade_range: _TypeAlias = _typing.Literal["trade_range"]  # noqa: Y015
+    _WhichOneofArgType__trade_range: _TypeAlias = _typing.Literal["_trade_range", b"_trade_range"]  # noqa: Y015
+    _WhichOneofReturnType__trade_range_low: _TypeAlias = _typing.Literal["trade_range_low"]  # noqa: Y015
+    _WhichOneofArgType__trade_range_low: _TypeAlias = _typing.Literal["_trade_range_low", b"_trade_range_low"]  # noqa: Y015
+    _WhichOneofReturnType__trade_range_middle: _TypeAlias = _typing.Literal["trade_range_middle"]  # noqa: Y015
+    _WhichOneofArgType__trade_range_middle: _TypeAlias = _typing.Literal["_trade_range_middle", b"_trade_range_middle"]  # noqa: Y015
+    _WhichOneofReturnType__trade_range_percent: _TypeAlias = _typing.Literal["trade_range_percent"]  # noqa: Y015
+    _WhichOneofArgType__trade_range_percent: _TypeAlias = _typing.Literal["_trade_range_percent", b"_trade_range_percent"]  # noqa: Y015
+    _WhichOneofReturnType__underlying: _TypeAlias = _typing.Literal["underlying"]  # noqa: Y015
+    _WhichOneofArgType__underlying: _TypeAlias = _typing.Literal["_underlying", b"_underlying"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__extra_imbalances) -> _WhichOneofReturnType__extra_imbalances | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__imbalance_timer) -> _WhichOneofReturnType__imbalance_timer | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__increments) -> _WhichOneofReturnType__increments | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__market_order_timeout) -> _WhichOneofReturnType__market_order_timeout | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_market_spread) -> _WhichOneofReturnType__max_market_spread | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_size) -> _WhichOneofReturnType__max_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_trade_ranges) -> _WhichOneofReturnType__max_trade_ranges | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_quote_size) -> _WhichOneofReturnType__min_quote_size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__opening_range) -> _WhichOneofReturnType__opening_range | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pmm) -> _WhichOneofReturnType__pmm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__posting_period) -> _WhichOneofReturnType__posting_period | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_protection) -> _WhichOneofReturnType__price_protection | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_protection_amount) -> _WhichOneofReturnType__price_protection_amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pro_rata) -> _WhichOneofReturnType__pro_rata | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__quality_width) -> _WhichOneofReturnType__quality_width | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__route_timer) -> _WhichOneofReturnType__route_timer | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range) -> _WhichOneofReturnType__trade_range | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range_low) -> _WhichOneofReturnType__trade_range_low | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range_middle) -> _WhichOneofReturnType__trade_range_middle | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range_percent) -> _WhichOneofReturnType__trade_range_percent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__underlying) -> _WhichOneofReturnType__underlying | None: ...
+
+Global___ClassSettings: _TypeAlias = ClassSettings  # noqa: Y015
+
+@_typing.final
+class SetSessionRequest(_message.Message):
+    """The part of the day to move to."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SESSION_FIELD_NUMBER: _builtins.int
+    ROOT_FIELD_NUMBER: _builtins.int
+    session: _types_pb2.Session.ValueType
+    root: _builtins.str
+    """Empty for every class."""
+    def __init__(
+        self,
+        *,
+        session: _types_pb2.Session.ValueType = ...,
+        root: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root", "session", b"session"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetSessionRequest: _TypeAlias = SetSessionRequest  # noqa: Y015
+
+@_typing.final
+class SetSessionResponse(_message.Message):
+    """The answer to a change of session."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetSessionResponse: _TypeAlias = SetSessionResponse  # noqa: Y015
+
+@_typing.final
+class SetLimitStateRequest(_message.Message):
+    """An underlying's state."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNDERLYING_FIELD_NUMBER: _builtins.int
+    STATE_FIELD_NUMBER: _builtins.int
+    underlying: _builtins.str
+    state: _types_pb2.LimitState.ValueType
+    def __init__(
+        self,
+        *,
+        underlying: _builtins.str = ...,
+        state: _types_pb2.LimitState.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["state", b"state", "underlying", b"underlying"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetLimitStateRequest: _TypeAlias = SetLimitStateRequest  # noqa: Y015
+
+@_typing.final
+class SetLimitStateResponse(_message.Message):
+    """The answer to a Limit or Straddle State."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetLimitStateResponse: _TypeAlias = SetLimitStateResponse  # noqa: Y015
+
+@_typing.final
+class SetFastMarketRequest(_message.Message):
+    """A fast market in one class."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROOT_FIELD_NUMBER: _builtins.int
+    ON_FIELD_NUMBER: _builtins.int
+    ROTATE_FIELD_NUMBER: _builtins.int
+    root: _builtins.str
+    on: _builtins.bool
+    rotate: _builtins.bool
+    """Put its open series through a new Opening Process."""
+    def __init__(
+        self,
+        *,
+        root: _builtins.str = ...,
+        on: _builtins.bool = ...,
+        rotate: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["on", b"on", "root", b"root", "rotate", b"rotate"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetFastMarketRequest: _TypeAlias = SetFastMarketRequest  # noqa: Y015
+
+@_typing.final
+class SetFastMarketResponse(_message.Message):
+    """The answer to a fast market."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetFastMarketResponse: _TypeAlias = SetFastMarketResponse  # noqa: Y015
+
+@_typing.final
+class SetClosingOnlyRequest(_message.Message):
+    """The series to restrict."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERIES_FIELD_NUMBER: _builtins.int
+    ON_FIELD_NUMBER: _builtins.int
+    series: _builtins.str
+    on: _builtins.bool
+    def __init__(
+        self,
+        *,
+        series: _builtins.str = ...,
+        on: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["on", b"on", "series", b"series"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetClosingOnlyRequest: _TypeAlias = SetClosingOnlyRequest  # noqa: Y015
+
+@_typing.final
+class SetClosingOnlyResponse(_message.Message):
+    """The answer to a restriction of a series."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetClosingOnlyResponse: _TypeAlias = SetClosingOnlyResponse  # noqa: Y015
+
+@_typing.final
+class ApplyCorporateActionRequest(_message.Message):
+    """The class that is adjusted."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROOT_FIELD_NUMBER: _builtins.int
+    root: _builtins.str
+    def __init__(
+        self,
+        *,
+        root: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ApplyCorporateActionRequest: _TypeAlias = ApplyCorporateActionRequest  # noqa: Y015
+
+@_typing.final
+class ApplyCorporateActionResponse(_message.Message):
+    """The answer to a corporate action."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ApplyCorporateActionResponse: _TypeAlias = ApplyCorporateActionResponse  # noqa: Y015
+
+@_typing.final
+class KillMemberRequest(_message.Message):
+    """The member to stop."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___KillMemberRequest: _TypeAlias = KillMemberRequest  # noqa: Y015
+
+@_typing.final
+class KillMemberResponse(_message.Message):
+    """The answer to a Kill Switch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___KillMemberResponse: _TypeAlias = KillMemberResponse  # noqa: Y015
+
+@_typing.final
+class ReenableMemberRequest(_message.Message):
+    """The member to let in again."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReenableMemberRequest: _TypeAlias = ReenableMemberRequest  # noqa: Y015
+
+@_typing.final
+class ReenableMemberResponse(_message.Message):
+    """The answer to a re-entry."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReenableMemberResponse: _TypeAlias = ReenableMemberResponse  # noqa: Y015
+
+@_typing.final
+class SetFirmLimitsRequest(_message.Message):
+    """A firm's limits, in place of its old ones."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIMITS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def limits(self) -> Global___FirmLimits: ...
+    def __init__(
+        self,
+        *,
+        limits: Global___FirmLimits | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetFirmLimitsRequest: _TypeAlias = SetFirmLimitsRequest  # noqa: Y015
+
+@_typing.final
+class SetFirmLimitsResponse(_message.Message):
+    """The answer to a firm's limits."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetFirmLimitsResponse: _TypeAlias = SetFirmLimitsResponse  # noqa: Y015
+
+@_typing.final
+class SetFeesRequest(_message.Message):
+    """The new schedule."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SCHEDULE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def schedule(self) -> Global___FeeSchedule: ...
+    def __init__(
+        self,
+        *,
+        schedule: Global___FeeSchedule | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["schedule", b"schedule"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["schedule", b"schedule"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetFeesRequest: _TypeAlias = SetFeesRequest  # noqa: Y015
+
+@_typing.final
+class SetFeesResponse(_message.Message):
+    """The answer to a fee schedule."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetFeesResponse: _TypeAlias = SetFeesResponse  # noqa: Y015
+
+@_typing.final
+class GetLimitsRequest(_message.Message):
+    """Asks for the limits."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetLimitsRequest: _TypeAlias = GetLimitsRequest  # noqa: Y015
+
+@_typing.final
+class GetLimitsResponse(_message.Message):
+    """What is in force."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIRMS_FIELD_NUMBER: _builtins.int
+    RESTRICTED_FIELD_NUMBER: _builtins.int
+    FEES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def firms(self) -> _containers.RepeatedCompositeFieldContainer[Global___FirmStatus]: ...
+    @_builtins.property
+    def restricted(self) -> _containers.RepeatedCompositeFieldContainer[Global___RestrictedMember]: ...
+    @_builtins.property
+    def fees(self) -> Global___FeeSchedule: ...
+    def __init__(
+        self,
+        *,
+        firms: _abc.Iterable[Global___FirmStatus] | None = ...,
+        restricted: _abc.Iterable[Global___RestrictedMember] | None = ...,
+        fees: Global___FeeSchedule | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["fees", b"fees"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fees", b"fees", "firms", b"firms", "restricted", b"restricted"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetLimitsResponse: _TypeAlias = GetLimitsResponse  # noqa: Y015
+
+@_typing.final
+class MarketWideLimits(_message.Message):
+    """A member's Market Wide Risk Protection. A limit of 0 is none; an interval is up to 1 h, and 0 is 1 s."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MAX_ORDERS_FIELD_NUMBER: _builtins.int
+    ORDERS_INTERVAL_FIELD_NUMBER: _builtins.int
+    MAX_CONTRACTS_FIELD_NUMBER: _builtins.int
+    CONTRACTS_INTERVAL_FIELD_NUMBER: _builtins.int
+    CANCEL_ON_BREACH_FIELD_NUMBER: _builtins.int
+    MAX_PURGES_FIELD_NUMBER: _builtins.int
+    PURGES_INTERVAL_FIELD_NUMBER: _builtins.int
+    max_orders: _builtins.int
+    orders_interval: _builtins.int
+    max_contracts: _builtins.int
+    contracts_interval: _builtins.int
+    cancel_on_breach: _builtins.bool
+    """A breach also cancels its open orders."""
+    max_purges: _builtins.int
+    """How often thresholds may remove its quotes from a class before they are removed from all."""
+    purges_interval: _builtins.int
+    def __init__(
+        self,
+        *,
+        max_orders: _builtins.int = ...,
+        orders_interval: _builtins.int = ...,
+        max_contracts: _builtins.int = ...,
+        contracts_interval: _builtins.int = ...,
+        cancel_on_breach: _builtins.bool = ...,
+        max_purges: _builtins.int = ...,
+        purges_interval: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_on_breach", b"cancel_on_breach", "contracts_interval", b"contracts_interval", "max_contracts", b"max_contracts", "max_orders", b"max_orders", "max_purges", b"max_purges", "orders_interval", b"orders_interval", "purges_interval", b"purges_interval"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MarketWideLimits: _TypeAlias = MarketWideLimits  # noqa: Y015
+
+@_typing.final
+class FirmLimits(_message.Message):
+    """Limits on one order, and on a day's orders, in notional value and in contracts. 0 is none."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIRM_FIELD_NUMBER: _builtins.int
+    MAX_ORDER_VALUE_FIELD_NUMBER: _builtins.int
+    MAX_DAILY_VALUE_FIELD_NUMBER: _builtins.int
+    MAX_ORDER_SIZE_FIELD_NUMBER: _builtins.int
+    MAX_DAILY_SIZE_FIELD_NUMBER: _builtins.int
+    firm: _builtins.str
+    """A member without a firm is a firm of its own name."""
+    max_order_value: _builtins.int
+    max_daily_value: _builtins.int
+    max_order_size: _builtins.int
+    max_daily_size: _builtins.int
+    def __init__(
+        self,
+        *,
+        firm: _builtins.str = ...,
+        max_order_value: _builtins.int = ...,
+        max_daily_value: _builtins.int = ...,
+        max_order_size: _builtins.int = ...,
+        max_daily_size: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["firm", b"firm", "max_daily_size", b"max_daily_size", "max_daily_value", b"max_daily_value", "max_order_size", b"max_order_size", "max_order_value", b"max_order_value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FirmLimits: _TypeAlias = FirmLimits  # noqa: Y015
+
+@_typing.final
+class FirmStatus(_message.Message):
+    """A firm's limits, and what it has entered today."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIMITS_FIELD_NUMBER: _builtins.int
+    VALUE_TODAY_FIELD_NUMBER: _builtins.int
+    SIZE_TODAY_FIELD_NUMBER: _builtins.int
+    value_today: _builtins.int
+    size_today: _builtins.int
+    @_builtins.property
+    def limits(self) -> Global___FirmLimits: ...
+    def __init__(
+        self,
+        *,
+        limits: Global___FirmLimits | None = ...,
+        value_today: _builtins.int = ...,
+        size_today: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits", "size_today", b"size_today", "value_today", b"value_today"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FirmStatus: _TypeAlias = FirmStatus  # noqa: Y015
+
+@_typing.final
+class RestrictedMember(_message.Message):
+    """A member and its restrictions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    RESTRICTIONS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    @_builtins.property
+    def restrictions(self) -> _containers.RepeatedCompositeFieldContainer[_reports_pb2.MemberRestriction]: ...
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        restrictions: _abc.Iterable[_reports_pb2.MemberRestriction] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "restrictions", b"restrictions"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RestrictedMember: _TypeAlias = RestrictedMember  # noqa: Y015
+
+@_typing.final
+class FeeSchedule(_message.Message):
+    """The first rate that fits an execution applies; if none does, it is free."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RATES_FIELD_NUMBER: _builtins.int
+    MARKETING_FEE_FIELD_NUMBER: _builtins.int
+    marketing_fee: _builtins.int
+    """For each contract that a Market Maker trades with a Priority Customer, outside the exempt classes."""
+    @_builtins.property
+    def rates(self) -> _containers.RepeatedCompositeFieldContainer[Global___FeeRate]: ...
+    def __init__(
+        self,
+        *,
+        rates: _abc.Iterable[Global___FeeRate] | None = ...,
+        marketing_fee: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["marketing_fee", b"marketing_fee", "rates", b"rates"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FeeSchedule: _TypeAlias = FeeSchedule  # noqa: Y015
+
+@_typing.final
+class FeeRate(_message.Message):
+    """A fee for each contract, or a rebate if negative, in executions that meet every condition that is set."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PER_CONTRACT_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    LIQUIDITY_FIELD_NUMBER: _builtins.int
+    SELECT_FIELD_NUMBER: _builtins.int
+    ROOT_FIELD_NUMBER: _builtins.int
+    per_contract: _builtins.int
+    capacity: _types_pb2.Capacity.ValueType
+    liquidity: _types_pb2.Liquidity.ValueType
+    select: _builtins.bool
+    """Whether the class is a Select Symbol: one that trades in pennies."""
+    root: _builtins.str
+    def __init__(
+        self,
+        *,
+        per_contract: _builtins.int = ...,
+        capacity: _types_pb2.Capacity.ValueType | None = ...,
+        liquidity: _types_pb2.Liquidity.ValueType | None = ...,
+        select: _builtins.bool | None = ...,
+        root: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_liquidity", b"_liquidity", "_select", b"_select", "capacity", b"capacity", "liquidity", b"liquidity", "select", b"select"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_liquidity", b"_liquidity", "_select", b"_select", "capacity", b"capacity", "liquidity", b"liquidity", "per_contract", b"per_contract", "root", b"root", "select", b"select"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__liquidity: _TypeAlias = _typing.Literal["liquidity"]  # noqa: Y015
+    _WhichOneofArgType__liquidity: _TypeAlias = _typing.Literal["_liquidity", b"_liquidity"]  # noqa: Y015
+    _WhichOneofReturnType__select: _TypeAlias = _typing.Literal["select"]  # noqa: Y015
+    _WhichOneofArgType__select: _TypeAlias = _typing.Literal["_select", b"_select"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__liquidity) -> _WhichOneofReturnType__liquidity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__select) -> _WhichOneofReturnType__select | None: ...
+
+Global___FeeRate: _TypeAlias = FeeRate  # noqa: Y015

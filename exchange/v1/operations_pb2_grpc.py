@@ -50,15 +50,15 @@ class OperationsServiceStub:
                 request_serializer=exchange_dot_v1_dot_operations__pb2.AddSeriesRequest.SerializeToString,
                 response_deserializer=exchange_dot_v1_dot_operations__pb2.AddSeriesResponse.FromString,
                 _registered_method=True)
-        self.HaltClass = channel.unary_unary(
-                '/exchange.v1.OperationsService/HaltClass',
-                request_serializer=exchange_dot_v1_dot_operations__pb2.HaltClassRequest.SerializeToString,
-                response_deserializer=exchange_dot_v1_dot_operations__pb2.HaltClassResponse.FromString,
+        self.Halt = channel.unary_unary(
+                '/exchange.v1.OperationsService/Halt',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.HaltRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.HaltResponse.FromString,
                 _registered_method=True)
-        self.ResumeClass = channel.unary_unary(
-                '/exchange.v1.OperationsService/ResumeClass',
-                request_serializer=exchange_dot_v1_dot_operations__pb2.ResumeClassRequest.SerializeToString,
-                response_deserializer=exchange_dot_v1_dot_operations__pb2.ResumeClassResponse.FromString,
+        self.Resume = channel.unary_unary(
+                '/exchange.v1.OperationsService/Resume',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.ResumeRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.ResumeResponse.FromString,
                 _registered_method=True)
         self.SetRouting = channel.unary_unary(
                 '/exchange.v1.OperationsService/SetRouting',
@@ -110,6 +110,56 @@ class OperationsServiceStub:
                 request_serializer=exchange_dot_v1_dot_operations__pb2.AdvanceClockRequest.SerializeToString,
                 response_deserializer=exchange_dot_v1_dot_operations__pb2.AdvanceClockResponse.FromString,
                 _registered_method=True)
+        self.SetSession = channel.unary_unary(
+                '/exchange.v1.OperationsService/SetSession',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.SetSessionRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.SetSessionResponse.FromString,
+                _registered_method=True)
+        self.SetLimitState = channel.unary_unary(
+                '/exchange.v1.OperationsService/SetLimitState',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.SetLimitStateRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.SetLimitStateResponse.FromString,
+                _registered_method=True)
+        self.SetFastMarket = channel.unary_unary(
+                '/exchange.v1.OperationsService/SetFastMarket',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.SetFastMarketRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.SetFastMarketResponse.FromString,
+                _registered_method=True)
+        self.SetClosingOnly = channel.unary_unary(
+                '/exchange.v1.OperationsService/SetClosingOnly',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.SetClosingOnlyRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.SetClosingOnlyResponse.FromString,
+                _registered_method=True)
+        self.ApplyCorporateAction = channel.unary_unary(
+                '/exchange.v1.OperationsService/ApplyCorporateAction',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.ApplyCorporateActionRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.ApplyCorporateActionResponse.FromString,
+                _registered_method=True)
+        self.KillMember = channel.unary_unary(
+                '/exchange.v1.OperationsService/KillMember',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.KillMemberRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.KillMemberResponse.FromString,
+                _registered_method=True)
+        self.ReenableMember = channel.unary_unary(
+                '/exchange.v1.OperationsService/ReenableMember',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.ReenableMemberRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.ReenableMemberResponse.FromString,
+                _registered_method=True)
+        self.SetFirmLimits = channel.unary_unary(
+                '/exchange.v1.OperationsService/SetFirmLimits',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.SetFirmLimitsRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.SetFirmLimitsResponse.FromString,
+                _registered_method=True)
+        self.SetFees = channel.unary_unary(
+                '/exchange.v1.OperationsService/SetFees',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.SetFeesRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.SetFeesResponse.FromString,
+                _registered_method=True)
+        self.GetLimits = channel.unary_unary(
+                '/exchange.v1.OperationsService/GetLimits',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.GetLimitsRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.GetLimitsResponse.FromString,
+                _registered_method=True)
 
 
 class OperationsServiceServicer:
@@ -137,15 +187,15 @@ class OperationsServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
-    def HaltClass(self, request, context):
-        """Halts a class: its quotes are removed, and its orders kept.
+    def Halt(self, request, context):
+        """Halts a class or a series: its quotes are removed, and its orders kept.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
-    def ResumeClass(self, request, context):
-        """Ends a class's halt.
+    def Resume(self, request, context):
+        """Ends a halt. Each series then reopens by an Opening Process.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -222,6 +272,76 @@ class OperationsServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SetSession(self, request, context):
+        """Moves a class, or every class, to another part of its day. A schedule does this by itself.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetLimitState(self, request, context):
+        """Says that an underlying has entered or left a Limit or Straddle State.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetFastMarket(self, request, context):
+        """Declares or ends a fast market, which suspends the minimum quote size.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetClosingOnly(self, request, context):
+        """Restricts a series to closing transactions, which cancels its opening orders, or lifts that.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ApplyCorporateAction(self, request, context):
+        """Cancels a class's GTC and GTD orders, because its contracts are adjusted.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def KillMember(self, request, context):
+        """Uses a member's Kill Switch for it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReenableMember(self, request, context):
+        """Allows re-entry after a Kill Switch, or a market-wide restriction on orders or quotes.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetFirmLimits(self, request, context):
+        """Sets a firm's optional limits (Options 3 §28).
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetFees(self, request, context):
+        """Replaces the fee schedule.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLimits(self, request, context):
+        """The firms' limits and totals, the members' restrictions, and the fee schedule.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_OperationsServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -240,15 +360,15 @@ def add_OperationsServiceServicer_to_server(servicer, server):
                     request_deserializer=exchange_dot_v1_dot_operations__pb2.AddSeriesRequest.FromString,
                     response_serializer=exchange_dot_v1_dot_operations__pb2.AddSeriesResponse.SerializeToString,
             ),
-            'HaltClass': grpc.unary_unary_rpc_method_handler(
-                    servicer.HaltClass,
-                    request_deserializer=exchange_dot_v1_dot_operations__pb2.HaltClassRequest.FromString,
-                    response_serializer=exchange_dot_v1_dot_operations__pb2.HaltClassResponse.SerializeToString,
+            'Halt': grpc.unary_unary_rpc_method_handler(
+                    servicer.Halt,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.HaltRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.HaltResponse.SerializeToString,
             ),
-            'ResumeClass': grpc.unary_unary_rpc_method_handler(
-                    servicer.ResumeClass,
-                    request_deserializer=exchange_dot_v1_dot_operations__pb2.ResumeClassRequest.FromString,
-                    response_serializer=exchange_dot_v1_dot_operations__pb2.ResumeClassResponse.SerializeToString,
+            'Resume': grpc.unary_unary_rpc_method_handler(
+                    servicer.Resume,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.ResumeRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.ResumeResponse.SerializeToString,
             ),
             'SetRouting': grpc.unary_unary_rpc_method_handler(
                     servicer.SetRouting,
@@ -299,6 +419,56 @@ def add_OperationsServiceServicer_to_server(servicer, server):
                     servicer.AdvanceClock,
                     request_deserializer=exchange_dot_v1_dot_operations__pb2.AdvanceClockRequest.FromString,
                     response_serializer=exchange_dot_v1_dot_operations__pb2.AdvanceClockResponse.SerializeToString,
+            ),
+            'SetSession': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetSession,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.SetSessionRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.SetSessionResponse.SerializeToString,
+            ),
+            'SetLimitState': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetLimitState,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.SetLimitStateRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.SetLimitStateResponse.SerializeToString,
+            ),
+            'SetFastMarket': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetFastMarket,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.SetFastMarketRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.SetFastMarketResponse.SerializeToString,
+            ),
+            'SetClosingOnly': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetClosingOnly,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.SetClosingOnlyRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.SetClosingOnlyResponse.SerializeToString,
+            ),
+            'ApplyCorporateAction': grpc.unary_unary_rpc_method_handler(
+                    servicer.ApplyCorporateAction,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.ApplyCorporateActionRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.ApplyCorporateActionResponse.SerializeToString,
+            ),
+            'KillMember': grpc.unary_unary_rpc_method_handler(
+                    servicer.KillMember,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.KillMemberRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.KillMemberResponse.SerializeToString,
+            ),
+            'ReenableMember': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReenableMember,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.ReenableMemberRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.ReenableMemberResponse.SerializeToString,
+            ),
+            'SetFirmLimits': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetFirmLimits,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.SetFirmLimitsRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.SetFirmLimitsResponse.SerializeToString,
+            ),
+            'SetFees': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetFees,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.SetFeesRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.SetFeesResponse.SerializeToString,
+            ),
+            'GetLimits': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLimits,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.GetLimitsRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.GetLimitsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -394,7 +564,7 @@ class OperationsService:
             _registered_method=True)
 
     @staticmethod
-    def HaltClass(request,
+    def Halt(request,
             target,
             options=(),
             channel_credentials=None,
@@ -407,9 +577,9 @@ class OperationsService:
         return grpc.experimental.unary_unary(
             request,
             target,
-            '/exchange.v1.OperationsService/HaltClass',
-            exchange_dot_v1_dot_operations__pb2.HaltClassRequest.SerializeToString,
-            exchange_dot_v1_dot_operations__pb2.HaltClassResponse.FromString,
+            '/exchange.v1.OperationsService/Halt',
+            exchange_dot_v1_dot_operations__pb2.HaltRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.HaltResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -421,7 +591,7 @@ class OperationsService:
             _registered_method=True)
 
     @staticmethod
-    def ResumeClass(request,
+    def Resume(request,
             target,
             options=(),
             channel_credentials=None,
@@ -434,9 +604,9 @@ class OperationsService:
         return grpc.experimental.unary_unary(
             request,
             target,
-            '/exchange.v1.OperationsService/ResumeClass',
-            exchange_dot_v1_dot_operations__pb2.ResumeClassRequest.SerializeToString,
-            exchange_dot_v1_dot_operations__pb2.ResumeClassResponse.FromString,
+            '/exchange.v1.OperationsService/Resume',
+            exchange_dot_v1_dot_operations__pb2.ResumeRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.ResumeResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -707,6 +877,276 @@ class OperationsService:
             '/exchange.v1.OperationsService/AdvanceClock',
             exchange_dot_v1_dot_operations__pb2.AdvanceClockRequest.SerializeToString,
             exchange_dot_v1_dot_operations__pb2.AdvanceClockResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetSession(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/SetSession',
+            exchange_dot_v1_dot_operations__pb2.SetSessionRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.SetSessionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetLimitState(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/SetLimitState',
+            exchange_dot_v1_dot_operations__pb2.SetLimitStateRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.SetLimitStateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetFastMarket(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/SetFastMarket',
+            exchange_dot_v1_dot_operations__pb2.SetFastMarketRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.SetFastMarketResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetClosingOnly(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/SetClosingOnly',
+            exchange_dot_v1_dot_operations__pb2.SetClosingOnlyRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.SetClosingOnlyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ApplyCorporateAction(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/ApplyCorporateAction',
+            exchange_dot_v1_dot_operations__pb2.ApplyCorporateActionRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.ApplyCorporateActionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def KillMember(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/KillMember',
+            exchange_dot_v1_dot_operations__pb2.KillMemberRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.KillMemberResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReenableMember(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/ReenableMember',
+            exchange_dot_v1_dot_operations__pb2.ReenableMemberRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.ReenableMemberResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetFirmLimits(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/SetFirmLimits',
+            exchange_dot_v1_dot_operations__pb2.SetFirmLimitsRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.SetFirmLimitsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetFees(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/SetFees',
+            exchange_dot_v1_dot_operations__pb2.SetFeesRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.SetFeesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLimits(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/GetLimits',
+            exchange_dot_v1_dot_operations__pb2.GetLimitsRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.GetLimitsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -39,10 +39,10 @@ class OperationsServiceStub:
     """Creates a class, or changes its settings."""
     AddSeries: _grpc.UnaryUnaryMultiCallable[_operations_pb2.AddSeriesRequest, _operations_pb2.AddSeriesResponse]
     """Lists new series. A class that does not exist is created with the default settings."""
-    HaltClass: _grpc.UnaryUnaryMultiCallable[_operations_pb2.HaltClassRequest, _operations_pb2.HaltClassResponse]
-    """Halts a class: its quotes are removed, and its orders kept."""
-    ResumeClass: _grpc.UnaryUnaryMultiCallable[_operations_pb2.ResumeClassRequest, _operations_pb2.ResumeClassResponse]
-    """Ends a class's halt."""
+    Halt: _grpc.UnaryUnaryMultiCallable[_operations_pb2.HaltRequest, _operations_pb2.HaltResponse]
+    """Halts a class or a series: its quotes are removed, and its orders kept."""
+    Resume: _grpc.UnaryUnaryMultiCallable[_operations_pb2.ResumeRequest, _operations_pb2.ResumeResponse]
+    """Ends a halt. Each series then reopens by an Opening Process."""
     SetRouting: _grpc.UnaryUnaryMultiCallable[_operations_pb2.SetRoutingRequest, _operations_pb2.SetRoutingResponse]
     """Switches the Routing Facility off or on."""
     SetSelfHelp: _grpc.UnaryUnaryMultiCallable[_operations_pb2.SetSelfHelpRequest, _operations_pb2.SetSelfHelpResponse]
@@ -65,6 +65,26 @@ class OperationsServiceStub:
     """Moves a virtual clock, and returns once the timers and adapters that were waiting for it have acted.
     FAILED_PRECONDITION on the real clock.
     """
+    SetSession: _grpc.UnaryUnaryMultiCallable[_operations_pb2.SetSessionRequest, _operations_pb2.SetSessionResponse]
+    """Moves a class, or every class, to another part of its day. A schedule does this by itself."""
+    SetLimitState: _grpc.UnaryUnaryMultiCallable[_operations_pb2.SetLimitStateRequest, _operations_pb2.SetLimitStateResponse]
+    """Says that an underlying has entered or left a Limit or Straddle State."""
+    SetFastMarket: _grpc.UnaryUnaryMultiCallable[_operations_pb2.SetFastMarketRequest, _operations_pb2.SetFastMarketResponse]
+    """Declares or ends a fast market, which suspends the minimum quote size."""
+    SetClosingOnly: _grpc.UnaryUnaryMultiCallable[_operations_pb2.SetClosingOnlyRequest, _operations_pb2.SetClosingOnlyResponse]
+    """Restricts a series to closing transactions, which cancels its opening orders, or lifts that."""
+    ApplyCorporateAction: _grpc.UnaryUnaryMultiCallable[_operations_pb2.ApplyCorporateActionRequest, _operations_pb2.ApplyCorporateActionResponse]
+    """Cancels a class's GTC and GTD orders, because its contracts are adjusted."""
+    KillMember: _grpc.UnaryUnaryMultiCallable[_operations_pb2.KillMemberRequest, _operations_pb2.KillMemberResponse]
+    """Uses a member's Kill Switch for it."""
+    ReenableMember: _grpc.UnaryUnaryMultiCallable[_operations_pb2.ReenableMemberRequest, _operations_pb2.ReenableMemberResponse]
+    """Allows re-entry after a Kill Switch, or a market-wide restriction on orders or quotes."""
+    SetFirmLimits: _grpc.UnaryUnaryMultiCallable[_operations_pb2.SetFirmLimitsRequest, _operations_pb2.SetFirmLimitsResponse]
+    """Sets a firm's optional limits (Options 3 §28)."""
+    SetFees: _grpc.UnaryUnaryMultiCallable[_operations_pb2.SetFeesRequest, _operations_pb2.SetFeesResponse]
+    """Replaces the fee schedule."""
+    GetLimits: _grpc.UnaryUnaryMultiCallable[_operations_pb2.GetLimitsRequest, _operations_pb2.GetLimitsResponse]
+    """The firms' limits and totals, the members' restrictions, and the fee schedule."""
 
 @_typing.type_check_only
 class OperationsServiceAsyncStub(OperationsServiceStub):
@@ -77,10 +97,10 @@ class OperationsServiceAsyncStub(OperationsServiceStub):
     """Creates a class, or changes its settings."""
     AddSeries: _aio.UnaryUnaryMultiCallable[_operations_pb2.AddSeriesRequest, _operations_pb2.AddSeriesResponse]  # type: ignore[assignment]
     """Lists new series. A class that does not exist is created with the default settings."""
-    HaltClass: _aio.UnaryUnaryMultiCallable[_operations_pb2.HaltClassRequest, _operations_pb2.HaltClassResponse]  # type: ignore[assignment]
-    """Halts a class: its quotes are removed, and its orders kept."""
-    ResumeClass: _aio.UnaryUnaryMultiCallable[_operations_pb2.ResumeClassRequest, _operations_pb2.ResumeClassResponse]  # type: ignore[assignment]
-    """Ends a class's halt."""
+    Halt: _aio.UnaryUnaryMultiCallable[_operations_pb2.HaltRequest, _operations_pb2.HaltResponse]  # type: ignore[assignment]
+    """Halts a class or a series: its quotes are removed, and its orders kept."""
+    Resume: _aio.UnaryUnaryMultiCallable[_operations_pb2.ResumeRequest, _operations_pb2.ResumeResponse]  # type: ignore[assignment]
+    """Ends a halt. Each series then reopens by an Opening Process."""
     SetRouting: _aio.UnaryUnaryMultiCallable[_operations_pb2.SetRoutingRequest, _operations_pb2.SetRoutingResponse]  # type: ignore[assignment]
     """Switches the Routing Facility off or on."""
     SetSelfHelp: _aio.UnaryUnaryMultiCallable[_operations_pb2.SetSelfHelpRequest, _operations_pb2.SetSelfHelpResponse]  # type: ignore[assignment]
@@ -103,6 +123,26 @@ class OperationsServiceAsyncStub(OperationsServiceStub):
     """Moves a virtual clock, and returns once the timers and adapters that were waiting for it have acted.
     FAILED_PRECONDITION on the real clock.
     """
+    SetSession: _aio.UnaryUnaryMultiCallable[_operations_pb2.SetSessionRequest, _operations_pb2.SetSessionResponse]  # type: ignore[assignment]
+    """Moves a class, or every class, to another part of its day. A schedule does this by itself."""
+    SetLimitState: _aio.UnaryUnaryMultiCallable[_operations_pb2.SetLimitStateRequest, _operations_pb2.SetLimitStateResponse]  # type: ignore[assignment]
+    """Says that an underlying has entered or left a Limit or Straddle State."""
+    SetFastMarket: _aio.UnaryUnaryMultiCallable[_operations_pb2.SetFastMarketRequest, _operations_pb2.SetFastMarketResponse]  # type: ignore[assignment]
+    """Declares or ends a fast market, which suspends the minimum quote size."""
+    SetClosingOnly: _aio.UnaryUnaryMultiCallable[_operations_pb2.SetClosingOnlyRequest, _operations_pb2.SetClosingOnlyResponse]  # type: ignore[assignment]
+    """Restricts a series to closing transactions, which cancels its opening orders, or lifts that."""
+    ApplyCorporateAction: _aio.UnaryUnaryMultiCallable[_operations_pb2.ApplyCorporateActionRequest, _operations_pb2.ApplyCorporateActionResponse]  # type: ignore[assignment]
+    """Cancels a class's GTC and GTD orders, because its contracts are adjusted."""
+    KillMember: _aio.UnaryUnaryMultiCallable[_operations_pb2.KillMemberRequest, _operations_pb2.KillMemberResponse]  # type: ignore[assignment]
+    """Uses a member's Kill Switch for it."""
+    ReenableMember: _aio.UnaryUnaryMultiCallable[_operations_pb2.ReenableMemberRequest, _operations_pb2.ReenableMemberResponse]  # type: ignore[assignment]
+    """Allows re-entry after a Kill Switch, or a market-wide restriction on orders or quotes."""
+    SetFirmLimits: _aio.UnaryUnaryMultiCallable[_operations_pb2.SetFirmLimitsRequest, _operations_pb2.SetFirmLimitsResponse]  # type: ignore[assignment]
+    """Sets a firm's optional limits (Options 3 §28)."""
+    SetFees: _aio.UnaryUnaryMultiCallable[_operations_pb2.SetFeesRequest, _operations_pb2.SetFeesResponse]  # type: ignore[assignment]
+    """Replaces the fee schedule."""
+    GetLimits: _aio.UnaryUnaryMultiCallable[_operations_pb2.GetLimitsRequest, _operations_pb2.GetLimitsResponse]  # type: ignore[assignment]
+    """The firms' limits and totals, the members' restrictions, and the fee schedule."""
 
 class OperationsServiceServicer(metaclass=_abc_1.ABCMeta):
     """Every call needs the operator role. A response's `rejection` is set if it was refused and changed nothing."""
@@ -132,20 +172,20 @@ class OperationsServiceServicer(metaclass=_abc_1.ABCMeta):
         """Lists new series. A class that does not exist is created with the default settings."""
 
     @_abc_1.abstractmethod
-    def HaltClass(
+    def Halt(
         self,
-        request: _operations_pb2.HaltClassRequest,
+        request: _operations_pb2.HaltRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.HaltClassResponse, _abc.Awaitable[_operations_pb2.HaltClassResponse]]:
-        """Halts a class: its quotes are removed, and its orders kept."""
+    ) -> _typing.Union[_operations_pb2.HaltResponse, _abc.Awaitable[_operations_pb2.HaltResponse]]:
+        """Halts a class or a series: its quotes are removed, and its orders kept."""
 
     @_abc_1.abstractmethod
-    def ResumeClass(
+    def Resume(
         self,
-        request: _operations_pb2.ResumeClassRequest,
+        request: _operations_pb2.ResumeRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_operations_pb2.ResumeClassResponse, _abc.Awaitable[_operations_pb2.ResumeClassResponse]]:
-        """Ends a class's halt."""
+    ) -> _typing.Union[_operations_pb2.ResumeResponse, _abc.Awaitable[_operations_pb2.ResumeResponse]]:
+        """Ends a halt. Each series then reopens by an Opening Process."""
 
     @_abc_1.abstractmethod
     def SetRouting(
@@ -228,5 +268,85 @@ class OperationsServiceServicer(metaclass=_abc_1.ABCMeta):
         """Moves a virtual clock, and returns once the timers and adapters that were waiting for it have acted.
         FAILED_PRECONDITION on the real clock.
         """
+
+    @_abc_1.abstractmethod
+    def SetSession(
+        self,
+        request: _operations_pb2.SetSessionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.SetSessionResponse, _abc.Awaitable[_operations_pb2.SetSessionResponse]]:
+        """Moves a class, or every class, to another part of its day. A schedule does this by itself."""
+
+    @_abc_1.abstractmethod
+    def SetLimitState(
+        self,
+        request: _operations_pb2.SetLimitStateRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.SetLimitStateResponse, _abc.Awaitable[_operations_pb2.SetLimitStateResponse]]:
+        """Says that an underlying has entered or left a Limit or Straddle State."""
+
+    @_abc_1.abstractmethod
+    def SetFastMarket(
+        self,
+        request: _operations_pb2.SetFastMarketRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.SetFastMarketResponse, _abc.Awaitable[_operations_pb2.SetFastMarketResponse]]:
+        """Declares or ends a fast market, which suspends the minimum quote size."""
+
+    @_abc_1.abstractmethod
+    def SetClosingOnly(
+        self,
+        request: _operations_pb2.SetClosingOnlyRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.SetClosingOnlyResponse, _abc.Awaitable[_operations_pb2.SetClosingOnlyResponse]]:
+        """Restricts a series to closing transactions, which cancels its opening orders, or lifts that."""
+
+    @_abc_1.abstractmethod
+    def ApplyCorporateAction(
+        self,
+        request: _operations_pb2.ApplyCorporateActionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.ApplyCorporateActionResponse, _abc.Awaitable[_operations_pb2.ApplyCorporateActionResponse]]:
+        """Cancels a class's GTC and GTD orders, because its contracts are adjusted."""
+
+    @_abc_1.abstractmethod
+    def KillMember(
+        self,
+        request: _operations_pb2.KillMemberRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.KillMemberResponse, _abc.Awaitable[_operations_pb2.KillMemberResponse]]:
+        """Uses a member's Kill Switch for it."""
+
+    @_abc_1.abstractmethod
+    def ReenableMember(
+        self,
+        request: _operations_pb2.ReenableMemberRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.ReenableMemberResponse, _abc.Awaitable[_operations_pb2.ReenableMemberResponse]]:
+        """Allows re-entry after a Kill Switch, or a market-wide restriction on orders or quotes."""
+
+    @_abc_1.abstractmethod
+    def SetFirmLimits(
+        self,
+        request: _operations_pb2.SetFirmLimitsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.SetFirmLimitsResponse, _abc.Awaitable[_operations_pb2.SetFirmLimitsResponse]]:
+        """Sets a firm's optional limits (Options 3 §28)."""
+
+    @_abc_1.abstractmethod
+    def SetFees(
+        self,
+        request: _operations_pb2.SetFeesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.SetFeesResponse, _abc.Awaitable[_operations_pb2.SetFeesResponse]]:
+        """Replaces the fee schedule."""
+
+    @_abc_1.abstractmethod
+    def GetLimits(
+        self,
+        request: _operations_pb2.GetLimitsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.GetLimitsResponse, _abc.Awaitable[_operations_pb2.GetLimitsResponse]]:
+        """The firms' limits and totals, the members' restrictions, and the fee schedule."""
 
 def add_OperationsServiceServicer_to_server(servicer: OperationsServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -194,6 +194,7 @@ class ReplaceOrderRequest(_message.Message):
     PRICE_FIELD_NUMBER: _builtins.int
     ORDER_TYPE_FIELD_NUMBER: _builtins.int
     DISPLAY_SIZE_FIELD_NUMBER: _builtins.int
+    STOP_PRICE_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """As for a cancel."""
     size: _builtins.int
@@ -202,6 +203,8 @@ class ReplaceOrderRequest(_message.Message):
     order_type: _types_pb2.OrderType.ValueType
     display_size: _builtins.int
     """0 displays the whole order."""
+    stop_price: _builtins.int
+    """Only for a stop that has not been elected."""
     @_builtins.property
     def order(self) -> Global___OrderRef: ...
     def __init__(
@@ -213,10 +216,11 @@ class ReplaceOrderRequest(_message.Message):
         price: _builtins.int | None = ...,
         order_type: _types_pb2.OrderType.ValueType | None = ...,
         display_size: _builtins.int | None = ...,
+        stop_price: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_display_size", b"_display_size", "_order_type", b"_order_type", "_price", b"_price", "_size", b"_size", "display_size", b"display_size", "order", b"order", "order_type", b"order_type", "price", b"price", "size", b"size"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_display_size", b"_display_size", "_order_type", b"_order_type", "_price", b"_price", "_size", b"_size", "_stop_price", b"_stop_price", "display_size", b"display_size", "order", b"order", "order_type", b"order_type", "price", b"price", "size", b"size", "stop_price", b"stop_price"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_display_size", b"_display_size", "_order_type", b"_order_type", "_price", b"_price", "_size", b"_size", "display_size", b"display_size", "order", b"order", "order_type", b"order_type", "price", b"price", "request_id", b"request_id", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_display_size", b"_display_size", "_order_type", b"_order_type", "_price", b"_price", "_size", b"_size", "_stop_price", b"_stop_price", "display_size", b"display_size", "order", b"order", "order_type", b"order_type", "price", b"price", "request_id", b"request_id", "size", b"size", "stop_price", b"stop_price"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__display_size: _TypeAlias = _typing.Literal["display_size"]  # noqa: Y015
     _WhichOneofArgType__display_size: _TypeAlias = _typing.Literal["_display_size", b"_display_size"]  # noqa: Y015
@@ -226,6 +230,8 @@ class ReplaceOrderRequest(_message.Message):
     _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
     _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
     _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+    _WhichOneofReturnType__stop_price: _TypeAlias = _typing.Literal["stop_price"]  # noqa: Y015
+    _WhichOneofArgType__stop_price: _TypeAlias = _typing.Literal["_stop_price", b"_stop_price"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__display_size) -> _WhichOneofReturnType__display_size | None: ...
     @_typing.overload
@@ -234,6 +240,8 @@ class ReplaceOrderRequest(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__stop_price) -> _WhichOneofReturnType__stop_price | None: ...
 
 Global___ReplaceOrderRequest: _TypeAlias = ReplaceOrderRequest  # noqa: Y015
 
@@ -271,6 +279,7 @@ class QuoteTerms(_message.Message):
     OFFER_FIELD_NUMBER: _builtins.int
     OFFER_SIZE_FIELD_NUMBER: _builtins.int
     CANCEL_IF_REPRICED_FIELD_NUMBER: _builtins.int
+    POST_ONLY_FIELD_NUMBER: _builtins.int
     series: _builtins.str
     bid: _builtins.int
     bid_size: _builtins.int
@@ -278,6 +287,8 @@ class QuoteTerms(_message.Message):
     offer_size: _builtins.int
     cancel_if_repriced: _builtins.bool
     """Withdraw a side that would lock or cross an away market, instead of re-pricing it."""
+    post_only: _types_pb2.PostOnly.ValueType
+    """Never take liquidity. Unspecified is off."""
     def __init__(
         self,
         *,
@@ -287,10 +298,11 @@ class QuoteTerms(_message.Message):
         offer: _builtins.int = ...,
         offer_size: _builtins.int = ...,
         cancel_if_repriced: _builtins.bool = ...,
+        post_only: _types_pb2.PostOnly.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bid", b"bid", "bid_size", b"bid_size", "cancel_if_repriced", b"cancel_if_repriced", "offer", b"offer", "offer_size", b"offer_size", "series", b"series"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bid", b"bid", "bid_size", b"bid_size", "cancel_if_repriced", b"cancel_if_repriced", "offer", b"offer", "offer_size", b"offer_size", "post_only", b"post_only", "series", b"series"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -685,3 +697,264 @@ class StreamDropCopyResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___StreamDropCopyResponse: _TypeAlias = StreamDropCopyResponse  # noqa: Y015
+
+@_typing.final
+class KillSwitchRequest(_message.Message):
+    """Uses the Kill Switch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___KillSwitchRequest: _TypeAlias = KillSwitchRequest  # noqa: Y015
+
+@_typing.final
+class KillSwitchResponse(_message.Message):
+    """The answer to the Kill Switch."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OUTCOME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def outcome(self) -> Global___Outcome: ...
+    def __init__(
+        self,
+        *,
+        outcome: Global___Outcome | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___KillSwitchResponse: _TypeAlias = KillSwitchResponse  # noqa: Y015
+
+@_typing.final
+class SetQuoteLimitsRequest(_message.Message):
+    """New thresholds, in place of the old."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIMITS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def limits(self) -> Global___QuoteLimits: ...
+    def __init__(
+        self,
+        *,
+        limits: Global___QuoteLimits | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetQuoteLimitsRequest: _TypeAlias = SetQuoteLimitsRequest  # noqa: Y015
+
+@_typing.final
+class SetQuoteLimitsResponse(_message.Message):
+    """The answer to new thresholds."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OUTCOME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def outcome(self) -> Global___Outcome: ...
+    def __init__(
+        self,
+        *,
+        outcome: Global___Outcome | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetQuoteLimitsResponse: _TypeAlias = SetQuoteLimitsResponse  # noqa: Y015
+
+@_typing.final
+class ReenterQuotesRequest(_message.Message):
+    """Where to re-enter."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROOT_FIELD_NUMBER: _builtins.int
+    root: _builtins.str
+    """One class; empty for all."""
+    def __init__(
+        self,
+        *,
+        root: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["root", b"root"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReenterQuotesRequest: _TypeAlias = ReenterQuotesRequest  # noqa: Y015
+
+@_typing.final
+class ReenterQuotesResponse(_message.Message):
+    """The answer to a re-entry."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OUTCOME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def outcome(self) -> Global___Outcome: ...
+    def __init__(
+        self,
+        *,
+        outcome: Global___Outcome | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReenterQuotesResponse: _TypeAlias = ReenterQuotesResponse  # noqa: Y015
+
+@_typing.final
+class GetRiskRequest(_message.Message):
+    """Asks for the caller's restrictions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetRiskRequest: _TypeAlias = GetRiskRequest  # noqa: Y015
+
+@_typing.final
+class GetRiskResponse(_message.Message):
+    """What is in force."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESTRICTIONS_FIELD_NUMBER: _builtins.int
+    QUOTE_LIMITS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def restrictions(self) -> _containers.RepeatedCompositeFieldContainer[_reports_pb2.MemberRestriction]: ...
+    @_builtins.property
+    def quote_limits(self) -> _containers.RepeatedCompositeFieldContainer[Global___QuoteLimits]: ...
+    def __init__(
+        self,
+        *,
+        restrictions: _abc.Iterable[_reports_pb2.MemberRestriction] | None = ...,
+        quote_limits: _abc.Iterable[Global___QuoteLimits] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["quote_limits", b"quote_limits", "restrictions", b"restrictions"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetRiskResponse: _TypeAlias = GetRiskResponse  # noqa: Y015
+
+@_typing.final
+class AllocateExecutionRequest(_message.Message):
+    """A post-trade allocation."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EXECUTION_ID_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
+    execution_id: _builtins.str
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedCompositeFieldContainer[_reports_pb2.AccountShare]:
+        """Up to 100. Their sizes must add up to the execution's."""
+
+    def __init__(
+        self,
+        *,
+        execution_id: _builtins.str = ...,
+        shares: _abc.Iterable[_reports_pb2.AccountShare] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["execution_id", b"execution_id", "shares", b"shares"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AllocateExecutionRequest: _TypeAlias = AllocateExecutionRequest  # noqa: Y015
+
+@_typing.final
+class AllocateExecutionResponse(_message.Message):
+    """The answer to an allocation."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OUTCOME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def outcome(self) -> Global___Outcome: ...
+    def __init__(
+        self,
+        *,
+        outcome: Global___Outcome | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AllocateExecutionResponse: _TypeAlias = AllocateExecutionResponse  # noqa: Y015
+
+@_typing.final
+class QuoteLimits(_message.Message):
+    """Automated Quotation Adjustments. A threshold of 0 is off, and one is breached by exceeding it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROOT_FIELD_NUMBER: _builtins.int
+    INTERVAL_FIELD_NUMBER: _builtins.int
+    PERCENTAGE_FIELD_NUMBER: _builtins.int
+    VOLUME_FIELD_NUMBER: _builtins.int
+    DELTA_FIELD_NUMBER: _builtins.int
+    VEGA_FIELD_NUMBER: _builtins.int
+    root: _builtins.str
+    """One class; empty for each that has none of its own."""
+    interval: _builtins.int
+    """From 100 ms to 30 s; 0 is 1 s."""
+    percentage: _builtins.int
+    """The sum of each execution's percentage of its quote's size."""
+    volume: _builtins.int
+    """Contracts executed."""
+    delta: _builtins.int
+    """Calls bought and puts sold, against calls sold and puts bought."""
+    vega: _builtins.int
+    """Contracts bought against contracts sold."""
+    def __init__(
+        self,
+        *,
+        root: _builtins.str = ...,
+        interval: _builtins.int = ...,
+        percentage: _builtins.int = ...,
+        volume: _builtins.int = ...,
+        delta: _builtins.int = ...,
+        vega: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["delta", b"delta", "interval", b"interval", "percentage", b"percentage", "root", b"root", "vega", b"vega", "volume", b"volume"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___QuoteLimits: _TypeAlias = QuoteLimits  # noqa: Y015

@@ -88,6 +88,31 @@ class OrderEntryServiceStub:
                 request_serializer=exchange_dot_v1_dot_order__entry__pb2.StreamDropCopyRequest.SerializeToString,
                 response_deserializer=exchange_dot_v1_dot_order__entry__pb2.StreamDropCopyResponse.FromString,
                 _registered_method=True)
+        self.KillSwitch = channel.unary_unary(
+                '/exchange.v1.OrderEntryService/KillSwitch',
+                request_serializer=exchange_dot_v1_dot_order__entry__pb2.KillSwitchRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_order__entry__pb2.KillSwitchResponse.FromString,
+                _registered_method=True)
+        self.SetQuoteLimits = channel.unary_unary(
+                '/exchange.v1.OrderEntryService/SetQuoteLimits',
+                request_serializer=exchange_dot_v1_dot_order__entry__pb2.SetQuoteLimitsRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_order__entry__pb2.SetQuoteLimitsResponse.FromString,
+                _registered_method=True)
+        self.ReenterQuotes = channel.unary_unary(
+                '/exchange.v1.OrderEntryService/ReenterQuotes',
+                request_serializer=exchange_dot_v1_dot_order__entry__pb2.ReenterQuotesRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_order__entry__pb2.ReenterQuotesResponse.FromString,
+                _registered_method=True)
+        self.GetRisk = channel.unary_unary(
+                '/exchange.v1.OrderEntryService/GetRisk',
+                request_serializer=exchange_dot_v1_dot_order__entry__pb2.GetRiskRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_order__entry__pb2.GetRiskResponse.FromString,
+                _registered_method=True)
+        self.AllocateExecution = channel.unary_unary(
+                '/exchange.v1.OrderEntryService/AllocateExecution',
+                request_serializer=exchange_dot_v1_dot_order__entry__pb2.AllocateExecutionRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_order__entry__pb2.AllocateExecutionResponse.FromString,
+                _registered_method=True)
 
 
 class OrderEntryServiceServicer:
@@ -169,6 +194,41 @@ class OrderEntryServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def KillSwitch(self, request, context):
+        """Cancels all the caller's orders, and refuses new ones until Market Operations allows re-entry.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SetQuoteLimits(self, request, context):
+        """Sets the thresholds beyond which the caller's quotes in a class are removed. Market Makers only.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReenterQuotes(self, request, context):
+        """Lets the caller quote again after a threshold removed its quotes. Market Makers only.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetRisk(self, request, context):
+        """The caller's restrictions and quote thresholds.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AllocateExecution(self, request, context):
+        """Shares out one of the caller's executions among accounts, in place of any earlier allocation.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_OrderEntryServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -221,6 +281,31 @@ def add_OrderEntryServiceServicer_to_server(servicer, server):
                     servicer.StreamDropCopy,
                     request_deserializer=exchange_dot_v1_dot_order__entry__pb2.StreamDropCopyRequest.FromString,
                     response_serializer=exchange_dot_v1_dot_order__entry__pb2.StreamDropCopyResponse.SerializeToString,
+            ),
+            'KillSwitch': grpc.unary_unary_rpc_method_handler(
+                    servicer.KillSwitch,
+                    request_deserializer=exchange_dot_v1_dot_order__entry__pb2.KillSwitchRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_order__entry__pb2.KillSwitchResponse.SerializeToString,
+            ),
+            'SetQuoteLimits': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetQuoteLimits,
+                    request_deserializer=exchange_dot_v1_dot_order__entry__pb2.SetQuoteLimitsRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_order__entry__pb2.SetQuoteLimitsResponse.SerializeToString,
+            ),
+            'ReenterQuotes': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReenterQuotes,
+                    request_deserializer=exchange_dot_v1_dot_order__entry__pb2.ReenterQuotesRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_order__entry__pb2.ReenterQuotesResponse.SerializeToString,
+            ),
+            'GetRisk': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetRisk,
+                    request_deserializer=exchange_dot_v1_dot_order__entry__pb2.GetRiskRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_order__entry__pb2.GetRiskResponse.SerializeToString,
+            ),
+            'AllocateExecution': grpc.unary_unary_rpc_method_handler(
+                    servicer.AllocateExecution,
+                    request_deserializer=exchange_dot_v1_dot_order__entry__pb2.AllocateExecutionRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_order__entry__pb2.AllocateExecutionResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -497,6 +582,141 @@ class OrderEntryService:
             '/exchange.v1.OrderEntryService/StreamDropCopy',
             exchange_dot_v1_dot_order__entry__pb2.StreamDropCopyRequest.SerializeToString,
             exchange_dot_v1_dot_order__entry__pb2.StreamDropCopyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def KillSwitch(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OrderEntryService/KillSwitch',
+            exchange_dot_v1_dot_order__entry__pb2.KillSwitchRequest.SerializeToString,
+            exchange_dot_v1_dot_order__entry__pb2.KillSwitchResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetQuoteLimits(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OrderEntryService/SetQuoteLimits',
+            exchange_dot_v1_dot_order__entry__pb2.SetQuoteLimitsRequest.SerializeToString,
+            exchange_dot_v1_dot_order__entry__pb2.SetQuoteLimitsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReenterQuotes(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OrderEntryService/ReenterQuotes',
+            exchange_dot_v1_dot_order__entry__pb2.ReenterQuotesRequest.SerializeToString,
+            exchange_dot_v1_dot_order__entry__pb2.ReenterQuotesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetRisk(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OrderEntryService/GetRisk',
+            exchange_dot_v1_dot_order__entry__pb2.GetRiskRequest.SerializeToString,
+            exchange_dot_v1_dot_order__entry__pb2.GetRiskResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AllocateExecution(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OrderEntryService/AllocateExecution',
+            exchange_dot_v1_dot_order__entry__pb2.AllocateExecutionRequest.SerializeToString,
+            exchange_dot_v1_dot_order__entry__pb2.AllocateExecutionResponse.FromString,
             options,
             channel_credentials,
             insecure,

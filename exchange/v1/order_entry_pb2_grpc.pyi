@@ -61,6 +61,16 @@ class OrderEntryServiceStub:
     """
     StreamDropCopy: _grpc.UnaryStreamMultiCallable[_order_entry_pb2.StreamDropCopyRequest, _order_entry_pb2.StreamDropCopyResponse]
     """The same for all the members of the caller's firm. It needs the drop-copy role."""
+    KillSwitch: _grpc.UnaryUnaryMultiCallable[_order_entry_pb2.KillSwitchRequest, _order_entry_pb2.KillSwitchResponse]
+    """Cancels all the caller's orders, and refuses new ones until Market Operations allows re-entry."""
+    SetQuoteLimits: _grpc.UnaryUnaryMultiCallable[_order_entry_pb2.SetQuoteLimitsRequest, _order_entry_pb2.SetQuoteLimitsResponse]
+    """Sets the thresholds beyond which the caller's quotes in a class are removed. Market Makers only."""
+    ReenterQuotes: _grpc.UnaryUnaryMultiCallable[_order_entry_pb2.ReenterQuotesRequest, _order_entry_pb2.ReenterQuotesResponse]
+    """Lets the caller quote again after a threshold removed its quotes. Market Makers only."""
+    GetRisk: _grpc.UnaryUnaryMultiCallable[_order_entry_pb2.GetRiskRequest, _order_entry_pb2.GetRiskResponse]
+    """The caller's restrictions and quote thresholds."""
+    AllocateExecution: _grpc.UnaryUnaryMultiCallable[_order_entry_pb2.AllocateExecutionRequest, _order_entry_pb2.AllocateExecutionResponse]
+    """Shares out one of the caller's executions among accounts, in place of any earlier allocation."""
 
 @_typing.type_check_only
 class OrderEntryServiceAsyncStub(OrderEntryServiceStub):
@@ -95,6 +105,16 @@ class OrderEntryServiceAsyncStub(OrderEntryServiceStub):
     """
     StreamDropCopy: _aio.UnaryStreamMultiCallable[_order_entry_pb2.StreamDropCopyRequest, _order_entry_pb2.StreamDropCopyResponse]  # type: ignore[assignment]
     """The same for all the members of the caller's firm. It needs the drop-copy role."""
+    KillSwitch: _aio.UnaryUnaryMultiCallable[_order_entry_pb2.KillSwitchRequest, _order_entry_pb2.KillSwitchResponse]  # type: ignore[assignment]
+    """Cancels all the caller's orders, and refuses new ones until Market Operations allows re-entry."""
+    SetQuoteLimits: _aio.UnaryUnaryMultiCallable[_order_entry_pb2.SetQuoteLimitsRequest, _order_entry_pb2.SetQuoteLimitsResponse]  # type: ignore[assignment]
+    """Sets the thresholds beyond which the caller's quotes in a class are removed. Market Makers only."""
+    ReenterQuotes: _aio.UnaryUnaryMultiCallable[_order_entry_pb2.ReenterQuotesRequest, _order_entry_pb2.ReenterQuotesResponse]  # type: ignore[assignment]
+    """Lets the caller quote again after a threshold removed its quotes. Market Makers only."""
+    GetRisk: _aio.UnaryUnaryMultiCallable[_order_entry_pb2.GetRiskRequest, _order_entry_pb2.GetRiskResponse]  # type: ignore[assignment]
+    """The caller's restrictions and quote thresholds."""
+    AllocateExecution: _aio.UnaryUnaryMultiCallable[_order_entry_pb2.AllocateExecutionRequest, _order_entry_pb2.AllocateExecutionResponse]  # type: ignore[assignment]
+    """Shares out one of the caller's executions among accounts, in place of any earlier allocation."""
 
 class OrderEntryServiceServicer(metaclass=_abc_1.ABCMeta):
     """Every answer is sent only once it is committed. A caller sees and touches only its own orders.
@@ -186,5 +206,45 @@ class OrderEntryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_order_entry_pb2.StreamDropCopyResponse], _abc.AsyncIterator[_order_entry_pb2.StreamDropCopyResponse]]:
         """The same for all the members of the caller's firm. It needs the drop-copy role."""
+
+    @_abc_1.abstractmethod
+    def KillSwitch(
+        self,
+        request: _order_entry_pb2.KillSwitchRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_entry_pb2.KillSwitchResponse, _abc.Awaitable[_order_entry_pb2.KillSwitchResponse]]:
+        """Cancels all the caller's orders, and refuses new ones until Market Operations allows re-entry."""
+
+    @_abc_1.abstractmethod
+    def SetQuoteLimits(
+        self,
+        request: _order_entry_pb2.SetQuoteLimitsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_entry_pb2.SetQuoteLimitsResponse, _abc.Awaitable[_order_entry_pb2.SetQuoteLimitsResponse]]:
+        """Sets the thresholds beyond which the caller's quotes in a class are removed. Market Makers only."""
+
+    @_abc_1.abstractmethod
+    def ReenterQuotes(
+        self,
+        request: _order_entry_pb2.ReenterQuotesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_entry_pb2.ReenterQuotesResponse, _abc.Awaitable[_order_entry_pb2.ReenterQuotesResponse]]:
+        """Lets the caller quote again after a threshold removed its quotes. Market Makers only."""
+
+    @_abc_1.abstractmethod
+    def GetRisk(
+        self,
+        request: _order_entry_pb2.GetRiskRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_entry_pb2.GetRiskResponse, _abc.Awaitable[_order_entry_pb2.GetRiskResponse]]:
+        """The caller's restrictions and quote thresholds."""
+
+    @_abc_1.abstractmethod
+    def AllocateExecution(
+        self,
+        request: _order_entry_pb2.AllocateExecutionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_entry_pb2.AllocateExecutionResponse, _abc.Awaitable[_order_entry_pb2.AllocateExecutionResponse]]:
+        """Shares out one of the caller's executions among accounts, in place of any earlier allocation."""
 
 def add_OrderEntryServiceServicer_to_server(servicer: OrderEntryServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

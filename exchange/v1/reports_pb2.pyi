@@ -3,9 +3,11 @@
 isort:skip_file
 Orders, and the reports that tell a member what became of them."""
 
+from collections import abc as _abc
 from exchange.v1 import types_pb2 as _types_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
@@ -86,6 +88,16 @@ class _ReportKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ReportKind
     """`venue` gave no usable answer for `size`, which stays away until it or an operator does."""
     REPORT_KIND_QUOTE_WITHDRAWN: _ReportKind.ValueType  # 14
     """One side of a quote was removed, other than by the next quote. See `cancel_reason`."""
+    REPORT_KIND_HELD: _ReportKind.ValueType  # 15
+    """An order waits for an opening or, as a stop, for its election."""
+    REPORT_KIND_ELECTED: _ReportKind.ValueType  # 16
+    """A stop was elected."""
+    REPORT_KIND_ALLOCATED: _ReportKind.ValueType  # 17
+    """An execution was allocated to accounts. See `execution`."""
+    REPORT_KIND_RESTRICTED: _ReportKind.ValueType  # 18
+    """The member may not enter orders, or quote. See `restriction`."""
+    REPORT_KIND_REENTERED: _ReportKind.ValueType  # 19
+    """A restriction was lifted."""
 
 class ReportKind(_ReportKind, metaclass=_ReportKindEnumTypeWrapper):
     """What a report tells."""
@@ -120,27 +132,17 @@ REPORT_KIND_ROUTE_STUCK: ReportKind.ValueType  # 13
 """`venue` gave no usable answer for `size`, which stays away until it or an operator does."""
 REPORT_KIND_QUOTE_WITHDRAWN: ReportKind.ValueType  # 14
 """One side of a quote was removed, other than by the next quote. See `cancel_reason`."""
+REPORT_KIND_HELD: ReportKind.ValueType  # 15
+"""An order waits for an opening or, as a stop, for its election."""
+REPORT_KIND_ELECTED: ReportKind.ValueType  # 16
+"""A stop was elected."""
+REPORT_KIND_ALLOCATED: ReportKind.ValueType  # 17
+"""An execution was allocated to accounts. See `execution`."""
+REPORT_KIND_RESTRICTED: ReportKind.ValueType  # 18
+"""The member may not enter orders, or quote. See `restriction`."""
+REPORT_KIND_REENTERED: ReportKind.ValueType  # 19
+"""A restriction was lifted."""
 Global___ReportKind: _TypeAlias = ReportKind  # noqa: Y015
-
-class _Liquidity:
-    ValueType = _typing.NewType("ValueType", _builtins.int)
-    V: _TypeAlias = ValueType  # noqa: Y015
-
-class _LiquidityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Liquidity.ValueType], _builtins.type):
-    DESCRIPTOR: _descriptor.EnumDescriptor
-    LIQUIDITY_UNSPECIFIED: _Liquidity.ValueType  # 0
-    LIQUIDITY_MAKER: _Liquidity.ValueType  # 1
-    LIQUIDITY_TAKER: _Liquidity.ValueType  # 2
-    LIQUIDITY_ROUTED: _Liquidity.ValueType  # 3
-
-class Liquidity(_Liquidity, metaclass=_LiquidityEnumTypeWrapper):
-    """A party's part in an execution."""
-
-LIQUIDITY_UNSPECIFIED: Liquidity.ValueType  # 0
-LIQUIDITY_MAKER: Liquidity.ValueType  # 1
-LIQUIDITY_TAKER: Liquidity.ValueType  # 2
-LIQUIDITY_ROUTED: Liquidity.ValueType  # 3
-Global___Liquidity: _TypeAlias = Liquidity  # noqa: Y015
 
 @_typing.final
 class OrderTerms(_message.Message):
@@ -162,6 +164,16 @@ class OrderTerms(_message.Message):
     DISPLAY_SIZE_FIELD_NUMBER: _builtins.int
     PREFERRED_FIELD_NUMBER: _builtins.int
     ATTRIBUTABLE_FIELD_NUMBER: _builtins.int
+    STOP_PRICE_FIELD_NUMBER: _builtins.int
+    EXPIRE_DATE_FIELD_NUMBER: _builtins.int
+    ADD_LIQUIDITY_FIELD_NUMBER: _builtins.int
+    REFRESH_FIELD_NUMBER: _builtins.int
+    REFRESH_RANGE_FIELD_NUMBER: _builtins.int
+    TIMED_CANCEL_FIELD_NUMBER: _builtins.int
+    POSITION_EFFECT_FIELD_NUMBER: _builtins.int
+    ACCOUNT_FIELD_NUMBER: _builtins.int
+    GIVE_UP_FIELD_NUMBER: _builtins.int
+    CMTA_FIELD_NUMBER: _builtins.int
     client_order_id: _builtins.str
     """The member's own id, of up to 64 characters. It is remembered for the business day, and while the
     order is open. Sending it again with the same terms gives the first outcome, and creates nothing.
@@ -186,6 +198,24 @@ class OrderTerms(_message.Message):
     """The Preferred Market Maker."""
     attributable: _builtins.bool
     """The Order Feed names the member."""
+    stop_price: _builtins.int
+    """Makes it a Stop Order or, with a limit, a Stop Limit Order."""
+    expire_date: _builtins.str
+    """The last day of a GTD order."""
+    add_liquidity: _types_pb2.PostOnly.ValueType
+    """Makes it an Add Liquidity Order. Unspecified is off."""
+    refresh: _types_pb2.Refresh.ValueType
+    """When a Reserve Order is refreshed. Unspecified is once its display is exhausted."""
+    refresh_range: _builtins.int
+    """Each refresh is random, within this many contracts of `display_size`."""
+    timed_cancel: _builtins.bool
+    """A Market Order is cancelled after the class's time-out, or by a halt."""
+    position_effect: _types_pb2.PositionEffect.ValueType
+    """Unspecified is to open."""
+    account: _builtins.str
+    """Clearing details, of up to 64 characters each: the account, the give-up firm and the CMTA firm."""
+    give_up: _builtins.str
+    cmta: _builtins.str
     def __init__(
         self,
         *,
@@ -203,10 +233,20 @@ class OrderTerms(_message.Message):
         display_size: _builtins.int = ...,
         preferred: _builtins.str = ...,
         attributable: _builtins.bool = ...,
+        stop_price: _builtins.int = ...,
+        expire_date: _builtins.str = ...,
+        add_liquidity: _types_pb2.PostOnly.ValueType = ...,
+        refresh: _types_pb2.Refresh.ValueType = ...,
+        refresh_range: _builtins.int = ...,
+        timed_cancel: _builtins.bool = ...,
+        position_effect: _types_pb2.PositionEffect.ValueType = ...,
+        account: _builtins.str = ...,
+        give_up: _builtins.str = ...,
+        cmta: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["all_or_none", b"all_or_none", "attributable", b"attributable", "capacity", b"capacity", "client_order_id", b"client_order_id", "display_size", b"display_size", "iso", b"iso", "order_type", b"order_type", "preferred", b"preferred", "price", b"price", "routing", b"routing", "series", b"series", "side", b"side", "size", b"size", "time_in_force", b"time_in_force"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "add_liquidity", b"add_liquidity", "all_or_none", b"all_or_none", "attributable", b"attributable", "capacity", b"capacity", "client_order_id", b"client_order_id", "cmta", b"cmta", "display_size", b"display_size", "expire_date", b"expire_date", "give_up", b"give_up", "iso", b"iso", "order_type", b"order_type", "position_effect", b"position_effect", "preferred", b"preferred", "price", b"price", "refresh", b"refresh", "refresh_range", b"refresh_range", "routing", b"routing", "series", b"series", "side", b"side", "size", b"size", "stop_price", b"stop_price", "time_in_force", b"time_in_force", "timed_cancel", b"timed_cancel"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -232,6 +272,9 @@ class Order(_message.Message):
     BOOKED_PRICE_FIELD_NUMBER: _builtins.int
     DISPLAYED_PRICE_FIELD_NUMBER: _builtins.int
     SHOWN_FIELD_NUMBER: _builtins.int
+    HELD_FIELD_NUMBER: _builtins.int
+    AWAITS_ELECTION_FIELD_NUMBER: _builtins.int
+    PORT_FIELD_NUMBER: _builtins.int
     order_id: _builtins.str
     """The exchange's id."""
     member: _builtins.str
@@ -251,6 +294,12 @@ class Order(_message.Message):
     """The price at which it is displayed, while it rests."""
     shown: _builtins.int
     """The size displayed, while it rests."""
+    held: _builtins.bool
+    """It waits, neither displayed nor trading: for an opening, or for its election."""
+    awaits_election: _builtins.bool
+    """It is a stop that has not been elected."""
+    port: _types_pb2.Port.ValueType
+    """The port by whose limits it was judged."""
     @_builtins.property
     def terms(self) -> Global___OrderTerms:
         """As last replaced."""
@@ -270,10 +319,13 @@ class Order(_message.Message):
         booked_price: _builtins.int = ...,
         displayed_price: _builtins.int = ...,
         shown: _builtins.int = ...,
+        held: _builtins.bool = ...,
+        awaits_election: _builtins.bool = ...,
+        port: _types_pb2.Port.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["terms", b"terms"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["away", b"away", "booked_price", b"booked_price", "cancelled", b"cancelled", "displayed_price", b"displayed_price", "filled", b"filled", "filled_value", b"filled_value", "member", b"member", "open", b"open", "order_id", b"order_id", "shown", b"shown", "status", b"status", "terms", b"terms"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["awaits_election", b"awaits_election", "away", b"away", "booked_price", b"booked_price", "cancelled", b"cancelled", "displayed_price", b"displayed_price", "filled", b"filled", "filled_value", b"filled_value", "held", b"held", "member", b"member", "open", b"open", "order_id", b"order_id", "port", b"port", "shown", b"shown", "status", b"status", "terms", b"terms"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -288,21 +340,34 @@ class Execution(_message.Message):
     EXECUTION_ID_FIELD_NUMBER: _builtins.int
     TRADE_ID_FIELD_NUMBER: _builtins.int
     LIQUIDITY_FIELD_NUMBER: _builtins.int
+    FEE_FIELD_NUMBER: _builtins.int
+    MARKETING_FEE_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
     execution_id: _builtins.str
     """Unique among all fills. The two sides of a trade have different ones."""
     trade_id: _builtins.str
     """The same for both sides, and on the trades feed. Empty for a fill at an away market."""
-    liquidity: Global___Liquidity.ValueType
+    liquidity: _types_pb2.Liquidity.ValueType
+    fee: _builtins.int
+    """For the whole fill, as a price. A negative fee is a rebate."""
+    marketing_fee: _builtins.int
+    @_builtins.property
+    def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___AccountShare]:
+        """Only in a report of its allocation."""
+
     def __init__(
         self,
         *,
         execution_id: _builtins.str = ...,
         trade_id: _builtins.str = ...,
-        liquidity: Global___Liquidity.ValueType = ...,
+        liquidity: _types_pb2.Liquidity.ValueType = ...,
+        fee: _builtins.int = ...,
+        marketing_fee: _builtins.int = ...,
+        shares: _abc.Iterable[Global___AccountShare] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["execution_id", b"execution_id", "liquidity", b"liquidity", "trade_id", b"trade_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["execution_id", b"execution_id", "fee", b"fee", "liquidity", b"liquidity", "marketing_fee", b"marketing_fee", "shares", b"shares", "trade_id", b"trade_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -330,6 +395,7 @@ class ExecutionReport(_message.Message):
     REJECTION_FIELD_NUMBER: _builtins.int
     CANCEL_REASON_FIELD_NUMBER: _builtins.int
     DUE_FIELD_NUMBER: _builtins.int
+    RESTRICTION_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Counts a member's reports, or those of a firm's drop copy, from 1 without gaps."""
     time: _builtins.int
@@ -355,6 +421,8 @@ class ExecutionReport(_message.Message):
     def execution(self) -> Global___Execution: ...
     @_builtins.property
     def rejection(self) -> _types_pb2.Rejection: ...
+    @_builtins.property
+    def restriction(self) -> Global___MemberRestriction: ...
     def __init__(
         self,
         *,
@@ -374,11 +442,74 @@ class ExecutionReport(_message.Message):
         rejection: _types_pb2.Rejection | None = ...,
         cancel_reason: _types_pb2.CancelReason.ValueType = ...,
         due: _builtins.int = ...,
+        restriction: Global___MemberRestriction | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["execution", b"execution", "order", b"order", "rejection", b"rejection"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["execution", b"execution", "order", b"order", "rejection", b"rejection", "restriction", b"restriction"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_reason", b"cancel_reason", "due", b"due", "execution", b"execution", "kind", b"kind", "member", b"member", "order", b"order", "price", b"price", "rejection", b"rejection", "route_id", b"route_id", "rule", b"rule", "sequence", b"sequence", "series", b"series", "side", b"side", "size", b"size", "time", b"time", "venue", b"venue"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_reason", b"cancel_reason", "due", b"due", "execution", b"execution", "kind", b"kind", "member", b"member", "order", b"order", "price", b"price", "rejection", b"rejection", "restriction", b"restriction", "route_id", b"route_id", "rule", b"rule", "sequence", b"sequence", "series", b"series", "side", b"side", "size", b"size", "time", b"time", "venue", b"venue"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ExecutionReport: _TypeAlias = ExecutionReport  # noqa: Y015
+
+@_typing.final
+class AccountShare(_message.Message):
+    """The part of an execution that is to clear in one account."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SIZE_FIELD_NUMBER: _builtins.int
+    ACCOUNT_FIELD_NUMBER: _builtins.int
+    GIVE_UP_FIELD_NUMBER: _builtins.int
+    CMTA_FIELD_NUMBER: _builtins.int
+    POSITION_EFFECT_FIELD_NUMBER: _builtins.int
+    size: _builtins.int
+    account: _builtins.str
+    give_up: _builtins.str
+    cmta: _builtins.str
+    position_effect: _types_pb2.PositionEffect.ValueType
+    def __init__(
+        self,
+        *,
+        size: _builtins.int = ...,
+        account: _builtins.str = ...,
+        give_up: _builtins.str = ...,
+        cmta: _builtins.str = ...,
+        position_effect: _types_pb2.PositionEffect.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "cmta", b"cmta", "give_up", b"give_up", "position_effect", b"position_effect", "size", b"size"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AccountShare: _TypeAlias = AccountShare  # noqa: Y015
+
+@_typing.final
+class MemberRestriction(_message.Message):
+    """Something that a member may not do for now."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RESTRICTION_FIELD_NUMBER: _builtins.int
+    ROOT_FIELD_NUMBER: _builtins.int
+    TEXT_FIELD_NUMBER: _builtins.int
+    restriction: _types_pb2.Restriction.ValueType
+    root: _builtins.str
+    """The class, if it concerns only one."""
+    text: _builtins.str
+    """The cause, in the report that announces it."""
+    def __init__(
+        self,
+        *,
+        restriction: _types_pb2.Restriction.ValueType = ...,
+        root: _builtins.str = ...,
+        text: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["restriction", b"restriction", "root", b"root", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MemberRestriction: _TypeAlias = MemberRestriction  # noqa: Y015

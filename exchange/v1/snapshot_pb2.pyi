@@ -6,7 +6,6 @@ The whole state of the exchange after one batch. Equal states give equal bytes."
 from collections import abc as _abc
 from exchange.v1 import commands_pb2 as _commands_pb2
 from exchange.v1 import journal_pb2 as _journal_pb2
-from exchange.v1 import market_data_pb2 as _market_data_pb2
 from exchange.v1 import types_pb2 as _types_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -43,6 +42,26 @@ class Snapshot(_message.Message):
         HALTED_FIELD_NUMBER: _builtins.int
         HALT_CAUSE_FIELD_NUMBER: _builtins.int
         TRADES_FIELD_NUMBER: _builtins.int
+        MAX_SIZE_FIELD_NUMBER: _builtins.int
+        MIN_QUOTE_SIZE_FIELD_NUMBER: _builtins.int
+        MARKET_ORDER_TIMEOUT_FIELD_NUMBER: _builtins.int
+        PRICE_PROTECTION_FIELD_NUMBER: _builtins.int
+        PRICE_PROTECTION_AMOUNT_FIELD_NUMBER: _builtins.int
+        MAX_MARKET_SPREAD_FIELD_NUMBER: _builtins.int
+        TRADE_RANGE_FIELD_NUMBER: _builtins.int
+        TRADE_RANGE_LOW_FIELD_NUMBER: _builtins.int
+        TRADE_RANGE_MIDDLE_FIELD_NUMBER: _builtins.int
+        TRADE_RANGE_PERCENT_FIELD_NUMBER: _builtins.int
+        POSTING_PERIOD_FIELD_NUMBER: _builtins.int
+        MAX_TRADE_RANGES_FIELD_NUMBER: _builtins.int
+        IMBALANCE_TIMER_FIELD_NUMBER: _builtins.int
+        EXTRA_IMBALANCES_FIELD_NUMBER: _builtins.int
+        OPENING_RANGE_FIELD_NUMBER: _builtins.int
+        QUALITY_WIDTH_FIELD_NUMBER: _builtins.int
+        SEED_FIELD_NUMBER: _builtins.int
+        SESSION_FIELD_NUMBER: _builtins.int
+        LIMIT_STATE_FIELD_NUMBER: _builtins.int
+        FAST_FIELD_NUMBER: _builtins.int
         root: _builtins.str
         underlying: _builtins.str
         increments: _builtins.str
@@ -52,6 +71,26 @@ class Snapshot(_message.Message):
         halted: _builtins.bool
         halt_cause: _builtins.str
         trades: _builtins.int
+        max_size: _builtins.int
+        min_quote_size: _builtins.int
+        market_order_timeout: _builtins.int
+        price_protection: _builtins.bool
+        price_protection_amount: _builtins.int
+        max_market_spread: _builtins.int
+        trade_range: _builtins.bool
+        trade_range_low: _builtins.int
+        trade_range_middle: _builtins.int
+        trade_range_percent: _builtins.int
+        posting_period: _builtins.int
+        max_trade_ranges: _builtins.int
+        imbalance_timer: _builtins.int
+        extra_imbalances: _builtins.int
+        opening_range: _builtins.int
+        quality_width: _builtins.int
+        seed: _builtins.int
+        session: _types_pb2.Session.ValueType
+        limit_state: _types_pb2.LimitState.ValueType
+        fast: _builtins.bool
         def __init__(
             self,
             *,
@@ -64,10 +103,30 @@ class Snapshot(_message.Message):
             halted: _builtins.bool = ...,
             halt_cause: _builtins.str = ...,
             trades: _builtins.int = ...,
+            max_size: _builtins.int = ...,
+            min_quote_size: _builtins.int = ...,
+            market_order_timeout: _builtins.int = ...,
+            price_protection: _builtins.bool = ...,
+            price_protection_amount: _builtins.int = ...,
+            max_market_spread: _builtins.int = ...,
+            trade_range: _builtins.bool = ...,
+            trade_range_low: _builtins.int = ...,
+            trade_range_middle: _builtins.int = ...,
+            trade_range_percent: _builtins.int = ...,
+            posting_period: _builtins.int = ...,
+            max_trade_ranges: _builtins.int = ...,
+            imbalance_timer: _builtins.int = ...,
+            extra_imbalances: _builtins.int = ...,
+            opening_range: _builtins.int = ...,
+            quality_width: _builtins.int = ...,
+            seed: _builtins.int = ...,
+            session: _types_pb2.Session.ValueType = ...,
+            limit_state: _types_pb2.LimitState.ValueType = ...,
+            fast: _builtins.bool = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["halt_cause", b"halt_cause", "halted", b"halted", "increments", b"increments", "pmm", b"pmm", "pro_rata", b"pro_rata", "root", b"root", "route_timer", b"route_timer", "trades", b"trades", "underlying", b"underlying"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["extra_imbalances", b"extra_imbalances", "fast", b"fast", "halt_cause", b"halt_cause", "halted", b"halted", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "limit_state", b"limit_state", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "root", b"root", "route_timer", b"route_timer", "seed", b"seed", "session", b"session", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "trades", b"trades", "underlying", b"underlying"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -81,8 +140,18 @@ class Snapshot(_message.Message):
         STAMPS_FIELD_NUMBER: _builtins.int
         BIDS_FIELD_NUMBER: _builtins.int
         OFFERS_FIELD_NUMBER: _builtins.int
+        STATE_FIELD_NUMBER: _builtins.int
+        HALTED_FIELD_NUMBER: _builtins.int
+        HALT_CAUSE_FIELD_NUMBER: _builtins.int
+        CLOSING_ONLY_FIELD_NUMBER: _builtins.int
+        OPENS_WITHOUT_QUOTE_FIELD_NUMBER: _builtins.int
         symbol: _builtins.str
         stamps: _builtins.int
+        state: _types_pb2.TradingState.ValueType
+        halted: _builtins.bool
+        halt_cause: _builtins.str
+        closing_only: _builtins.bool
+        opens_without_quote: _builtins.bool
         @_builtins.property
         def bids(self) -> Global___Snapshot.Book: ...
         @_builtins.property
@@ -94,10 +163,15 @@ class Snapshot(_message.Message):
             stamps: _builtins.int = ...,
             bids: Global___Snapshot.Book | None = ...,
             offers: Global___Snapshot.Book | None = ...,
+            state: _types_pb2.TradingState.ValueType = ...,
+            halted: _builtins.bool = ...,
+            halt_cause: _builtins.str = ...,
+            closing_only: _builtins.bool = ...,
+            opens_without_quote: _builtins.bool = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["bids", b"bids", "offers", b"offers"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["bids", b"bids", "offers", b"offers", "stamps", b"stamps", "symbol", b"symbol"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["bids", b"bids", "closing_only", b"closing_only", "halt_cause", b"halt_cause", "halted", b"halted", "offers", b"offers", "opens_without_quote", b"opens_without_quote", "stamps", b"stamps", "state", b"state", "symbol", b"symbol"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -183,7 +257,7 @@ class Snapshot(_message.Message):
 
     @_typing.final
     class Interest(_message.Message):
-        """What orders and quotes have in common. A `stamp` of 0 means that it does not rest."""
+        """What orders and quotes have in common. Its `stamp` is 0 unless it is in the book, or a stop."""
 
         DESCRIPTOR: _descriptor.Descriptor
 
@@ -195,6 +269,8 @@ class Snapshot(_message.Message):
         DISPLAYED_FIELD_NUMBER: _builtins.int
         SHOWN_FIELD_NUMBER: _builtins.int
         STAMP_FIELD_NUMBER: _builtins.int
+        OWN_LIMIT_FIELD_NUMBER: _builtins.int
+        RANGES_FIELD_NUMBER: _builtins.int
         limit: _builtins.int
         total: _builtins.int
         open: _builtins.int
@@ -203,6 +279,8 @@ class Snapshot(_message.Message):
         displayed: _builtins.int
         shown: _builtins.int
         stamp: _builtins.int
+        own_limit: _builtins.int
+        ranges: _builtins.int
         def __init__(
             self,
             *,
@@ -214,10 +292,12 @@ class Snapshot(_message.Message):
             displayed: _builtins.int = ...,
             shown: _builtins.int = ...,
             stamp: _builtins.int = ...,
+            own_limit: _builtins.int = ...,
+            ranges: _builtins.int = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["booked", b"booked", "display_size", b"display_size", "displayed", b"displayed", "limit", b"limit", "open", b"open", "shown", b"shown", "stamp", b"stamp", "total", b"total"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["booked", b"booked", "display_size", b"display_size", "displayed", b"displayed", "limit", b"limit", "open", b"open", "own_limit", b"own_limit", "ranges", b"ranges", "shown", b"shown", "stamp", b"stamp", "total", b"total"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -230,8 +310,10 @@ class Snapshot(_message.Message):
         MEMBER_FIELD_NUMBER: _builtins.int
         INTEREST_FIELD_NUMBER: _builtins.int
         CANCEL_IF_REPRICED_FIELD_NUMBER: _builtins.int
+        POST_ONLY_FIELD_NUMBER: _builtins.int
         member: _builtins.str
         cancel_if_repriced: _builtins.bool
+        post_only: _types_pb2.PostOnly.ValueType
         @_builtins.property
         def interest(self) -> Global___Snapshot.Interest: ...
         def __init__(
@@ -240,10 +322,11 @@ class Snapshot(_message.Message):
             member: _builtins.str = ...,
             interest: Global___Snapshot.Interest | None = ...,
             cancel_if_repriced: _builtins.bool = ...,
+            post_only: _types_pb2.PostOnly.ValueType = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["interest", b"interest"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_if_repriced", b"cancel_if_repriced", "interest", b"interest", "member", b"member"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_if_repriced", b"cancel_if_repriced", "interest", b"interest", "member", b"member", "post_only", b"post_only"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -260,21 +343,28 @@ class Snapshot(_message.Message):
         ROUTES_SENT_FIELD_NUMBER: _builtins.int
         WATCHING_FIELD_NUMBER: _builtins.int
         PENDING_CANCEL_FIELD_NUMBER: _builtins.int
+        STOP_FIELD_NUMBER: _builtins.int
+        DNR_TODAY_FIELD_NUMBER: _builtins.int
         SIZE_FIELD_NUMBER: _builtins.int
         CANCELLED_FIELD_NUMBER: _builtins.int
         FILLED_VALUE_FIELD_NUMBER: _builtins.int
         AWAY_FILLS_FIELD_NUMBER: _builtins.int
+        STOP_PRICE_FIELD_NUMBER: _builtins.int
         filled: _builtins.int
         away: _builtins.int
         routes_sent: _builtins.int
         watching: _builtins.bool
         """It is a SRCH order that waits for an away market."""
         pending_cancel: _types_pb2.CancelReason.ValueType
+        stop: _builtins.int
+        """Signed; 0 unless it is a stop that has not been elected."""
+        dnr_today: _builtins.bool
         size: _builtins.int
         """The rest is for reports."""
         cancelled: _builtins.int
         filled_value: _builtins.int
         away_fills: _builtins.int
+        stop_price: _builtins.int
         @_builtins.property
         def terms(self) -> _commands_pb2.Command.NewOrder: ...
         @_builtins.property
@@ -289,14 +379,17 @@ class Snapshot(_message.Message):
             routes_sent: _builtins.int = ...,
             watching: _builtins.bool = ...,
             pending_cancel: _types_pb2.CancelReason.ValueType = ...,
+            stop: _builtins.int = ...,
+            dnr_today: _builtins.bool = ...,
             size: _builtins.int = ...,
             cancelled: _builtins.int = ...,
             filled_value: _builtins.int = ...,
             away_fills: _builtins.int = ...,
+            stop_price: _builtins.int = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["interest", b"interest", "terms", b"terms"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["away", b"away", "away_fills", b"away_fills", "cancelled", b"cancelled", "filled", b"filled", "filled_value", b"filled_value", "interest", b"interest", "pending_cancel", b"pending_cancel", "routes_sent", b"routes_sent", "size", b"size", "terms", b"terms", "watching", b"watching"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["away", b"away", "away_fills", b"away_fills", "cancelled", b"cancelled", "dnr_today", b"dnr_today", "filled", b"filled", "filled_value", b"filled_value", "interest", b"interest", "pending_cancel", b"pending_cancel", "routes_sent", b"routes_sent", "size", b"size", "stop", b"stop", "stop_price", b"stop_price", "terms", b"terms", "watching", b"watching"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -335,27 +428,257 @@ class Snapshot(_message.Message):
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
     @_typing.final
+    class Timer(_message.Message):
+        """A running timer."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        DUE_FIELD_NUMBER: _builtins.int
+        ROUTE_FIELD_NUMBER: _builtins.int
+        POSTING_FIELD_NUMBER: _builtins.int
+        MARKET_ORDER_FIELD_NUMBER: _builtins.int
+        OPENING_FIELD_NUMBER: _builtins.int
+        due: _builtins.int
+        market_order: _builtins.str
+        """The id of a Market Order with a timed cancel."""
+        @_builtins.property
+        def route(self) -> Global___Snapshot.RouteTimer: ...
+        @_builtins.property
+        def posting(self) -> Global___Snapshot.PostingTimer: ...
+        @_builtins.property
+        def opening(self) -> Global___Snapshot.OpeningTimer: ...
+        def __init__(
+            self,
+            *,
+            due: _builtins.int = ...,
+            route: Global___Snapshot.RouteTimer | None = ...,
+            posting: Global___Snapshot.PostingTimer | None = ...,
+            market_order: _builtins.str = ...,
+            opening: Global___Snapshot.OpeningTimer | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["kind", b"kind", "market_order", b"market_order", "opening", b"opening", "posting", b"posting", "route", b"route"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["due", b"due", "kind", b"kind", "market_order", b"market_order", "opening", b"opening", "posting", b"posting", "route", b"route"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["route", "posting", "market_order", "opening"]  # noqa: Y015
+        _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
+        def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
+
+    @_typing.final
     class RouteTimer(_message.Message):
-        """A running Route Timer."""
+        """Whose Route Timer it is."""
 
         DESCRIPTOR: _descriptor.Descriptor
 
         ORDER_ID_FIELD_NUMBER: _builtins.int
-        DUE_FIELD_NUMBER: _builtins.int
         ROUTING_RULE_FIELD_NUMBER: _builtins.int
         order_id: _builtins.str
-        due: _builtins.int
         routing_rule: _builtins.str
         def __init__(
             self,
             *,
             order_id: _builtins.str = ...,
-            due: _builtins.int = ...,
             routing_rule: _builtins.str = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["due", b"due", "order_id", b"order_id", "routing_rule", b"routing_rule"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["order_id", b"order_id", "routing_rule", b"routing_rule"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class PostingTimer(_message.Message):
+        """What is posted at the edge of its Acceptable Trade Range: an order, or else a side of a quote."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        SIDE_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        order_id: _builtins.str
+        series: _builtins.str
+        side: _types_pb2.Side.ValueType
+        member: _builtins.str
+        def __init__(
+            self,
+            *,
+            order_id: _builtins.str = ...,
+            series: _builtins.str = ...,
+            side: _types_pb2.Side.ValueType = ...,
+            member: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member", "order_id", b"order_id", "series", b"series", "side", b"side"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class OpeningTimer(_message.Message):
+        """A series in price discovery, and how many imbalance messages it has had."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SERIES_FIELD_NUMBER: _builtins.int
+        MESSAGES_FIELD_NUMBER: _builtins.int
+        series: _builtins.str
+        messages: _builtins.int
+        def __init__(
+            self,
+            *,
+            series: _builtins.str = ...,
+            messages: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["messages", b"messages", "series", b"series"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class LastTrade(_message.Message):
+        """The last trade of a series."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SERIES_FIELD_NUMBER: _builtins.int
+        TIME_FIELD_NUMBER: _builtins.int
+        TRADE_ID_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        OPENING_FIELD_NUMBER: _builtins.int
+        series: _builtins.str
+        time: _builtins.int
+        trade_id: _builtins.str
+        size: _builtins.int
+        price: _builtins.int
+        opening: _builtins.bool
+        def __init__(
+            self,
+            *,
+            series: _builtins.str = ...,
+            time: _builtins.int = ...,
+            trade_id: _builtins.str = ...,
+            size: _builtins.int = ...,
+            price: _builtins.int = ...,
+            opening: _builtins.bool = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["opening", b"opening", "price", b"price", "series", b"series", "size", b"size", "time", b"time", "trade_id", b"trade_id"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class MemberRisk(_message.Message):
+        """A member's limits, counts and restrictions."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        LIMITS_FIELD_NUMBER: _builtins.int
+        QUOTE_LIMITS_FIELD_NUMBER: _builtins.int
+        WINDOWS_FIELD_NUMBER: _builtins.int
+        RESTRICTIONS_FIELD_NUMBER: _builtins.int
+        @_builtins.property
+        def limits(self) -> _commands_pb2.Command.SetMemberLimits: ...
+        @_builtins.property
+        def quote_limits(self) -> _containers.RepeatedCompositeFieldContainer[_commands_pb2.Command.SetQuoteLimits]: ...
+        @_builtins.property
+        def windows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.Window]: ...
+        @_builtins.property
+        def restrictions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.Restricted]:
+            """In the order that they began."""
+
+        def __init__(
+            self,
+            *,
+            limits: _commands_pb2.Command.SetMemberLimits | None = ...,
+            quote_limits: _abc.Iterable[_commands_pb2.Command.SetQuoteLimits] | None = ...,
+            windows: _abc.Iterable[Global___Snapshot.Window] | None = ...,
+            restrictions: _abc.Iterable[Global___Snapshot.Restricted] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits", "quote_limits", b"quote_limits", "restrictions", b"restrictions", "windows", b"windows"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Window(_message.Message):
+        """A total over a rolling interval, as its entries."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        ROOT_FIELD_NUMBER: _builtins.int
+        COUNTED_FIELD_NUMBER: _builtins.int
+        TIMES_FIELD_NUMBER: _builtins.int
+        AMOUNTS_FIELD_NUMBER: _builtins.int
+        root: _builtins.str
+        counted: _builtins.str
+        @_builtins.property
+        def times(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+        @_builtins.property
+        def amounts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+        def __init__(
+            self,
+            *,
+            root: _builtins.str = ...,
+            counted: _builtins.str = ...,
+            times: _abc.Iterable[_builtins.int] | None = ...,
+            amounts: _abc.Iterable[_builtins.int] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["amounts", b"amounts", "counted", b"counted", "root", b"root", "times", b"times"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Restricted(_message.Message):
+        """One restriction of a member."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        ROOT_FIELD_NUMBER: _builtins.int
+        RESTRICTION_FIELD_NUMBER: _builtins.int
+        root: _builtins.str
+        restriction: _types_pb2.Restriction.ValueType
+        def __init__(
+            self,
+            *,
+            root: _builtins.str = ...,
+            restriction: _types_pb2.Restriction.ValueType = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["restriction", b"restriction", "root", b"root"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class FirmRisk(_message.Message):
+        """A firm's limits, and its totals for the day."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        LIMITS_FIELD_NUMBER: _builtins.int
+        SIZE_TODAY_FIELD_NUMBER: _builtins.int
+        VALUE_TODAY_FIELD_NUMBER: _builtins.int
+        size_today: _builtins.int
+        value_today: _builtins.int
+        @_builtins.property
+        def limits(self) -> _commands_pb2.Command.SetFirmLimits: ...
+        def __init__(
+            self,
+            *,
+            limits: _commands_pb2.Command.SetFirmLimits | None = ...,
+            size_today: _builtins.int = ...,
+            value_today: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits", "size_today", b"size_today", "value_today", b"value_today"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -373,17 +696,22 @@ class Snapshot(_message.Message):
     MARKET_ACCESS_FIELD_NUMBER: _builtins.int
     ORDERS_FIELD_NUMBER: _builtins.int
     ROUTES_FIELD_NUMBER: _builtins.int
-    ROUTE_TIMERS_FIELD_NUMBER: _builtins.int
+    TIMERS_FIELD_NUMBER: _builtins.int
+    SESSION_FIELD_NUMBER: _builtins.int
+    FEES_FIELD_NUMBER: _builtins.int
+    MEMBER_RISKS_FIELD_NUMBER: _builtins.int
+    FIRM_RISKS_FIELD_NUMBER: _builtins.int
     position: _builtins.int
     orders_numbered: _builtins.int
     date_pinned: _builtins.bool
     now: _builtins.int
     business_date: _builtins.str
     routing_on: _builtins.bool
+    session: _types_pb2.Session.ValueType
     @_builtins.property
     def members(self) -> _containers.RepeatedCompositeFieldContainer[_journal_pb2.StoredMember]: ...
     @_builtins.property
-    def last_trades(self) -> _containers.RepeatedCompositeFieldContainer[_market_data_pb2.PublicTrade]: ...
+    def last_trades(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.LastTrade]: ...
     @_builtins.property
     def classes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.OptionClass]: ...
     @_builtins.property
@@ -403,9 +731,17 @@ class Snapshot(_message.Message):
         """In the order that they were sent."""
 
     @_builtins.property
-    def route_timers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.RouteTimer]:
+    def timers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.Timer]:
         """In the order that they end."""
 
+    @_builtins.property
+    def fees(self) -> _commands_pb2.Command.SetFees:
+        """Absent while every execution is free."""
+
+    @_builtins.property
+    def member_risks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.MemberRisk]: ...
+    @_builtins.property
+    def firm_risks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.FirmRisk]: ...
     def __init__(
         self,
         *,
@@ -413,7 +749,7 @@ class Snapshot(_message.Message):
         orders_numbered: _builtins.int = ...,
         date_pinned: _builtins.bool = ...,
         members: _abc.Iterable[_journal_pb2.StoredMember] | None = ...,
-        last_trades: _abc.Iterable[_market_data_pb2.PublicTrade] | None = ...,
+        last_trades: _abc.Iterable[Global___Snapshot.LastTrade] | None = ...,
         now: _builtins.int = ...,
         business_date: _builtins.str = ...,
         routing_on: _builtins.bool = ...,
@@ -423,11 +759,15 @@ class Snapshot(_message.Message):
         market_access: _abc.Iterable[_commands_pb2.Command.SetMarketAccess] | None = ...,
         orders: _abc.Iterable[Global___Snapshot.Order] | None = ...,
         routes: _abc.Iterable[Global___Snapshot.Route] | None = ...,
-        route_timers: _abc.Iterable[Global___Snapshot.RouteTimer] | None = ...,
+        timers: _abc.Iterable[Global___Snapshot.Timer] | None = ...,
+        session: _types_pb2.Session.ValueType = ...,
+        fees: _commands_pb2.Command.SetFees | None = ...,
+        member_risks: _abc.Iterable[Global___Snapshot.MemberRisk] | None = ...,
+        firm_risks: _abc.Iterable[Global___Snapshot.FirmRisk] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["fees", b"fees"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["business_date", b"business_date", "classes", b"classes", "date_pinned", b"date_pinned", "last_trades", b"last_trades", "market_access", b"market_access", "members", b"members", "now", b"now", "orders", b"orders", "orders_numbered", b"orders_numbered", "position", b"position", "route_timers", b"route_timers", "routes", b"routes", "routing_on", b"routing_on", "series", b"series", "venues", b"venues"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["business_date", b"business_date", "classes", b"classes", "date_pinned", b"date_pinned", "fees", b"fees", "firm_risks", b"firm_risks", "last_trades", b"last_trades", "market_access", b"market_access", "member_risks", b"member_risks", "members", b"members", "now", b"now", "orders", b"orders", "orders_numbered", b"orders_numbered", "position", b"position", "routes", b"routes", "routing_on", b"routing_on", "series", b"series", "session", b"session", "timers", b"timers", "venues", b"venues"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,39 +24,55 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x65xchange/v1/types.proto\x12\x0b\x65xchange.v1\"\x8d\x01\n\tRejection\x12)\n\x06reason\x18\x01 \x01(\x0e\x32\x19.exchange.v1.RejectReason\x12\x0c\n\x04text\x18\x02 \x01(\t\x12)\n\x07request\x18\x03 \x01(\x0e\x32\x18.exchange.v1.RequestKind\x12\x0c\n\x04rule\x18\x04 \x01(\t\x12\x0e\n\x06series\x18\x05 \x01(\t\"\"\n\x03Lot\x12\x0c\n\x04size\x18\x01 \x01(\x03\x12\r\n\x05price\x18\x02 \x01(\x03\"3\n\x0cSeriesFilter\x12\x13\n\x0bunderlyings\x18\x01 \x03(\t\x12\x0e\n\x06series\x18\x02 \x03(\t\"\x85\x01\n\nFeedHeader\x12\x16\n\x0emessage_number\x18\x01 \x01(\x04\x12\x10\n\x08sequence\x18\x02 \x01(\x04\x12\x10\n\x08snapshot\x18\x03 \x01(\x08\x12\x14\n\x0csnapshot_end\x18\x04 \x01(\x08\x12\x11\n\tconflated\x18\x05 \x01(\x08\x12\x12\n\njournal_id\x18\x06 \x01(\t*9\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0c\n\x08SIDE_BUY\x10\x01\x12\r\n\tSIDE_SELL\x10\x02*T\n\tOrderType\x12\x1a\n\x16ORDER_TYPE_UNSPECIFIED\x10\x00\x12\x14\n\x10ORDER_TYPE_LIMIT\x10\x01\x12\x15\n\x11ORDER_TYPE_MARKET\x10\x02*q\n\x0bTimeInForce\x12\x1d\n\x19TIME_IN_FORCE_UNSPECIFIED\x10\x00\x12\x15\n\x11TIME_IN_FORCE_DAY\x10\x01\x12\x15\n\x11TIME_IN_FORCE_GTC\x10\x02\x12\x15\n\x11TIME_IN_FORCE_IOC\x10\x03*W\n\x07Routing\x12\x17\n\x13ROUTING_UNSPECIFIED\x10\x00\x12\x0f\n\x0bROUTING_DNR\x10\x01\x12\x10\n\x0cROUTING_FIND\x10\x02\x12\x10\n\x0cROUTING_SRCH\x10\x03*\xc9\x01\n\x08\x43\x61pacity\x12\x18\n\x14\x43\x41PACITY_UNSPECIFIED\x10\x00\x12\x11\n\rCAPACITY_FIRM\x10\x01\x12\x1e\n\x1a\x43\x41PACITY_PRIORITY_CUSTOMER\x10\x02\x12\x19\n\x15\x43\x41PACITY_PROFESSIONAL\x10\x03\x12\x1a\n\x16\x43\x41PACITY_BROKER_DEALER\x10\x04\x12\x19\n\x15\x43\x41PACITY_MARKET_MAKER\x10\x05\x12\x1e\n\x1a\x43\x41PACITY_AWAY_MARKET_MAKER\x10\x06*P\n\x07ProRata\x12\x18\n\x14PRO_RATA_UNSPECIFIED\x10\x00\x12\x12\n\x0ePRO_RATA_FIXED\x10\x01\x12\x17\n\x13PRO_RATA_RECOMPUTED\x10\x02*z\n\x0cTradingState\x12\x1d\n\x19TRADING_STATE_UNSPECIFIED\x10\x00\x12\x16\n\x12TRADING_STATE_OPEN\x10\x01\x12\x18\n\x14TRADING_STATE_HALTED\x10\x02\x12\x19\n\x15TRADING_STATE_EXPIRED\x10\x03*\xe5\x01\n\x0bRequestKind\x12\x1c\n\x18REQUEST_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12REQUEST_KIND_ORDER\x10\x01\x12\x17\n\x13REQUEST_KIND_CANCEL\x10\x02\x12\x18\n\x14REQUEST_KIND_REPLACE\x10\x03\x12\x16\n\x12REQUEST_KIND_QUOTE\x10\x04\x12\x1b\n\x17REQUEST_KIND_AWAY_QUOTE\x10\x05\x12\x1c\n\x18REQUEST_KIND_ROUTE_REPLY\x10\x06\x12\x1a\n\x16REQUEST_KIND_OPERATION\x10\x07*\xa5\x05\n\x0cRejectReason\x12\x1d\n\x19REJECT_REASON_UNSPECIFIED\x10\x00\x12 \n\x1cREJECT_REASON_UNKNOWN_SERIES\x10\x01\x12\x1f\n\x1bREJECT_REASON_UNKNOWN_ORDER\x10\x02\x12\x1e\n\x1aREJECT_REASON_DUPLICATE_ID\x10\x03\x12\x1c\n\x18REJECT_REASON_INVALID_ID\x10\x04\x12\x1e\n\x1aREJECT_REASON_INVALID_SIZE\x10\x05\x12\x1f\n\x1bREJECT_REASON_INVALID_PRICE\x10\x06\x12\x1f\n\x1bREJECT_REASON_OFF_INCREMENT\x10\x07\x12#\n\x1fREJECT_REASON_CONFLICTING_TERMS\x10\x08\x12\x1f\n\x1bREJECT_REASON_CROSSED_QUOTE\x10\t\x12!\n\x1dREJECT_REASON_TOO_MANY_QUOTES\x10\n\x12 \n\x1cREJECT_REASON_CANCEL_PENDING\x10\x0b\x12\x18\n\x14REJECT_REASON_HALTED\x10\x0c\x12 \n\x1cREJECT_REASON_EXPIRED_SERIES\x10\r\x12\x1f\n\x1bREJECT_REASON_UNKNOWN_ROUTE\x10\x0e\x12\x1e\n\x1aREJECT_REASON_INVALID_FILL\x10\x0f\x12!\n\x1dREJECT_REASON_INVALID_SETTING\x10\x10\x12\x1f\n\x1bREJECT_REASON_UNKNOWN_CLASS\x10\x11\x12\x1f\n\x1bREJECT_REASON_NOT_APPOINTED\x10\x12\x12&\n\"REJECT_REASON_TOO_MANY_OPEN_ORDERS\x10\x13*\x9d\x03\n\x0c\x43\x61ncelReason\x12\x1d\n\x19\x43\x41NCEL_REASON_UNSPECIFIED\x10\x00\x12\x1b\n\x17\x43\x41NCEL_REASON_REQUESTED\x10\x01\x12%\n!CANCEL_REASON_IMMEDIATE_OR_CANCEL\x10\x02\x12\x1d\n\x19\x43\x41NCEL_REASON_ALL_OR_NONE\x10\x03\x12\x1a\n\x16\x43\x41NCEL_REASON_NO_OFFER\x10\x04\x12\x1a\n\x16\x43\x41NCEL_REASON_REPLACED\x10\x05\x12 \n\x1c\x43\x41NCEL_REASON_REPLACE_FAILED\x10\x06\x12\x1f\n\x1b\x43\x41NCEL_REASON_MARKET_ACCESS\x10\x07\x12#\n\x1f\x43\x41NCEL_REASON_WOULD_BE_REPRICED\x10\x08\x12\x16\n\x12\x43\x41NCEL_REASON_HALT\x10\t\x12\x19\n\x15\x43\x41NCEL_REASON_RESTART\x10\n\x12\x1c\n\x18\x43\x41NCEL_REASON_DISCONNECT\x10\x0b\x12\x1a\n\x16\x43\x41NCEL_REASON_OPERATOR\x10\x0c\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x65xchange/v1/types.proto\x12\x0b\x65xchange.v1\"\x8d\x01\n\tRejection\x12)\n\x06reason\x18\x01 \x01(\x0e\x32\x19.exchange.v1.RejectReason\x12\x0c\n\x04text\x18\x02 \x01(\t\x12)\n\x07request\x18\x03 \x01(\x0e\x32\x18.exchange.v1.RequestKind\x12\x0c\n\x04rule\x18\x04 \x01(\t\x12\x0e\n\x06series\x18\x05 \x01(\t\"T\n\x03Lot\x12\x0c\n\x04size\x18\x01 \x01(\x03\x12\r\n\x05price\x18\x02 \x01(\x03\x12\x15\n\rcustomer_size\x18\x03 \x01(\x03\x12\x19\n\x11professional_size\x18\x04 \x01(\x03\"3\n\x0cSeriesFilter\x12\x13\n\x0bunderlyings\x18\x01 \x03(\t\x12\x0e\n\x06series\x18\x02 \x03(\t\"\x85\x01\n\nFeedHeader\x12\x16\n\x0emessage_number\x18\x01 \x01(\x04\x12\x10\n\x08sequence\x18\x02 \x01(\x04\x12\x10\n\x08snapshot\x18\x03 \x01(\x08\x12\x14\n\x0csnapshot_end\x18\x04 \x01(\x08\x12\x11\n\tconflated\x18\x05 \x01(\x08\x12\x12\n\njournal_id\x18\x06 \x01(\t*9\n\x04Side\x12\x14\n\x10SIDE_UNSPECIFIED\x10\x00\x12\x0c\n\x08SIDE_BUY\x10\x01\x12\r\n\tSIDE_SELL\x10\x02*r\n\tOrderType\x12\x1a\n\x16ORDER_TYPE_UNSPECIFIED\x10\x00\x12\x14\n\x10ORDER_TYPE_LIMIT\x10\x01\x12\x15\n\x11ORDER_TYPE_MARKET\x10\x02\x12\x1c\n\x18ORDER_TYPE_OPENING_SWEEP\x10\x03*\xb6\x01\n\x0bTimeInForce\x12\x1d\n\x19TIME_IN_FORCE_UNSPECIFIED\x10\x00\x12\x15\n\x11TIME_IN_FORCE_DAY\x10\x01\x12\x15\n\x11TIME_IN_FORCE_GTC\x10\x02\x12\x15\n\x11TIME_IN_FORCE_IOC\x10\x03\x12\x15\n\x11TIME_IN_FORCE_FOK\x10\x04\x12\x15\n\x11TIME_IN_FORCE_GTD\x10\x05\x12\x15\n\x11TIME_IN_FORCE_OPG\x10\x06*W\n\x07Routing\x12\x17\n\x13ROUTING_UNSPECIFIED\x10\x00\x12\x0f\n\x0bROUTING_DNR\x10\x01\x12\x10\n\x0cROUTING_FIND\x10\x02\x12\x10\n\x0cROUTING_SRCH\x10\x03*\xc9\x01\n\x08\x43\x61pacity\x12\x18\n\x14\x43\x41PACITY_UNSPECIFIED\x10\x00\x12\x11\n\rCAPACITY_FIRM\x10\x01\x12\x1e\n\x1a\x43\x41PACITY_PRIORITY_CUSTOMER\x10\x02\x12\x19\n\x15\x43\x41PACITY_PROFESSIONAL\x10\x03\x12\x1a\n\x16\x43\x41PACITY_BROKER_DEALER\x10\x04\x12\x19\n\x15\x43\x41PACITY_MARKET_MAKER\x10\x05\x12\x1e\n\x1a\x43\x41PACITY_AWAY_MARKET_MAKER\x10\x06*P\n\x07ProRata\x12\x18\n\x14PRO_RATA_UNSPECIFIED\x10\x00\x12\x12\n\x0ePRO_RATA_FIXED\x10\x01\x12\x17\n\x13PRO_RATA_RECOMPUTED\x10\x02*\xca\x01\n\x0cTradingState\x12\x1d\n\x19TRADING_STATE_UNSPECIFIED\x10\x00\x12\x16\n\x12TRADING_STATE_OPEN\x10\x01\x12\x18\n\x14TRADING_STATE_HALTED\x10\x02\x12\x19\n\x15TRADING_STATE_EXPIRED\x10\x03\x12\x19\n\x15TRADING_STATE_PREOPEN\x10\x04\x12\x19\n\x15TRADING_STATE_OPENING\x10\x05\x12\x18\n\x14TRADING_STATE_CLOSED\x10\x06*\x99\x02\n\x0bRequestKind\x12\x1c\n\x18REQUEST_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12REQUEST_KIND_ORDER\x10\x01\x12\x17\n\x13REQUEST_KIND_CANCEL\x10\x02\x12\x18\n\x14REQUEST_KIND_REPLACE\x10\x03\x12\x16\n\x12REQUEST_KIND_QUOTE\x10\x04\x12\x1b\n\x17REQUEST_KIND_AWAY_QUOTE\x10\x05\x12\x1c\n\x18REQUEST_KIND_ROUTE_REPLY\x10\x06\x12\x1a\n\x16REQUEST_KIND_OPERATION\x10\x07\x12\x1b\n\x17REQUEST_KIND_ALLOCATION\x10\x08\x12\x15\n\x11REQUEST_KIND_RISK\x10\t*\xf0\n\n\x0cRejectReason\x12\x1d\n\x19REJECT_REASON_UNSPECIFIED\x10\x00\x12 \n\x1cREJECT_REASON_UNKNOWN_SERIES\x10\x01\x12\x1f\n\x1bREJECT_REASON_UNKNOWN_ORDER\x10\x02\x12\x1e\n\x1aREJECT_REASON_DUPLICATE_ID\x10\x03\x12\x1c\n\x18REJECT_REASON_INVALID_ID\x10\x04\x12\x1e\n\x1aREJECT_REASON_INVALID_SIZE\x10\x05\x12\x1f\n\x1bREJECT_REASON_INVALID_PRICE\x10\x06\x12\x1f\n\x1bREJECT_REASON_OFF_INCREMENT\x10\x07\x12#\n\x1fREJECT_REASON_CONFLICTING_TERMS\x10\x08\x12\x1f\n\x1bREJECT_REASON_CROSSED_QUOTE\x10\t\x12!\n\x1dREJECT_REASON_TOO_MANY_QUOTES\x10\n\x12 \n\x1cREJECT_REASON_CANCEL_PENDING\x10\x0b\x12\x18\n\x14REJECT_REASON_HALTED\x10\x0c\x12 \n\x1cREJECT_REASON_EXPIRED_SERIES\x10\r\x12\x1f\n\x1bREJECT_REASON_UNKNOWN_ROUTE\x10\x0e\x12\x1e\n\x1aREJECT_REASON_INVALID_FILL\x10\x0f\x12!\n\x1dREJECT_REASON_INVALID_SETTING\x10\x10\x12\x1f\n\x1bREJECT_REASON_UNKNOWN_CLASS\x10\x11\x12\x1f\n\x1bREJECT_REASON_NOT_APPOINTED\x10\x12\x12&\n\"REJECT_REASON_TOO_MANY_OPEN_ORDERS\x10\x13\x12\x1a\n\x16REJECT_REASON_NOT_OPEN\x10\x14\x12\x1e\n\x1aREJECT_REASON_ALREADY_OPEN\x10\x15\x12\x18\n\x14REJECT_REASON_CLOSED\x10\x16\x12\x1e\n\x1aREJECT_REASON_CLOSING_ONLY\x10\x17\x12\x1d\n\x19REJECT_REASON_LIMIT_STATE\x10\x18\x12\x1c\n\x18REJECT_REASON_WRONG_PORT\x10\x19\x12\x1e\n\x1aREJECT_REASON_INVALID_DATE\x10\x1a\x12(\n$REJECT_REASON_ORDER_PRICE_PROTECTION\x10\x1b\x12%\n!REJECT_REASON_MARKET_ORDER_SPREAD\x10\x1c\x12!\n\x1dREJECT_REASON_SIZE_LIMITATION\x10\x1d\x12$\n REJECT_REASON_MINIMUM_QUOTE_SIZE\x10\x1e\x12\x1d\n\x19REJECT_REASON_KILL_SWITCH\x10\x1f\x12\"\n\x1eREJECT_REASON_MARKET_WIDE_RISK\x10 \x12 \n\x1cREJECT_REASON_QUOTES_REMOVED\x10!\x12#\n\x1fREJECT_REASON_ORDER_VALUE_LIMIT\x10\"\x12#\n\x1fREJECT_REASON_DAILY_VALUE_LIMIT\x10#\x12\"\n\x1eREJECT_REASON_ORDER_SIZE_LIMIT\x10$\x12\"\n\x1eREJECT_REASON_DAILY_SIZE_LIMIT\x10%\x12#\n\x1fREJECT_REASON_UNKNOWN_EXECUTION\x10&\x12$\n REJECT_REASON_INVALID_ALLOCATION\x10\'\x12\x1a\n\x16REJECT_REASON_NOT_FAST\x10(*\xcc\x07\n\x0c\x43\x61ncelReason\x12\x1d\n\x19\x43\x41NCEL_REASON_UNSPECIFIED\x10\x00\x12\x1b\n\x17\x43\x41NCEL_REASON_REQUESTED\x10\x01\x12%\n!CANCEL_REASON_IMMEDIATE_OR_CANCEL\x10\x02\x12\x1d\n\x19\x43\x41NCEL_REASON_ALL_OR_NONE\x10\x03\x12\x1a\n\x16\x43\x41NCEL_REASON_NO_OFFER\x10\x04\x12\x1a\n\x16\x43\x41NCEL_REASON_REPLACED\x10\x05\x12 \n\x1c\x43\x41NCEL_REASON_REPLACE_FAILED\x10\x06\x12\x1f\n\x1b\x43\x41NCEL_REASON_MARKET_ACCESS\x10\x07\x12#\n\x1f\x43\x41NCEL_REASON_WOULD_BE_REPRICED\x10\x08\x12\x16\n\x12\x43\x41NCEL_REASON_HALT\x10\t\x12\x19\n\x15\x43\x41NCEL_REASON_RESTART\x10\n\x12\x1c\n\x18\x43\x41NCEL_REASON_DISCONNECT\x10\x0b\x12\x1a\n\x16\x43\x41NCEL_REASON_OPERATOR\x10\x0c\x12&\n\"CANCEL_REASON_WOULD_TAKE_LIQUIDITY\x10\r\x12 \n\x1c\x43\x41NCEL_REASON_STOP_ELECTABLE\x10\x0e\x12&\n\"CANCEL_REASON_MARKET_ORDER_TIMEOUT\x10\x0f\x12\x1e\n\x1a\x43\x41NCEL_REASON_OPENING_ONLY\x10\x10\x12\'\n#CANCEL_REASON_THROUGH_OPENING_PRICE\x10\x11\x12\x1c\n\x18\x43\x41NCEL_REASON_END_OF_DAY\x10\x12\x12 \n\x1c\x43\x41NCEL_REASON_SERIES_EXPIRED\x10\x13\x12\"\n\x1e\x43\x41NCEL_REASON_CORPORATE_ACTION\x10\x14\x12\x1e\n\x1a\x43\x41NCEL_REASON_CLOSING_ONLY\x10\x15\x12\x1d\n\x19\x43\x41NCEL_REASON_LIMIT_STATE\x10\x16\x12\"\n\x1e\x43\x41NCEL_REASON_PRICE_PROTECTION\x10\x17\x12\x1d\n\x19\x43\x41NCEL_REASON_TRADE_RANGE\x10\x18\x12&\n\"CANCEL_REASON_ANTI_INTERNALIZATION\x10\x19\x12\x1d\n\x19\x43\x41NCEL_REASON_KILL_SWITCH\x10\x1a\x12\"\n\x1e\x43\x41NCEL_REASON_MARKET_WIDE_RISK\x10\x1b\x12!\n\x1d\x43\x41NCEL_REASON_QUOTE_THRESHOLD\x10\x1c*e\n\x08PostOnly\x12\x19\n\x15POST_ONLY_UNSPECIFIED\x10\x00\x12\x11\n\rPOST_ONLY_OFF\x10\x01\x12\x14\n\x10POST_ONLY_CANCEL\x10\x02\x12\x15\n\x11POST_ONLY_REPRICE\x10\x03*Y\n\x07Refresh\x12\x17\n\x13REFRESH_UNSPECIFIED\x10\x00\x12\x1a\n\x16REFRESH_WHEN_EXHAUSTED\x10\x01\x12\x19\n\x15REFRESH_ANY_EXECUTION\x10\x02*f\n\x0ePositionEffect\x12\x1f\n\x1bPOSITION_EFFECT_UNSPECIFIED\x10\x00\x12\x18\n\x14POSITION_EFFECT_OPEN\x10\x01\x12\x19\n\x15POSITION_EFFECT_CLOSE\x10\x02*Y\n\x04Port\x12\x14\n\x10PORT_UNSPECIFIED\x10\x00\x12\x0c\n\x08PORT_FIX\x10\x01\x12\r\n\tPORT_OTTO\x10\x02\x12\x0c\n\x08PORT_SQF\x10\x03\x12\x10\n\x0cPORT_PRECISE\x10\x04*}\n\tLiquidity\x12\x19\n\x15LIQUIDITY_UNSPECIFIED\x10\x00\x12\x13\n\x0fLIQUIDITY_MAKER\x10\x01\x12\x13\n\x0fLIQUIDITY_TAKER\x10\x02\x12\x14\n\x10LIQUIDITY_ROUTED\x10\x03\x12\x15\n\x11LIQUIDITY_OPENING\x10\x04*]\n\x07Session\x12\x17\n\x13SESSION_UNSPECIFIED\x10\x00\x12\x10\n\x0cSESSION_OPEN\x10\x01\x12\x13\n\x0fSESSION_PREOPEN\x10\x02\x12\x12\n\x0eSESSION_CLOSED\x10\x03*r\n\nLimitState\x12\x1b\n\x17LIMIT_STATE_UNSPECIFIED\x10\x00\x12\x16\n\x12LIMIT_STATE_NORMAL\x10\x01\x12\x15\n\x11LIMIT_STATE_LIMIT\x10\x02\x12\x18\n\x14LIMIT_STATE_STRADDLE\x10\x03*\xae\x01\n\x0bRestriction\x12\x1b\n\x17RESTRICTION_UNSPECIFIED\x10\x00\x12\x1b\n\x17RESTRICTION_KILL_SWITCH\x10\x01\x12 \n\x1cRESTRICTION_MARKET_WIDE_RISK\x10\x02\x12\x1f\n\x1bRESTRICTION_QUOTES_IN_CLASS\x10\x03\x12\"\n\x1eRESTRICTION_QUOTES_MARKET_WIDE\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'exchange.v1.types_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SIDE']._serialized_start=409
-  _globals['_SIDE']._serialized_end=466
-  _globals['_ORDERTYPE']._serialized_start=468
-  _globals['_ORDERTYPE']._serialized_end=552
-  _globals['_TIMEINFORCE']._serialized_start=554
-  _globals['_TIMEINFORCE']._serialized_end=667
-  _globals['_ROUTING']._serialized_start=669
-  _globals['_ROUTING']._serialized_end=756
-  _globals['_CAPACITY']._serialized_start=759
-  _globals['_CAPACITY']._serialized_end=960
-  _globals['_PRORATA']._serialized_start=962
-  _globals['_PRORATA']._serialized_end=1042
-  _globals['_TRADINGSTATE']._serialized_start=1044
-  _globals['_TRADINGSTATE']._serialized_end=1166
-  _globals['_REQUESTKIND']._serialized_start=1169
-  _globals['_REQUESTKIND']._serialized_end=1398
-  _globals['_REJECTREASON']._serialized_start=1401
-  _globals['_REJECTREASON']._serialized_end=2078
-  _globals['_CANCELREASON']._serialized_start=2081
-  _globals['_CANCELREASON']._serialized_end=2494
+  _globals['_SIDE']._serialized_start=459
+  _globals['_SIDE']._serialized_end=516
+  _globals['_ORDERTYPE']._serialized_start=518
+  _globals['_ORDERTYPE']._serialized_end=632
+  _globals['_TIMEINFORCE']._serialized_start=635
+  _globals['_TIMEINFORCE']._serialized_end=817
+  _globals['_ROUTING']._serialized_start=819
+  _globals['_ROUTING']._serialized_end=906
+  _globals['_CAPACITY']._serialized_start=909
+  _globals['_CAPACITY']._serialized_end=1110
+  _globals['_PRORATA']._serialized_start=1112
+  _globals['_PRORATA']._serialized_end=1192
+  _globals['_TRADINGSTATE']._serialized_start=1195
+  _globals['_TRADINGSTATE']._serialized_end=1397
+  _globals['_REQUESTKIND']._serialized_start=1400
+  _globals['_REQUESTKIND']._serialized_end=1681
+  _globals['_REJECTREASON']._serialized_start=1684
+  _globals['_REJECTREASON']._serialized_end=3076
+  _globals['_CANCELREASON']._serialized_start=3079
+  _globals['_CANCELREASON']._serialized_end=4051
+  _globals['_POSTONLY']._serialized_start=4053
+  _globals['_POSTONLY']._serialized_end=4154
+  _globals['_REFRESH']._serialized_start=4156
+  _globals['_REFRESH']._serialized_end=4245
+  _globals['_POSITIONEFFECT']._serialized_start=4247
+  _globals['_POSITIONEFFECT']._serialized_end=4349
+  _globals['_PORT']._serialized_start=4351
+  _globals['_PORT']._serialized_end=4440
+  _globals['_LIQUIDITY']._serialized_start=4442
+  _globals['_LIQUIDITY']._serialized_end=4567
+  _globals['_SESSION']._serialized_start=4569
+  _globals['_SESSION']._serialized_end=4662
+  _globals['_LIMITSTATE']._serialized_start=4664
+  _globals['_LIMITSTATE']._serialized_end=4778
+  _globals['_RESTRICTION']._serialized_start=4781
+  _globals['_RESTRICTION']._serialized_end=4955
   _globals['_REJECTION']._serialized_start=41
   _globals['_REJECTION']._serialized_end=182
   _globals['_LOT']._serialized_start=184
-  _globals['_LOT']._serialized_end=218
-  _globals['_SERIESFILTER']._serialized_start=220
-  _globals['_SERIESFILTER']._serialized_end=271
-  _globals['_FEEDHEADER']._serialized_start=274
-  _globals['_FEEDHEADER']._serialized_end=407
+  _globals['_LOT']._serialized_end=268
+  _globals['_SERIESFILTER']._serialized_start=270
+  _globals['_SERIESFILTER']._serialized_end=321
+  _globals['_FEEDHEADER']._serialized_start=324
+  _globals['_FEEDHEADER']._serialized_end=457
 # @@protoc_insertion_point(module_scope)

@@ -53,6 +53,8 @@ class _OrderTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_OrderType.V
     ORDER_TYPE_UNSPECIFIED: _OrderType.ValueType  # 0
     ORDER_TYPE_LIMIT: _OrderType.ValueType  # 1
     ORDER_TYPE_MARKET: _OrderType.ValueType  # 2
+    ORDER_TYPE_OPENING_SWEEP: _OrderType.ValueType  # 3
+    """A Market Maker's limit order for one Opening Process."""
 
 class OrderType(_OrderType, metaclass=_OrderTypeEnumTypeWrapper):
     """How an order is priced. Unspecified is a limit order."""
@@ -60,6 +62,8 @@ class OrderType(_OrderType, metaclass=_OrderTypeEnumTypeWrapper):
 ORDER_TYPE_UNSPECIFIED: OrderType.ValueType  # 0
 ORDER_TYPE_LIMIT: OrderType.ValueType  # 1
 ORDER_TYPE_MARKET: OrderType.ValueType  # 2
+ORDER_TYPE_OPENING_SWEEP: OrderType.ValueType  # 3
+"""A Market Maker's limit order for one Opening Process."""
 Global___OrderType: _TypeAlias = OrderType  # noqa: Y015
 
 class _TimeInForce:
@@ -72,6 +76,11 @@ class _TimeInForceEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TimeInFor
     TIME_IN_FORCE_DAY: _TimeInForce.ValueType  # 1
     TIME_IN_FORCE_GTC: _TimeInForce.ValueType  # 2
     TIME_IN_FORCE_IOC: _TimeInForce.ValueType  # 3
+    TIME_IN_FORCE_FOK: _TimeInForce.ValueType  # 4
+    """Fill-or-Kill: IOC with All-or-None."""
+    TIME_IN_FORCE_GTD: _TimeInForce.ValueType  # 5
+    TIME_IN_FORCE_OPG: _TimeInForce.ValueType  # 6
+    """Opening Only."""
 
 class TimeInForce(_TimeInForce, metaclass=_TimeInForceEnumTypeWrapper):
     """How long an order lasts. Unspecified is Day."""
@@ -80,6 +89,11 @@ TIME_IN_FORCE_UNSPECIFIED: TimeInForce.ValueType  # 0
 TIME_IN_FORCE_DAY: TimeInForce.ValueType  # 1
 TIME_IN_FORCE_GTC: TimeInForce.ValueType  # 2
 TIME_IN_FORCE_IOC: TimeInForce.ValueType  # 3
+TIME_IN_FORCE_FOK: TimeInForce.ValueType  # 4
+"""Fill-or-Kill: IOC with All-or-None."""
+TIME_IN_FORCE_GTD: TimeInForce.ValueType  # 5
+TIME_IN_FORCE_OPG: TimeInForce.ValueType  # 6
+"""Opening Only."""
 Global___TimeInForce: _TypeAlias = TimeInForce  # noqa: Y015
 
 class _Routing:
@@ -166,6 +180,11 @@ class _TradingStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TradingS
     TRADING_STATE_OPEN: _TradingState.ValueType  # 1
     TRADING_STATE_HALTED: _TradingState.ValueType  # 2
     TRADING_STATE_EXPIRED: _TradingState.ValueType  # 3
+    TRADING_STATE_PREOPEN: _TradingState.ValueType  # 4
+    """It takes orders and quotes, and waits to open or reopen."""
+    TRADING_STATE_OPENING: _TradingState.ValueType  # 5
+    """In price discovery."""
+    TRADING_STATE_CLOSED: _TradingState.ValueType  # 6
 
 class TradingState(_TradingState, metaclass=_TradingStateEnumTypeWrapper):
     """Whether a series trades."""
@@ -174,6 +193,11 @@ TRADING_STATE_UNSPECIFIED: TradingState.ValueType  # 0
 TRADING_STATE_OPEN: TradingState.ValueType  # 1
 TRADING_STATE_HALTED: TradingState.ValueType  # 2
 TRADING_STATE_EXPIRED: TradingState.ValueType  # 3
+TRADING_STATE_PREOPEN: TradingState.ValueType  # 4
+"""It takes orders and quotes, and waits to open or reopen."""
+TRADING_STATE_OPENING: TradingState.ValueType  # 5
+"""In price discovery."""
+TRADING_STATE_CLOSED: TradingState.ValueType  # 6
 Global___TradingState: _TypeAlias = TradingState  # noqa: Y015
 
 class _RequestKind:
@@ -190,6 +214,8 @@ class _RequestKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RequestKi
     REQUEST_KIND_AWAY_QUOTE: _RequestKind.ValueType  # 5
     REQUEST_KIND_ROUTE_REPLY: _RequestKind.ValueType  # 6
     REQUEST_KIND_OPERATION: _RequestKind.ValueType  # 7
+    REQUEST_KIND_ALLOCATION: _RequestKind.ValueType  # 8
+    REQUEST_KIND_RISK: _RequestKind.ValueType  # 9
 
 class RequestKind(_RequestKind, metaclass=_RequestKindEnumTypeWrapper):
     """What a refused input was."""
@@ -202,6 +228,8 @@ REQUEST_KIND_QUOTE: RequestKind.ValueType  # 4
 REQUEST_KIND_AWAY_QUOTE: RequestKind.ValueType  # 5
 REQUEST_KIND_ROUTE_REPLY: RequestKind.ValueType  # 6
 REQUEST_KIND_OPERATION: RequestKind.ValueType  # 7
+REQUEST_KIND_ALLOCATION: RequestKind.ValueType  # 8
+REQUEST_KIND_RISK: RequestKind.ValueType  # 9
 Global___RequestKind: _TypeAlias = RequestKind  # noqa: Y015
 
 class _RejectReason:
@@ -234,6 +262,27 @@ class _RejectReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RejectRe
     REJECT_REASON_NOT_APPOINTED: _RejectReason.ValueType  # 18
     """The caller is not a Market Maker in the class."""
     REJECT_REASON_TOO_MANY_OPEN_ORDERS: _RejectReason.ValueType  # 19
+    REJECT_REASON_NOT_OPEN: _RejectReason.ValueType  # 20
+    REJECT_REASON_ALREADY_OPEN: _RejectReason.ValueType  # 21
+    REJECT_REASON_CLOSED: _RejectReason.ValueType  # 22
+    REJECT_REASON_CLOSING_ONLY: _RejectReason.ValueType  # 23
+    REJECT_REASON_LIMIT_STATE: _RejectReason.ValueType  # 24
+    REJECT_REASON_WRONG_PORT: _RejectReason.ValueType  # 25
+    REJECT_REASON_INVALID_DATE: _RejectReason.ValueType  # 26
+    REJECT_REASON_ORDER_PRICE_PROTECTION: _RejectReason.ValueType  # 27
+    REJECT_REASON_MARKET_ORDER_SPREAD: _RejectReason.ValueType  # 28
+    REJECT_REASON_SIZE_LIMITATION: _RejectReason.ValueType  # 29
+    REJECT_REASON_MINIMUM_QUOTE_SIZE: _RejectReason.ValueType  # 30
+    REJECT_REASON_KILL_SWITCH: _RejectReason.ValueType  # 31
+    REJECT_REASON_MARKET_WIDE_RISK: _RejectReason.ValueType  # 32
+    REJECT_REASON_QUOTES_REMOVED: _RejectReason.ValueType  # 33
+    REJECT_REASON_ORDER_VALUE_LIMIT: _RejectReason.ValueType  # 34
+    REJECT_REASON_DAILY_VALUE_LIMIT: _RejectReason.ValueType  # 35
+    REJECT_REASON_ORDER_SIZE_LIMIT: _RejectReason.ValueType  # 36
+    REJECT_REASON_DAILY_SIZE_LIMIT: _RejectReason.ValueType  # 37
+    REJECT_REASON_UNKNOWN_EXECUTION: _RejectReason.ValueType  # 38
+    REJECT_REASON_INVALID_ALLOCATION: _RejectReason.ValueType  # 39
+    REJECT_REASON_NOT_FAST: _RejectReason.ValueType  # 40
 
 class RejectReason(_RejectReason, metaclass=_RejectReasonEnumTypeWrapper):
     """Why an input was refused."""
@@ -262,6 +311,27 @@ REJECT_REASON_UNKNOWN_CLASS: RejectReason.ValueType  # 17
 REJECT_REASON_NOT_APPOINTED: RejectReason.ValueType  # 18
 """The caller is not a Market Maker in the class."""
 REJECT_REASON_TOO_MANY_OPEN_ORDERS: RejectReason.ValueType  # 19
+REJECT_REASON_NOT_OPEN: RejectReason.ValueType  # 20
+REJECT_REASON_ALREADY_OPEN: RejectReason.ValueType  # 21
+REJECT_REASON_CLOSED: RejectReason.ValueType  # 22
+REJECT_REASON_CLOSING_ONLY: RejectReason.ValueType  # 23
+REJECT_REASON_LIMIT_STATE: RejectReason.ValueType  # 24
+REJECT_REASON_WRONG_PORT: RejectReason.ValueType  # 25
+REJECT_REASON_INVALID_DATE: RejectReason.ValueType  # 26
+REJECT_REASON_ORDER_PRICE_PROTECTION: RejectReason.ValueType  # 27
+REJECT_REASON_MARKET_ORDER_SPREAD: RejectReason.ValueType  # 28
+REJECT_REASON_SIZE_LIMITATION: RejectReason.ValueType  # 29
+REJECT_REASON_MINIMUM_QUOTE_SIZE: RejectReason.ValueType  # 30
+REJECT_REASON_KILL_SWITCH: RejectReason.ValueType  # 31
+REJECT_REASON_MARKET_WIDE_RISK: RejectReason.ValueType  # 32
+REJECT_REASON_QUOTES_REMOVED: RejectReason.ValueType  # 33
+REJECT_REASON_ORDER_VALUE_LIMIT: RejectReason.ValueType  # 34
+REJECT_REASON_DAILY_VALUE_LIMIT: RejectReason.ValueType  # 35
+REJECT_REASON_ORDER_SIZE_LIMIT: RejectReason.ValueType  # 36
+REJECT_REASON_DAILY_SIZE_LIMIT: RejectReason.ValueType  # 37
+REJECT_REASON_UNKNOWN_EXECUTION: RejectReason.ValueType  # 38
+REJECT_REASON_INVALID_ALLOCATION: RejectReason.ValueType  # 39
+REJECT_REASON_NOT_FAST: RejectReason.ValueType  # 40
 Global___RejectReason: _TypeAlias = RejectReason  # noqa: Y015
 
 class _CancelReason:
@@ -286,6 +356,22 @@ class _CancelReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_CancelRe
     CANCEL_REASON_RESTART: _CancelReason.ValueType  # 10
     CANCEL_REASON_DISCONNECT: _CancelReason.ValueType  # 11
     CANCEL_REASON_OPERATOR: _CancelReason.ValueType  # 12
+    CANCEL_REASON_WOULD_TAKE_LIQUIDITY: _CancelReason.ValueType  # 13
+    CANCEL_REASON_STOP_ELECTABLE: _CancelReason.ValueType  # 14
+    CANCEL_REASON_MARKET_ORDER_TIMEOUT: _CancelReason.ValueType  # 15
+    CANCEL_REASON_OPENING_ONLY: _CancelReason.ValueType  # 16
+    CANCEL_REASON_THROUGH_OPENING_PRICE: _CancelReason.ValueType  # 17
+    CANCEL_REASON_END_OF_DAY: _CancelReason.ValueType  # 18
+    CANCEL_REASON_SERIES_EXPIRED: _CancelReason.ValueType  # 19
+    CANCEL_REASON_CORPORATE_ACTION: _CancelReason.ValueType  # 20
+    CANCEL_REASON_CLOSING_ONLY: _CancelReason.ValueType  # 21
+    CANCEL_REASON_LIMIT_STATE: _CancelReason.ValueType  # 22
+    CANCEL_REASON_PRICE_PROTECTION: _CancelReason.ValueType  # 23
+    CANCEL_REASON_TRADE_RANGE: _CancelReason.ValueType  # 24
+    CANCEL_REASON_ANTI_INTERNALIZATION: _CancelReason.ValueType  # 25
+    CANCEL_REASON_KILL_SWITCH: _CancelReason.ValueType  # 26
+    CANCEL_REASON_MARKET_WIDE_RISK: _CancelReason.ValueType  # 27
+    CANCEL_REASON_QUOTE_THRESHOLD: _CancelReason.ValueType  # 28
 
 class CancelReason(_CancelReason, metaclass=_CancelReasonEnumTypeWrapper):
     """Why size was cancelled, or a quote withdrawn."""
@@ -306,7 +392,185 @@ CANCEL_REASON_HALT: CancelReason.ValueType  # 9
 CANCEL_REASON_RESTART: CancelReason.ValueType  # 10
 CANCEL_REASON_DISCONNECT: CancelReason.ValueType  # 11
 CANCEL_REASON_OPERATOR: CancelReason.ValueType  # 12
+CANCEL_REASON_WOULD_TAKE_LIQUIDITY: CancelReason.ValueType  # 13
+CANCEL_REASON_STOP_ELECTABLE: CancelReason.ValueType  # 14
+CANCEL_REASON_MARKET_ORDER_TIMEOUT: CancelReason.ValueType  # 15
+CANCEL_REASON_OPENING_ONLY: CancelReason.ValueType  # 16
+CANCEL_REASON_THROUGH_OPENING_PRICE: CancelReason.ValueType  # 17
+CANCEL_REASON_END_OF_DAY: CancelReason.ValueType  # 18
+CANCEL_REASON_SERIES_EXPIRED: CancelReason.ValueType  # 19
+CANCEL_REASON_CORPORATE_ACTION: CancelReason.ValueType  # 20
+CANCEL_REASON_CLOSING_ONLY: CancelReason.ValueType  # 21
+CANCEL_REASON_LIMIT_STATE: CancelReason.ValueType  # 22
+CANCEL_REASON_PRICE_PROTECTION: CancelReason.ValueType  # 23
+CANCEL_REASON_TRADE_RANGE: CancelReason.ValueType  # 24
+CANCEL_REASON_ANTI_INTERNALIZATION: CancelReason.ValueType  # 25
+CANCEL_REASON_KILL_SWITCH: CancelReason.ValueType  # 26
+CANCEL_REASON_MARKET_WIDE_RISK: CancelReason.ValueType  # 27
+CANCEL_REASON_QUOTE_THRESHOLD: CancelReason.ValueType  # 28
 Global___CancelReason: _TypeAlias = CancelReason  # noqa: Y015
+
+class _PostOnly:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _PostOnlyEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_PostOnly.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    POST_ONLY_UNSPECIFIED: _PostOnly.ValueType  # 0
+    POST_ONLY_OFF: _PostOnly.ValueType  # 1
+    POST_ONLY_CANCEL: _PostOnly.ValueType  # 2
+    POST_ONLY_REPRICE: _PostOnly.ValueType  # 3
+
+class PostOnly(_PostOnly, metaclass=_PostOnlyEnumTypeWrapper):
+    """What becomes of an Add Liquidity Order, or a Post-Only quote, that would take liquidity."""
+
+POST_ONLY_UNSPECIFIED: PostOnly.ValueType  # 0
+POST_ONLY_OFF: PostOnly.ValueType  # 1
+POST_ONLY_CANCEL: PostOnly.ValueType  # 2
+POST_ONLY_REPRICE: PostOnly.ValueType  # 3
+Global___PostOnly: _TypeAlias = PostOnly  # noqa: Y015
+
+class _Refresh:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RefreshEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Refresh.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    REFRESH_UNSPECIFIED: _Refresh.ValueType  # 0
+    REFRESH_WHEN_EXHAUSTED: _Refresh.ValueType  # 1
+    REFRESH_ANY_EXECUTION: _Refresh.ValueType  # 2
+
+class Refresh(_Refresh, metaclass=_RefreshEnumTypeWrapper):
+    """When a Reserve Order's display is refilled."""
+
+REFRESH_UNSPECIFIED: Refresh.ValueType  # 0
+REFRESH_WHEN_EXHAUSTED: Refresh.ValueType  # 1
+REFRESH_ANY_EXECUTION: Refresh.ValueType  # 2
+Global___Refresh: _TypeAlias = Refresh  # noqa: Y015
+
+class _PositionEffect:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _PositionEffectEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_PositionEffect.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    POSITION_EFFECT_UNSPECIFIED: _PositionEffect.ValueType  # 0
+    POSITION_EFFECT_OPEN: _PositionEffect.ValueType  # 1
+    POSITION_EFFECT_CLOSE: _PositionEffect.ValueType  # 2
+
+class PositionEffect(_PositionEffect, metaclass=_PositionEffectEnumTypeWrapper):
+    """Whether an order opens a position, or closes one."""
+
+POSITION_EFFECT_UNSPECIFIED: PositionEffect.ValueType  # 0
+POSITION_EFFECT_OPEN: PositionEffect.ValueType  # 1
+POSITION_EFFECT_CLOSE: PositionEffect.ValueType  # 2
+Global___PositionEffect: _TypeAlias = PositionEffect  # noqa: Y015
+
+class _Port:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _PortEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Port.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    PORT_UNSPECIFIED: _Port.ValueType  # 0
+    PORT_FIX: _Port.ValueType  # 1
+    PORT_OTTO: _Port.ValueType  # 2
+    PORT_SQF: _Port.ValueType  # 3
+    PORT_PRECISE: _Port.ValueType  # 4
+
+class Port(_Port, metaclass=_PortEnumTypeWrapper):
+    """The protocol by whose limits and exemptions an order is judged."""
+
+PORT_UNSPECIFIED: Port.ValueType  # 0
+PORT_FIX: Port.ValueType  # 1
+PORT_OTTO: Port.ValueType  # 2
+PORT_SQF: Port.ValueType  # 3
+PORT_PRECISE: Port.ValueType  # 4
+Global___Port: _TypeAlias = Port  # noqa: Y015
+
+class _Liquidity:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _LiquidityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Liquidity.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    LIQUIDITY_UNSPECIFIED: _Liquidity.ValueType  # 0
+    LIQUIDITY_MAKER: _Liquidity.ValueType  # 1
+    LIQUIDITY_TAKER: _Liquidity.ValueType  # 2
+    LIQUIDITY_ROUTED: _Liquidity.ValueType  # 3
+    LIQUIDITY_OPENING: _Liquidity.ValueType  # 4
+
+class Liquidity(_Liquidity, metaclass=_LiquidityEnumTypeWrapper):
+    """A party's part in an execution."""
+
+LIQUIDITY_UNSPECIFIED: Liquidity.ValueType  # 0
+LIQUIDITY_MAKER: Liquidity.ValueType  # 1
+LIQUIDITY_TAKER: Liquidity.ValueType  # 2
+LIQUIDITY_ROUTED: Liquidity.ValueType  # 3
+LIQUIDITY_OPENING: Liquidity.ValueType  # 4
+Global___Liquidity: _TypeAlias = Liquidity  # noqa: Y015
+
+class _Session:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _SessionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Session.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    SESSION_UNSPECIFIED: _Session.ValueType  # 0
+    SESSION_OPEN: _Session.ValueType  # 1
+    SESSION_PREOPEN: _Session.ValueType  # 2
+    SESSION_CLOSED: _Session.ValueType  # 3
+
+class Session(_Session, metaclass=_SessionEnumTypeWrapper):
+    """The part of a class's day. It is OPEN once its underlying is."""
+
+SESSION_UNSPECIFIED: Session.ValueType  # 0
+SESSION_OPEN: Session.ValueType  # 1
+SESSION_PREOPEN: Session.ValueType  # 2
+SESSION_CLOSED: Session.ValueType  # 3
+Global___Session: _TypeAlias = Session  # noqa: Y015
+
+class _LimitState:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _LimitStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_LimitState.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    LIMIT_STATE_UNSPECIFIED: _LimitState.ValueType  # 0
+    LIMIT_STATE_NORMAL: _LimitState.ValueType  # 1
+    LIMIT_STATE_LIMIT: _LimitState.ValueType  # 2
+    LIMIT_STATE_STRADDLE: _LimitState.ValueType  # 3
+
+class LimitState(_LimitState, metaclass=_LimitStateEnumTypeWrapper):
+    """Of an underlying, under the Limit Up-Limit Down Plan."""
+
+LIMIT_STATE_UNSPECIFIED: LimitState.ValueType  # 0
+LIMIT_STATE_NORMAL: LimitState.ValueType  # 1
+LIMIT_STATE_LIMIT: LimitState.ValueType  # 2
+LIMIT_STATE_STRADDLE: LimitState.ValueType  # 3
+Global___LimitState: _TypeAlias = LimitState  # noqa: Y015
+
+class _Restriction:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RestrictionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Restriction.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    RESTRICTION_UNSPECIFIED: _Restriction.ValueType  # 0
+    RESTRICTION_KILL_SWITCH: _Restriction.ValueType  # 1
+    RESTRICTION_MARKET_WIDE_RISK: _Restriction.ValueType  # 2
+    RESTRICTION_QUOTES_IN_CLASS: _Restriction.ValueType  # 3
+    RESTRICTION_QUOTES_MARKET_WIDE: _Restriction.ValueType  # 4
+
+class Restriction(_Restriction, metaclass=_RestrictionEnumTypeWrapper):
+    """What keeps a member from entering orders, or a Market Maker from quoting."""
+
+RESTRICTION_UNSPECIFIED: Restriction.ValueType  # 0
+RESTRICTION_KILL_SWITCH: Restriction.ValueType  # 1
+RESTRICTION_MARKET_WIDE_RISK: Restriction.ValueType  # 2
+RESTRICTION_QUOTES_IN_CLASS: Restriction.ValueType  # 3
+RESTRICTION_QUOTES_MARKET_WIDE: Restriction.ValueType  # 4
+Global___Restriction: _TypeAlias = Restriction  # noqa: Y015
 
 @_typing.final
 class Rejection(_message.Message):
@@ -352,17 +616,24 @@ class Lot(_message.Message):
 
     SIZE_FIELD_NUMBER: _builtins.int
     PRICE_FIELD_NUMBER: _builtins.int
+    CUSTOMER_SIZE_FIELD_NUMBER: _builtins.int
+    PROFESSIONAL_SIZE_FIELD_NUMBER: _builtins.int
     size: _builtins.int
     price: _builtins.int
+    customer_size: _builtins.int
+    """The parts of our own displayed size that are Priority Customers' and Professionals'."""
+    professional_size: _builtins.int
     def __init__(
         self,
         *,
         size: _builtins.int = ...,
         price: _builtins.int = ...,
+        customer_size: _builtins.int = ...,
+        professional_size: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["price", b"price", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["customer_size", b"customer_size", "price", b"price", "professional_size", b"professional_size", "size", b"size"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Final
 
-from exchange.engine.controls import DefineClass
+from exchange.engine.class_controls import DefineClass
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.symbols import Contract, format_symbol, parse_symbol
 from exchange.engine.terms import ProRata

@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from exchange.engine.controls import AdvanceClock, Halt, Restart, Resume, SetBusinessDate
+from exchange.engine.class_controls import Halt, Resume
+from exchange.engine.controls import AdvanceClock, Restart, SetBusinessDate
 from exchange.scenario import values
 from exchange.scenario.session import Action, sends
 from exchange.scenario.verbs.listing import classes

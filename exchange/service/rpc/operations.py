@@ -10,7 +10,7 @@ from typing import Any, Final
 
 from grpc import StatusCode
 
-from exchange.engine import controls
+from exchange.engine import class_controls, controls
 from exchange.engine.commands import Command
 from exchange.engine.events import Rejected
 from exchange.engine.symbols import canonical, parse_symbol
@@ -37,7 +37,7 @@ MAX_ROUTES: Final = 10_000
 MAX_ADVANCE: Final = 366 * 86_400 * controls.SECOND
 MAX_APPOINTMENTS: Final = 10_000
 LAST_TIME: Final = 4_102_444_800 * controls.SECOND  # well short of where a time would overflow 64 bits
-_read_class: Final = Reader(pb.DefineClassRequest.DESCRIPTOR)
+_read_class: Final = Reader(pb.ClassSettings.DESCRIPTOR)
 
 
 class Operations(Service):
@@ -57,7 +57,7 @@ class Operations(Service):
     @rpc(ROLE_OPERATOR)
     async def DefineClass(self, request: pb.DefineClassRequest, call: Call) -> pb.DefineClassResponse:
         try:
-            fields: Fields = _read_class(request)
+            fields: Fields = {"root": request.root, **_read_class(request.settings)}
         except UnknownValue as error:
             raise malformed(str(error)) from None
         for name in {"root", "underlying", "increments", "pmm"} & set(fields):
@@ -69,7 +69,7 @@ class Operations(Service):
                     check(fields[name])
         except ValueError as error:
             return pb.DefineClassResponse(rejection=_rejection(f"{name}: {error}"))
-        return pb.DefineClassResponse(rejection=await self._apply(call, controls.DefineClass(**fields)))
+        return pb.DefineClassResponse(rejection=await self._apply(call, class_controls.DefineClass(**fields)))
 
     @rpc(ROLE_OPERATOR)
     async def AddSeries(self, request: pb.AddSeriesRequest, call: Call) -> pb.AddSeriesResponse:
@@ -93,14 +93,14 @@ class Operations(Service):
         return pb.AddSeriesResponse(added=await self.sequencer.submit(add))
 
     @rpc(ROLE_OPERATOR)
-    async def HaltClass(self, request: pb.HaltClassRequest, call: Call) -> pb.HaltClassResponse:
+    async def Halt(self, request: pb.HaltRequest, call: Call) -> pb.HaltResponse:
         root, cause = checked_text("root", request.root), checked_text("cause", request.cause, MAX_NOTE)
-        return pb.HaltClassResponse(rejection=await self._apply(call, controls.Halt(root=root, cause=cause)))
+        return pb.HaltResponse(rejection=await self._apply(call, class_controls.Halt(root=root, cause=cause)))
 
     @rpc(ROLE_OPERATOR)
-    async def ResumeClass(self, request: pb.ResumeClassRequest, call: Call) -> pb.ResumeClassResponse:
-        command = controls.Resume(root=checked_text("root", request.root))
-        return pb.ResumeClassResponse(rejection=await self._apply(call, command))
+    async def Resume(self, request: pb.ResumeRequest, call: Call) -> pb.ResumeResponse:
+        command = class_controls.Resume(root=checked_text("root", request.root))
+        return pb.ResumeResponse(rejection=await self._apply(call, command))
 
     @rpc(ROLE_OPERATOR)
     async def SetRouting(self, request: pb.SetRoutingRequest, call: Call) -> pb.SetRoutingResponse:

@@ -1,0 +1,50 @@
+"""Running timers in a snapshot, and back."""
+
+from exchange.engine.market import Market
+from exchange.engine.terms import Side
+from exchange.engine.timers import MarketOrderTimer, OpeningTimer, PostingTimer, RouteTimer, Timer
+from exchange.journal.codec import Fields
+from exchange.v1.snapshot_pb2 import Snapshot
+
+
+def write_timer(timer: Timer) -> Fields:
+    return {"due": timer.due, **_kind(timer)}
+
+
+def restore_timer(market: Market, saved: Snapshot.Timer) -> None:
+    market.timers.start(_attached(market, saved))
+
+
+def _kind(timer: Timer) -> Fields:
+    if isinstance(timer, RouteTimer):
+        return {"route": {"order_id": timer.order.order_id, "routing_rule": timer.routing_rule}}
+    if isinstance(timer, MarketOrderTimer):
+        return {"market_order": timer.order.order_id}
+    if isinstance(timer, OpeningTimer):
+        return {"opening": {"series": timer.series.symbol, "messages": timer.messages}}
+    assert isinstance(timer, PostingTimer), f"a snapshot has no place for a {type(timer).__name__}"
+    interest, book = timer.interest, timer.interest.book
+    who = {"order_id": interest.order_id, "member": interest.member}
+    return {"posting": {**who, "series": book.series.symbol, "side": book.side}}
+
+
+def _attached(market: Market, saved: Snapshot.Timer) -> Timer:
+    """The timer, which its owner knows of too."""
+    kind = saved.WhichOneof("kind")
+    if kind == "route":
+        order = market.orders[saved.route.order_id]
+        order.timer = RouteTimer(saved.due, order, saved.route.routing_rule)
+        return order.timer
+    if kind == "market_order":
+        order = market.orders[saved.market_order]
+        order.timeout = MarketOrderTimer(saved.due, order)
+        return order.timeout
+    if kind == "opening":
+        series = market.series[saved.opening.series]
+        series.discovery = OpeningTimer(saved.due, series, saved.opening.messages)
+        return series.discovery
+    posted = saved.posting
+    book = market.series[posted.series].book(Side(posted.side))
+    interest = market.orders[posted.order_id] if posted.order_id else book.quotes[posted.member]
+    interest.posting = PostingTimer(saved.due, interest)
+    return interest.posting
