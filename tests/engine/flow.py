@@ -7,9 +7,13 @@ the same commands.
 from random import Random
 
 import exchange as x
-from exchange.engine.controls import Restart
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.prices import CENT
+from tests.engine import flow_day, flow_risk, flow_venues
+from tests.engine.flow_day import Day
+from tests.engine.flow_risk import MARKET_MAKERS
+from tests.engine.flow_terms import new_order
+from tests.engine.flow_venues import VENUES
 from tests.engine.invalid import invalid_command
 
 START = 1_767_625_200 * x.SECOND  # 10:00 Eastern on 2026-01-05
@@ -21,9 +25,6 @@ CENTRES = {
     "XYZ270115C00100000": x.price("3.00"),
     "XYZ270115P00060000": x.price("0.10"),
 }
-VENUES = ("BOX", "CBOE", "MIAX")
-MARKET_MAKERS = ("PMM", "MM1", "MM2", "MM3")
-MEMBERS = ("ALFA", "BRAVO", "MM1")
 
 
 class Flow:
@@ -35,7 +36,7 @@ class Flow:
         self.routes = {}  # the unanswered ones, by id
         self.answered = []
         self.quotes = {}
-        self.halted = []
+        self.day = Day()
         self.count = 0
         # Each seed has its own mix and a series that it favours, so that some runs build deep books.
         self.mix = [weight * self.random.choice((0.3, 1, 1, 2)) for weight in _MIX.values()]
@@ -45,25 +46,28 @@ class Flow:
     def setup(self):
         return [
             x.AdvanceClock(to=START),
-            x.SetBusinessDate(date="2026-01-05"),
+            x.SetBusinessDate(date=self.day.date),
             *(x.DefineClass(root=root, increments=name, pmm="PMM") for root, name in self.classes.items()),
             *(x.ListSeries(series=series) for series in self.centres),
+            *flow_risk.first_settings(self),
         ]
 
     def next(self):
-        return self.random.choices(list(_MIX), self.mix)[0](self)
+        command = self.random.choices(list(_MIX), self.mix)[0](self)
+        self.day.note(command)
+        if isinstance(command, x.AdvanceClock):
+            self.now = max(self.now, command.to)
+        return command
 
     def see(self, events):
         for event in events:
+            self.day.see(event)
             if isinstance(event, x.Accepted):
                 self.orders[event.order_id] = event.order
             elif isinstance(event, x.Routed):
                 self.routes[event.route_id] = event
             elif isinstance(event, x.FilledAway | x.Returned) and self.routes.pop(event.route_id, None):
                 self.answered = [*self.answered[-4:], event]
-            elif isinstance(event, x.TradingChanged):
-                self.halted = [root for root in self.halted if root != event.root]
-                self.halted += [event.root] * event.halted
             elif isinstance(event, x.Trade):
                 self._forget(party.order_id for party in (event.buyer, event.seller) if not party.open)
             elif isinstance(event, x.Cancelled) or (
@@ -99,27 +103,7 @@ class Flow:
 
     def order(self):
         self.count += 1
-        series, side, size = self.series(), self.pick(*x.Side), self.size()
-        is_market, ioc = self.chance(0.07), self.chance(0.15)
-        return x.NewOrder(
-            order_id=f"O{self.count}",
-            series=series.lower() if self.chance(0.02) else series,
-            side=side,
-            size=size,
-            price=0 if is_market else self.price(series, side, -3, 4),
-            capacity=x.Capacity.PRIORITY_CUSTOMER if self.chance(0.25) else self.pick(*x.Capacity),
-            member=self.pick(*MEMBERS),
-            order_type=x.OrderType.MARKET if is_market else x.OrderType.LIMIT,
-            time_in_force=x.TimeInForce.IOC if ioc else self.pick(x.TimeInForce.DAY, x.TimeInForce.GTC),
-            routing=self.pick(*x.Routing),
-            iso=ioc and not is_market and self.chance(0.4),
-            all_or_none=ioc and self.chance(0.3),
-            display_size=self.random.randint(1, size) if not is_market and self.chance(0.2) else 0,
-            preferred=self.pick(*MARKET_MAKERS) if self.chance(0.2) else "",
-            attributable=self.chance(0.1),
-            cancel_on_disconnect=self.chance(0.1),
-            client_order_id=f"c{self.count}" if self.chance(0.3) else "",
-        )
+        return new_order(self)
 
     def _open_order(self):
         if self.routes and self.chance(0.3):
@@ -137,6 +121,7 @@ class Flow:
             return self.order()
         to_market = self.chance(0.04)
         reprice = not to_market and self.chance(0.45)
+        restop = self.chance(0.5 if order.stop_price else 0.01)
         return x.ReplaceOrder(
             order_id=order.order_id,
             size=self.pick(None, self.size(), self.random.randint(0, order.size), order.size + 2),
@@ -144,6 +129,7 @@ class Flow:
             member=self.pick("", order.member),
             order_type=x.OrderType.MARKET if to_market else None,
             display_size=self.random.randint(0, 3) if self.chance(0.1) else None,
+            stop_price=self.price(order.series.upper(), order.side, -2, 4) if restop else None,
         )
 
     def _sides(self, series, reach):
@@ -160,6 +146,9 @@ class Flow:
         sides = self._sides(series, self.pick(-1, 0, 2))
         if (last := self.quotes.get((member, series))) is not None and self.chance(0.3):
             sides.update(bid=last.bid, offer=last.offer)
+        elif self.chance(0.06):
+            sides["offer"] += self.pick(100, 200, 600) * CENT  # perhaps too wide for an opening
+        sides["post_only"] = self.pick(*x.PostOnly) if self.chance(0.25) else x.PostOnly.OFF
         quote = x.Quote(member=member, series=series, cancel_if_repriced=self.chance(0.2), **sides)
         self.quotes[member, series] = quote
         return quote
@@ -182,68 +171,9 @@ class Flow:
         self.now += self.pick(1, 50, 100, 100, 199, 200, 1000) * x.MILLISECOND
         return x.AdvanceClock(to=START if self.chance(0.02) else self.now, late=self.chance(0.2))
 
-    def route_reply(self):
-        if self.answered and self.chance(0.03):
-            return x.RouteReply(route_id=self.pick(*self.answered).route_id, fills=[])
-        if not self.routes:
-            return self.advance_clock()
-        route = self.pick(*self.routes.values())
-        venue = self.pick(*VENUES) if self.chance(0.03) else self.pick("", route.venue)
-        return x.RouteReply(route_id=route.route_id, fills=self._fills(route), venue=venue)
-
-    def _fills(self, route):
-        better = -CENT if route.side is x.Side.BUY else CENT
-        if self.chance(0.06):
-            overfilled = x.Fill(size=route.size + 1, price=route.price)
-            return [self.pick(overfilled, x.Fill(size=1, price=route.price - better))]
-        size = self.pick(0, route.size, self.random.randint(0, route.size))
-        improved = self.random.randint(0, size) if self.chance(0.2) else 0
-        parts = ((improved, route.price + better), (size - improved, route.price))
-        return [x.Fill(size=size, price=price) for size, price in parts if size]
-
-    def route_overdue(self):
-        return x.RouteOverdue(route_id=self.pick(*self.routes) if self.routes else "nothing.1")
-
-    def set_venue(self):
-        venue = self.pick(*VENUES)
-        if self.chance(0.65):
-            return x.SetVenue(venue=venue, self_help=False, silent=False, routable=True)
-        return x.SetVenue(
-            venue=venue, **self.pick({"self_help": True}, {"silent": True}, {"routable": False})
-        )
-
-    def set_routing(self):
-        return x.SetRouting(on=self.chance(0.8))
-
-    def set_market_access(self):
-        size, value = self.pick(0, 0, 10), self.pick(0, 0, x.price("2000"))
-        return x.SetMarketAccess(member=self.pick(*MEMBERS), max_size=size, max_value=value)
-
-    def halt(self):
-        return x.Halt(root=self.pick(*self.classes), cause=self.pick("", "news pending"))
-
-    def resume(self):
-        return x.Resume(root=self.pick(*self.halted)) if self.halted else self.away_quote()
-
-    def restart(self):
-        self.now += self.pick(0, 100, 5000) * x.MILLISECOND
-        return Restart(time=self.now)
-
-    def settings(self):
-        root = self.pick(*self.classes)
-        return self.pick(
-            x.DefineClass(root=root, pro_rata=self.pick(*x.ProRata)),
-            x.DefineClass(root=root, pmm=self.pick("", "PMM", "PMM", "MM1"), underlying=root),
-            x.DefineClass(root=root, route_timer=self.pick(1, 100, 200, 1000) * x.MILLISECOND),
-            x.DefineClass(root=root, increments=self.classes[root]),
-            x.ListSeries(series=self.pick(self.series(), f"{root}280121C00010000")),
-            x.SetBusinessDate(date=self.pick("2026-01-05", "2026-01-06", "2026-01-16", "2026-01-20")),
-            x.Resume(root=root),
-        )
-
 
 _MIX = {
-    Flow.order: 32,
+    Flow.order: 36,
     Flow.cancel: 5,
     Flow.replace: 8,
     Flow.quote: 9,
@@ -251,14 +181,17 @@ _MIX = {
     Flow.withdraw_quotes: 0.4,
     Flow.away_quote: 20,
     Flow.advance_clock: 9,
-    Flow.route_reply: 6,
-    Flow.route_overdue: 0.4,
-    Flow.set_venue: 3,
-    Flow.set_routing: 1,
-    Flow.set_market_access: 0.4,
-    Flow.halt: 0.5,
-    Flow.resume: 4,
-    Flow.restart: 0.15,
-    Flow.settings: 1,
+    flow_venues.route_reply: 6,
+    flow_venues.route_overdue: 0.4,
+    flow_venues.set_venue: 3,
+    flow_venues.set_routing: 1,
+    flow_day.disturb: 1.6,
+    flow_day.mend: 16,
+    flow_day.restart: 0.15,
+    flow_day.listing: 1,
+    flow_risk.set_limits: 1.5,
+    flow_risk.set_protections: 1,
+    flow_risk.kill_switch: 0.25,
+    flow_risk.clearing: 0.6,
     invalid_command: 3,
 }

@@ -26,6 +26,14 @@ def _order(flow):
         {"order_type": x.OrderType.MARKET},
         {"iso": True, "time_in_force": x.TimeInForce.DAY},
         {"all_or_none": True, "time_in_force": x.TimeInForce.GTC},
+        {"time_in_force": flow.pick(*x.TimeInForce)},
+        {"time_in_force": x.TimeInForce.GTD, "expire_date": flow.pick("", "2025-12-31", "soon")},
+        {"order_type": x.OrderType.OPENING_SWEEP},
+        {"stop_price": flow.pick(*_PRICES)},
+        {"add_liquidity": flow.pick(*x.PostOnly)},
+        {"refresh_range": flow.pick(-1, 1, 1000)},
+        {"timed_cancel": True},
+        {"port": flow.pick(*x.Port)},
     )
     return changed(flow.order(), **changes)
 
@@ -37,6 +45,7 @@ def _replace(flow):
         x.ReplaceOrder(order_id=order_id, member="STRANGER", size=1),
         x.ReplaceOrder(order_id=order_id, size=flow.pick(*_SIZES)),
         x.ReplaceOrder(order_id=order_id, price=flow.pick(*_PRICES)),
+        x.ReplaceOrder(order_id=order_id, stop_price=flow.pick(*_PRICES)),
         x.ReplaceOrder(order_id=order_id, display_size=flow.pick(-1, 1000)),
         x.ReplaceOrder(order_id=order_id, order_type=flow.pick(*x.OrderType), price=flow.pick(None, 0, 500)),
     )
@@ -66,5 +75,18 @@ def _operation(flow):
         x.SetMarketAccess(member="ALFA", max_size=-1),
         x.Halt(root="NONE"),
         x.Resume(root="NONE"),
+        x.Halt(root=root, series=flow.series()),
+        x.SetSession(session=x.Session.CLOSED, root="NONE"),
+        x.SetLimitState(underlying="NONE", state=x.LimitState.LIMIT),
+        x.SetFastMarket(root=root, on=False, rotate=True),
+        x.SetClosingOnly(series="NONE270115C00050000", on=True),
+        x.CorporateAction(root="NONE"),
+        x.DefineClass(root=root, max_size=0, seed=1),
+        x.Reenable(member="STRANGER"),
+        x.SetMemberLimits(member="STRANGER", orders_interval=0),
+        x.SetFirmLimits(firm="STRANGER", max_order_size=-1),
+        x.SetQuoteLimits(member="STRANGER", root=flow.pick(root, "NONE"), interval=1),
+        x.SetFees(rates=[], marketing_fee=-1),
+        x.AllocateExecution(member="ALFA", execution_id="1", series=flow.series(), size=1, shares=[]),
         x.RouteReply(route_id="nothing.1", fills=[x.Fill(size=0, price=0)]),
     )
