@@ -4,13 +4,14 @@ from typing import Any, Final
 
 from exchange.engine.commands import Command, NewOrder
 from exchange.engine.controls import AdvanceClock, SetBusinessDate
-from exchange.engine.events import Event, Rejected, Trade
+from exchange.engine.events import Event, Rejected
 from exchange.journal.codec import COMMANDS, EVENTS, Fields
 from exchange.journal.ledger import OrderRecord
 from exchange.journal.state import State
 from exchange.journal.store import Commit, FinishedRow, PageRow, RequestRow, Store
-from exchange.service import order_feed, reports, streams
+from exchange.service import reports, streams
 from exchange.service.clock import eastern_date
+from exchange.service.feeds.items import CARRIERS, Item
 from exchange.service.roster import Roster
 from exchange.v1.journal_pb2 import Batch, Entry
 from exchange.v1.reports_pb2 import ExecutionReport, Order
@@ -30,6 +31,7 @@ class Draft:
         self.requests: Final[dict[tuple[str, int, str], RequestRow]] = {}
         self.finished: Final[dict[str, OrderRecord]] = {}
         self.members_changed: Final[list[str]] = []
+        self._publisher: Final = kept.publisher(state)
         self._reports: Final[dict[str, list[ExecutionReport]]] = {}
         self._sequences: Final[dict[str, int]] = {}
         self._batch: Final = Batch()
@@ -109,7 +111,10 @@ class Draft:
             self._reject_order(command, events[0])
             return
         for event in events:
-            self._tell(event)
+            self._publish(self._publisher.fold(event))
+            for report in reports.reports_of(event, self.state.ledger):
+                self._report(report)
+        self._publish(self._publisher.end_step())
         for record in self.state.ledger.take_finished():
             self.finished[record.terms.order_id] = record
 
@@ -118,18 +123,10 @@ class Draft:
         record.open = 0
         self._report(reports.report(event, terms.member, record, reports.rejected(event)))
 
-    def _tell(self, event: Event) -> None:
-        ledger = self.state.ledger
-        displays = order_feed.displays_before(event, ledger)
-        self.state.fold(event)
-        for report in reports.reports_of(event, ledger):
-            self._report(report)
-        for record, before in displays:
-            if item := order_feed.item_after(event, record, before):
-                self._add(streams.ORDER_FEED, item)
-        if isinstance(event, Trade):
-            sale = dict(self.state.last_trades[event.series])
-            self._add(streams.TRADES, {"time": sale.pop("time"), "series": sale.pop("series"), "trade": sale})
+    def _publish(self, items: list[Item]) -> None:
+        for item in items:
+            for feed in CARRIERS[item.kind]:
+                self._add(feed, item.fields())
 
     def _report(self, fields: Fields) -> None:
         member = fields["member"]

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from typing import Final
 
 from exchange.engine.control_events import TradingChanged
-from exchange.engine.controls import SetBusinessDate
 from exchange.engine.market import Market
 from exchange.engine.route_events import VenueChanged
 from exchange.engine.series import Series
@@ -99,12 +98,13 @@ class LatestFeed:
 
 def _touched(draft: Draft) -> Iterable[str]:
     touched: dict[str, None] = {}
-    for command, events in draft.steps:
-        if isinstance(command, SetBusinessDate):
-            return draft.state.market.series
+    market = draft.state.market
+    for _, events in draft.steps:
         for event in events:
             if event.series:
                 touched[event.series] = None
-            elif isinstance(event, VenueChanged | TradingChanged):
-                return draft.state.market.series
+            elif isinstance(event, TradingChanged):
+                touched.update(dict.fromkeys(series.symbol for series in market.classes[event.root].series))
+            elif isinstance(event, VenueChanged):
+                return market.series
     return touched

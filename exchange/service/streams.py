@@ -1,22 +1,34 @@
-"""The sequenced streams that the journal keeps: members' reports, drop copies, trades and the Order Feed."""
+"""The sequenced streams that the journal keeps: members' reports, drop copies and the stored feeds."""
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncGenerator, Mapping, Sequence
+from collections.abc import AsyncGenerator, Iterator, Mapping, Sequence
 from typing import Any, Final
 
 from grpc import StatusCode
 
+from exchange.journal.state import State
 from exchange.journal.store import Store
+from exchange.service.feeds.items import DEPTH, ORDER_FEED, PAGES, TRADES
+from exchange.service.feeds.publisher import Publisher
 from exchange.service.refusal import Refusal
 from exchange.v1 import journal_pb2
 
-TRADES: Final = "trades"
-ORDER_FEED: Final = "orders"
+__all__ = [
+    "DEPTH",
+    "ORDER_FEED",
+    "PAGE_ITEMS",
+    "TRADES",
+    "Page",
+    "Streams",
+    "firm_stream",
+    "member_stream",
+    "page_type",
+]
 PAGE_ITEMS: Final = 500
 
 Page = Any
-"""A `ReportPage`, `TradePage` or `OrderFeedPage`: consecutive `items`, each with a `sequence`."""
+"""A `ReportPage`, or the page of a feed: consecutive `items`, each with a `sequence`."""
 
 
 def member_stream(member: str) -> str:
@@ -28,8 +40,7 @@ def firm_stream(firm: str) -> str:
 
 
 def page_type(stream: str) -> Any:
-    feeds = {TRADES: journal_pb2.TradePage, ORDER_FEED: journal_pb2.OrderFeedPage}
-    return feeds.get(stream, journal_pb2.ReportPage)
+    return PAGES.get(stream, journal_pb2.ReportPage)
 
 
 class _Reader:
@@ -46,6 +57,13 @@ class Streams:
         self._reader_queue: Final = reader_queue
         self._last: Final[dict[str, int]] = {}
         self._readers: Final[dict[str, set[_Reader]]] = {}
+        self._publisher: Publisher | None = None
+
+    def publisher(self, state: State) -> Publisher:
+        """The one that writes the feeds. The first batch asks for it before it changes the state."""
+        if self._publisher is None:
+            self._publisher = Publisher(state, self._newest_first(DEPTH))
+        return self._publisher
 
     def last(self, stream: str) -> int:
         """The newest committed sequence number."""
@@ -60,7 +78,7 @@ class Streams:
 
     def stored(self, stream: str, after: int) -> Sequence[Any]:
         """The items after this one, up to the end of their page."""
-        items = page_type(stream).FromString(self._store.page_after(stream, after)).items
+        items = self._page_after(stream, after)
         return list(items[after + 1 - items[0].sequence :])
 
     def publish(self, committed: Mapping[str, list[Page]]) -> None:
@@ -110,6 +128,16 @@ class Streams:
             readers.discard(reader)
             if not readers:
                 del self._readers[stream]
+
+    def _page_after(self, stream: str, after: int) -> Any:
+        return page_type(stream).FromString(self._store.page_after(stream, after)).items
+
+    def _newest_first(self, stream: str) -> Iterator[Any]:
+        last = self.last(stream)
+        while last:
+            items = self._page_after(stream, last - 1)
+            yield from reversed(items)
+            last = items[0].sequence - 1
 
     async def _next(self, reader: _Reader, after: int) -> Sequence[Any]:
         while not reader.pages:

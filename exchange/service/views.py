@@ -4,10 +4,13 @@ from exchange.engine.series import Series
 from exchange.engine.symbols import parse_symbol
 from exchange.engine.views import Top
 from exchange.journal.codec import Fields
+from exchange.service.feeds.items import sale, status_of
+from exchange.service.feeds.publisher import Publisher
 from exchange.service.latest import Key
-from exchange.v1 import market_data_pb2, types_pb2
+from exchange.v1 import market_data_pb2
 
-_LOTS = ("bid", "offer", "away_bid", "away_offer", "national_bid", "national_offer")
+_OURS = ("bid", "offer")
+_LOTS = (*_OURS, "away_bid", "away_offer", "national_bid", "national_offer")
 
 
 def series_info(series: Series) -> Fields:
@@ -20,16 +23,22 @@ def series_info(series: Series) -> Fields:
         "right": market_data_pb2.RIGHT_CALL if contract.right == "C" else market_data_pb2.RIGHT_PUT,
         "strike": contract.strike,
         "increments": series.options.increments.name,
-        "status": {"state": series.state},
+        "status": status_of(series)._asdict(),
     }
 
 
-def top_of_book(series: Series) -> dict[Key, Fields]:
+def top_of_book(publisher: Publisher, series: Series) -> dict[Key, Fields]:
     top = Top(series)
-    fields: Fields = {"series": series.symbol, "status": {"state": series.state}}
+    fields: Fields = {"series": series.symbol, "status": status_of(series)._asdict()}
     for name in _LOTS:
         lot = getattr(top, name)
         fields[name] = {"size": lot.size, "price": lot.price}
+        if name in _OURS:
+            fields[name].update(customer_size=lot.customer_size, professional_size=lot.professional_size)
+    if trade := publisher.state.last_trades.get(series.symbol):
+        fields["last_trade"] = sale(trade)
+    if imbalance := publisher.imbalances.get(series.symbol):
+        fields["imbalance"] = imbalance.body
     return {(series.symbol, ""): fields}
 
 
@@ -47,9 +56,3 @@ def away_markets(series: Series) -> dict[Key, Fields]:
         }
         markets[series.symbol, offer.venue.name] = {"venue": offer.venue.name, "quote": quote}
     return markets
-
-
-def _trading_state(series: Series) -> int:
-    if series.expired:
-        return types_pb2.TRADING_STATE_EXPIRED
-    return types_pb2.TRADING_STATE_HALTED if series.options.halted else types_pb2.TRADING_STATE_OPEN

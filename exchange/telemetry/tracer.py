@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Final
 
 from exchange.engine.commands import Command, NewOrder
-from exchange.engine.events import Accepted, Event, OrderEvent, Rejected, Trade
+from exchange.engine.events import Accepted, Event, OrderEvent, Party, Rejected, Trade
 from exchange.engine.route_events import Routed
-from exchange.engine.terms import RejectReason, RequestKind, Side
+from exchange.engine.terms import RejectReason, RequestKind
 from exchange.telemetry.order_trace import OrderTrace
 from exchange.telemetry.sampling import Sampler, format_traceparent, new_trace_id, parse_traceparent
 from exchange.telemetry.spans import Attributes, Span
@@ -77,8 +77,8 @@ class Tracer:
             elif isinstance(event, OrderEvent):
                 self._record(event)
             elif isinstance(event, Trade):
-                self._trade(event, event.buyer.order_id, Side.BUY)
-                self._trade(event, event.seller.order_id, Side.SELL)
+                self._trade(event, event.buyer)
+                self._trade(event, event.seller)
         while self._touched:
             if (trace := self._touched.popitem()[1]) is not None:
                 trace.end_step()
@@ -139,9 +139,10 @@ class Tracer:
         elif event.order_id in self._evicted and row_of(event).opens is not None:
             self.dropped["open_trace_limit"] += 1
 
-    def _trade(self, event: Trade, order_id: str, side: Side) -> None:
+    def _trade(self, event: Trade, party: Party) -> None:
+        order_id = party.order_id
         if order_id in self._traces:
-            self._touch(order_id).trade(event, "taker" if event.taker is side else "maker", self._batch)
+            self._touch(order_id).trade(event, party.liquidity.name.lower(), self._batch)
         elif order_id in self._evicted and order_id not in self._touched:
             self._touched[order_id] = None  # a step's trades would have made one span
             self.dropped["open_trace_limit"] += 1

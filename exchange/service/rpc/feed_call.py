@@ -1,10 +1,11 @@
 """One call of a market data feed: its snapshot, its headers, and the size of its messages."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import aclosing
 from itertools import islice
 from typing import Any, Final
 
+from exchange.service.feeds import snapshots
 from exchange.service.filters import Filter
 from exchange.service.gate import Call
 from exchange.service.latest import LatestFeed
@@ -14,7 +15,9 @@ MESSAGE_ITEMS: Final = 1_000
 
 
 class FeedCall:
-    def __init__(self, sequencer: Sequencer, call: Call, request: Any, response: Any, field: str) -> None:
+    def __init__(
+        self, sequencer: Sequencer, call: Call, request: Any, response: Any, field: str = "items"
+    ) -> None:
         self.wanted: Final = Filter(sequencer.state.market, request.filter)
         self._sequencer: Final = sequencer
         self._call: Final = call
@@ -32,13 +35,14 @@ class FeedCall:
                 for at in range(0, len(items), MESSAGE_ITEMS):
                     await self._send(items[at : at + MESSAGE_ITEMS], position, conflated=conflated)
 
-    async def send_stored(self, stream: str, snapshot: Callable[[Filter], Iterable[object]]) -> None:
+    async def send_stored(self, stream: str) -> None:
         streams = self._sequencer.streams
         after = streams.start_point(stream, self._request)
         if self._request.HasField("after_sequence"):
             await self._send([], after)
         else:
-            await self._send_snapshot(snapshot(self.wanted), after)
+            publisher = streams.publisher(self._sequencer.state)
+            await self._send_snapshot(snapshots.snapshot(publisher, stream, self.wanted.series()), after)
         async with aclosing(streams.follow(stream, after)) as pages:
             async for items in pages:
                 if wanted := [item for item in items if self.wanted.matches(item.series)]:

@@ -1,10 +1,9 @@
 """MarketDataService."""
 
-from collections.abc import Iterable
+from functools import partial
 from typing import Final
 
-from exchange.journal.codec import Fields
-from exchange.service import order_feed, streams, views
+from exchange.service import streams, views
 from exchange.service.filters import Filter
 from exchange.service.gate import Call, Gate, Service, rpc
 from exchange.service.latest import LatestFeed
@@ -19,7 +18,8 @@ MAX_PAGE: Final = 10_000
 class MarketData(Service):
     def __init__(self, gate: Gate) -> None:
         super().__init__(gate)
-        self._tops: Final = LatestFeed(self.state.market, views.top_of_book, gate.limits.reader_queue)
+        view = partial(views.top_of_book, self.sequencer.streams.publisher(self.state))
+        self._tops: Final = LatestFeed(self.state.market, view, gate.limits.reader_queue)
         self.sequencer.on_commit.append(self._tops.on_commit)
         self.sequencer.telemetry.watch_queue("top_of_book", self._tops.depth)
 
@@ -35,35 +35,18 @@ class MarketData(Service):
 
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def StreamTopOfBook(self, request: pb.StreamTopOfBookRequest, call: Call) -> None:
-        await FeedCall(self.sequencer, call, request, pb.StreamTopOfBookResponse, "tops").send_latest(
-            self._tops
-        )
+        feed = FeedCall(self.sequencer, call, request, pb.StreamTopOfBookResponse, "tops")
+        await feed.send_latest(self._tops)
 
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def StreamTrades(self, request: pb.StreamTradesRequest, call: Call) -> None:
-        feed = FeedCall(self.sequencer, call, request, pb.StreamTradesResponse, "trades")
-        await feed.send_stored(streams.TRADES, self._last_trades)
+        await FeedCall(self.sequencer, call, request, pb.StreamTradesResponse).send_stored(streams.TRADES)
 
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def StreamOrderFeed(self, request: pb.StreamOrderFeedRequest, call: Call) -> None:
-        feed = FeedCall(self.sequencer, call, request, pb.StreamOrderFeedResponse, "items")
-        await feed.send_stored(streams.ORDER_FEED, self._resting_orders)
+        feed = FeedCall(self.sequencer, call, request, pb.StreamOrderFeedResponse)
+        await feed.send_stored(streams.ORDER_FEED)
 
-    def _last_trades(self, wanted: Filter) -> list[Fields]:
-        trades = [trade for series, trade in self.state.last_trades.items() if wanted.matches(series)]
-        return sorted(trades, key=lambda trade: trade["sequence"])
-
-    def _resting_orders(self, wanted: Filter) -> Iterable[Fields]:
-        """The displays are taken at once, oldest first, and made into items as the reader takes them."""
-        now, records = self.state.market.now, self.state.ledger.orders
-        resting = [
-            each
-            for series in wanted.series()
-            for book in (series.bids, series.offers)
-            for each in book.resting()
-        ]
-        found = [
-            records[each.order_id] for each in sorted(resting, key=lambda each: each.stamp) if each.order_id
-        ]
-        displays = [(record, order_feed.display_of(record)) for record in found]
-        return (order_feed.item(now, record, display) for record, display in displays if display[0])
+    @rpc(ROLE_MARKET_DATA, stream=True)
+    async def StreamDepth(self, request: pb.StreamDepthRequest, call: Call) -> None:
+        await FeedCall(self.sequencer, call, request, pb.StreamDepthResponse).send_stored(streams.DEPTH)

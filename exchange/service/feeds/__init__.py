@@ -1,0 +1,1 @@
+"""What the public feeds of Options 3 §23 say."""
