@@ -8,6 +8,7 @@ from exchange.engine.interest import Interest, Order
 from exchange.engine.market import Market, Route
 from exchange.engine.series import OptionClass, Series
 from exchange.journal.codec import Fields, Writer
+from exchange.journal.earlier import containers_of
 from exchange.journal.ledger import OrderRecord
 from exchange.journal.saved_risk import write_risk
 from exchange.journal.saved_timers import write_timer
@@ -22,6 +23,7 @@ _series_fields: Final = Writer(Snapshot.Series.DESCRIPTOR, without=("bids", "off
 _quote_fields: Final = Writer(Snapshot.QuoteSide.DESCRIPTOR, without=("interest",))
 _write_venue: Final = Writer(Snapshot.Venue.DESCRIPTOR)
 _write_interest: Final = Writer(Snapshot.Interest.DESCRIPTOR)
+_CONTAINERS: Final = sorted(containers_of(Snapshot.DESCRIPTOR))
 
 
 def capture(state: State) -> Snapshot:
@@ -38,6 +40,7 @@ def capture_without_orders(state: State) -> Snapshot:
         "date_pinned": state.date_pinned,
         "members": [state.members[name] for name in sorted(state.members)],
         "last_trades": [state.last_trades[series] for series in sorted(state.last_trades)],
+        "containers": _CONTAINERS,
     }
     return Snapshot(**fields, **_market(state.market))
 
@@ -108,7 +111,7 @@ def write_order(order: Order) -> Fields:
         "watching": order.watch_key != 0 and order.stop == 0,
         "stop": order.stop,
         "dnr_today": order.dnr_today,
-        "pending_cancel": order.pending_cancel,
+        "pending_cancel": order.pending_cancel or 0,
     }
 
 

@@ -59,7 +59,7 @@ class Reader:
 
     def __init__(self, descriptor: Any, without: Sequence[str] = ()) -> None:
         fields = [field for field in descriptor.fields if field.name not in without]
-        self._optional: Final = [field.name for field in fields if field.has_presence]
+        self._optional: Final = [field.name for field in fields if _is_optional_value(field)]
         self._names: Final = [field.name for field in fields]
         self._get: Final = _getter(self._names)
         self._enums: Final = [
@@ -75,17 +75,30 @@ class Reader:
 
     def __call__(self, message: Message) -> Fields:
         fields = dict(zip(self._names, self._get(message), strict=False))
+        for name in self._optional:
+            if not fields[name] and not message.HasField(name):
+                del fields[name]
         for name, members in self._enums:
-            if number := fields.pop(name):
+            if number := fields.pop(name, 0):
                 if number not in members:
                     raise UnknownValue(f"{name} has the unknown value {number}")
                 fields[name] = members[number]
         for name, build, repeated in self._nested:
-            fields[name] = [build(each) for each in fields[name]] if repeated else build(fields[name])
-        for name in self._optional:
-            if not message.HasField(name):
-                fields.pop(name, None)
+            value = fields.pop(name)
+            if repeated:
+                fields[name] = [build(each) for each in value]
+            elif message.HasField(name):
+                fields[name] = build(value)
         return fields
+
+    def fill_in(self, target: object, message: Message) -> None:
+        """What the message lacks stays as the target has it."""
+        for name, value in self(message).items():
+            setattr(target, name, value)
+
+
+def _is_optional_value(field: Any) -> bool:
+    return bool(field.has_presence and not field.message_type)
 
 
 def engine_class(name: str) -> Any:
@@ -102,7 +115,38 @@ def _kinds(base: type) -> Iterator[type]:
 def builder(descriptor: Any) -> Callable[[Message], Any]:
     """Makes the engine's class of the message's name."""
     read, kind = Reader(descriptor), engine_class(descriptor.name)
-    return lambda message: kind(**read(message))
+    stand_ins, count = _stand_ins(kind, descriptor), len(descriptor.fields)
+
+    def build(message: Message) -> Any:
+        fields = read(message)
+        return kind(**fields) if len(fields) == count else kind(**{**stand_ins, **fields})
+
+    return build
+
+
+def _stand_ins(kind: Any, descriptor: Any) -> Fields:
+    """For the fields that an earlier release may have lacked, and for which the class has no default."""
+    blanks = {field.name: _blank(field) for field in descriptor.fields}
+    absent = [field.name for field in descriptor.fields if field.has_presence]
+    return {name: blanks[name] for name in absent if _is_required(kind, blanks, name)}
+
+
+def _blank(field: Any) -> object:
+    if field.is_repeated:
+        return []
+    if field.message_type:
+        inner = field.message_type
+        return engine_class(inner.name)(**{each.name: _blank(each) for each in inner.fields})
+    return next(iter(getattr(terms, field.enum_type.name))) if field.enum_type else field.default_value
+
+
+def _is_required(kind: Any, blanks: Fields, name: str) -> bool:
+    """A compiled class has no signature to ask."""
+    try:
+        kind(**{other: value for other, value in blanks.items() if other != name})
+    except TypeError:
+        return True
+    return False
 
 
 class Union:

@@ -1,100 +1,118 @@
-"""Rebuilds classes from the recorded events alone, for when a replay would not have given those events."""
+"""Rebuilds classes from the recorded events, for when a replay would not have given those events.
 
-from collections.abc import Collection
-from typing import Final
+A rebuilt class has only what members were told of. All else in it, such as timers and price discovery,
+starts from the engine's defaults, so new state that a halt ends needs nothing here. The `Halt` that follows
+holds the orders, and tells the members.
+"""
 
-from exchange.engine.control_events import SeriesListed
-from exchange.engine.controls import ListSeries
-from exchange.engine.events import Event, Trade
-from exchange.engine.prices import UNBOUNDED
-from exchange.engine.route_events import Routed, RouteEvent, RouteStuck
-from exchange.engine.terms import Side
-from exchange.journal.capture import (
-    capture_without_orders,
-    for_reports,
-    write_order,
-    write_route,
-    write_terms,
-)
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
+
+from exchange.engine.interest import Order
+from exchange.engine.terms import Routing, Side
+from exchange.journal.capture import capture_without_orders, for_reports, write_order, write_terms
 from exchange.journal.codec import Fields
 from exchange.journal.ledger import OrderRecord
-from exchange.journal.leftovers import Leftovers
+from exchange.journal.recorded import Recorded, resting
+from exchange.journal.recorded_risk import Recount
+from exchange.journal.replay import Replay, recorded_steps
 from exchange.journal.restore import restore
+from exchange.journal.saved_risk import write_risk
 from exchange.journal.state import State, root_of
 from exchange.v1.snapshot_pb2 import Snapshot
 
 
-class Recorded:
-    """What the events say that the ledger does not keep."""
+def rebuild(replay: Replay, start: Snapshot, roots: Collection[str]) -> State:
+    """The state with these classes, every route and every member's risk as recorded. It uses up `start`."""
+    recount, recorded = Recount(start), Recorded(start)
+    # The batches are read a second time, so that an ordinary start does not pay for this one.
+    for command, events in recorded_steps(replay.store, start.position, replay.state.position):
+        recount.fold(command, events)
+        for event in events:
+            recorded.fold(event)
+    replay.restrictions.impose(recount.market)
+    snapshot, risk = capture_without_orders(replay.state), write_risk(recount.market)
+    _replace(
+        snapshot,
+        classes=_classes(snapshot, recorded, roots),
+        series=_series(snapshot, recorded, roots),
+        orders=_orders(replay.state, roots),
+        routes=recorded.routes.values(),
+        timers=_timers(snapshot, recorded, replay.state, roots),
+        member_risks=risk["member_risks"],
+        firm_risks=risk["firm_risks"],
+    )
+    state = restore(snapshot)
+    for symbol, series in state.market.series.items():
+        if series.options.root in roots and series.is_open():
+            state.market.watched.pop(symbol, None)  # so that no stop is elected before the `Halt`
+    return state
 
-    def __init__(self, state: State) -> None:
-        market = state.market
-        self.listed: Final[list[str]] = []
-        self.trades: Final = {root: options.trades for root, options in market.classes.items()}
-        self.routes: Final[dict[str, Fields]] = {
-            key: write_route(each) for key, each in market.routes.items()
-        }
 
-    def fold(self, event: Event) -> None:
-        if isinstance(event, Trade):
-            self.trades[root_of(event.series)] = event.number
-        elif isinstance(event, SeriesListed):
-            self.listed.append(event.series)
-        elif isinstance(event, Routed):
-            names = ("route_id", "order_id", "venue", "size", "price")
-            self.routes[event.route_id] = {name: getattr(event, name) for name in names}
-        elif isinstance(event, RouteStuck):
-            self.routes[event.route_id]["stuck"] = True
-        elif isinstance(event, RouteEvent):
-            self.routes.pop(event.route_id, None)
+def _replace(snapshot: Snapshot, **lists: Iterable[Any]) -> None:
+    fresh = Snapshot(**{name: list(items) for name, items in lists.items()})  # type: ignore[arg-type]
+    for name in lists:
+        del getattr(snapshot, name)[:]
+    snapshot.MergeFrom(fresh)
 
 
-def rebuild(state: State, recorded: Recorded, leftovers: Leftovers, roots: Collection[str]) -> State:
-    """The state with these classes as recorded, and halted. A `Halt` is still due, to end their timers."""
-    for series in recorded.listed:
-        state.engine.apply(ListSeries(series=series))
-    snapshot = capture_without_orders(state)
-    _halt(snapshot, recorded, roots)
+def _classes(
+    replayed: Snapshot, recorded: Recorded, roots: Collection[str]
+) -> Iterable[Snapshot.OptionClass]:
+    """No event gives a class's settings, so those are the replay's."""
+    classes = {each.root: each for each in replayed.classes}
+    for root in roots:
+        options = classes.setdefault(root, Snapshot.OptionClass(root=root))
+        options.MergeFrom(Snapshot.OptionClass(**recorded.classes.get(root, {}), halted=True))
+    return classes.values()
+
+
+def _series(replayed: Snapshot, recorded: Recorded, roots: Collection[str]) -> list[Snapshot.Series]:
+    sound = {each.symbol: each for each in replayed.series if root_of(each.symbol) not in roots}
+    return [sound.get(symbol, series) for symbol, series in recorded.series.items()]
+
+
+def _timers(replayed: Snapshot, recorded: Recorded, state: State, roots: Collection[str]) -> Iterator[Any]:
+    yield from (each for each in replayed.timers if root_of(each.series) not in roots)
+    yield from (each for each in recorded.route_timers.values() if root_of(each.series) in roots)
+    for order_id, record in state.ledger.orders.items():
+        if (
+            root_of(record.series) in roots
+            and record.terms.timed_cancel
+            and record.booked
+            and not record.limit
+        ):
+            yield {
+                "due": replayed.now,
+                "series": record.series,
+                "market_order": order_id,
+            }  # a halt cancels it
+
+
+def _orders(state: State, roots: Collection[str]) -> Iterator[Fields]:
     for order_id, record in state.ledger.orders.items():
         if root_of(record.series) in roots:
-            snapshot.orders.add(**_as_recorded(record), **for_reports(record))
+            fields = _as_recorded(record, state.market.orders.get(order_id))
         else:
-            snapshot.orders.add(**write_order(state.market.orders[order_id]), **for_reports(record))
-    _routing(snapshot, recorded)
-    leftovers.put_into(snapshot)
-    return restore(snapshot)
+            fields = write_order(state.market.orders[order_id])
+        yield {**fields, **for_reports(record)}
 
 
-def _halt(snapshot: Snapshot, recorded: Recorded, roots: Collection[str]) -> None:
-    for options in snapshot.classes:
-        if options.root in roots:
-            options.halted = True
-            options.trades = recorded.trades.get(options.root, 0)
-
-
-def _routing(snapshot: Snapshot, recorded: Recorded) -> None:
-    del snapshot.routes[:]
-    for route in recorded.routes.values():
-        snapshot.routes.add(**route)
-
-
-def _as_recorded(record: OrderRecord) -> Fields:
-    sign = 1 if record.terms.side is Side.BUY else -1
-    interest = {
-        "limit": sign * record.limit or UNBOUNDED,
-        "total": 0 if record.pending_cancel else record.size,
-        "open": record.open,
-        "display_size": record.display_size,
-        "booked": sign * record.booked,
-        "displayed": sign * record.displayed,
-        "shown": record.shown,
-        "stamp": record.stamp,
-    }
+def _as_recorded(record: OrderRecord, replayed: Order | None) -> Fields:
+    terms, is_waiting = record.terms, record.is_held() and not record.awaits_election
+    interest = resting(terms.side, record.limit, record.open, record.stamp, None if is_waiting else record)
+    if is_waiting and record.display_size:
+        interest["shown"] = min(record.open, record.display_size)
+    interest.update(total=0 if record.pending_cancel else record.size, display_size=record.display_size)
+    stop = record.stop_price if record.awaits_election else 0
     return {
-        "terms": write_terms(record.terms),
+        "terms": write_terms(terms),
         "interest": interest,
         "filled": record.filled,
         "away": record.away,
         "routes_sent": record.routes_sent,
         "pending_cancel": record.pending_cancel,
+        "stop": stop if terms.side is Side.BUY else -stop,
+        # No event says whether a FIND order may still route today. In doubt it may not.
+        "dnr_today": terms.routing is Routing.FIND if replayed is None else replayed.dnr_today,
     }

@@ -6,10 +6,10 @@ from google.protobuf.message import DecodeError
 
 from exchange.journal.capture import capture, state_hash
 from exchange.journal.codec import UnknownValue, parse_whole
+from exchange.journal.earlier import agrees
 from exchange.journal.errors import Corrupt, JournalError
-from exchange.journal.leftovers import Leftovers
 from exchange.journal.rebuild import rebuild
-from exchange.journal.replay import Replay, recorded_events
+from exchange.journal.replay import MEMBERS, Replay
 from exchange.journal.restore import restore
 from exchange.journal.state import State
 from exchange.journal.store import Store
@@ -36,20 +36,14 @@ def recover(store: Store) -> Recovery:
         root: f"this release's rules would not give the events recorded from batch {position} on"
         for root, position in replay.diverged.items()
     }
+    if cause := rebuilt.pop(MEMBERS, ""):
+        notices.append(f"{MEMBERS} and risk counts are rebuilt from the recorded events: {cause}")
     notices += [
         f"{root} is halted, with its orders rebuilt from the recorded events: {cause}"
         for root, cause in rebuilt.items()
     ]
-    state = _rebuilt(replay, start) if rebuilt else replay.state
+    state = rebuild(replay, start, rebuilt) if replay.diverged else replay.state
     return Recovery(state=state, replayed=replay.commands, rebuilt=rebuilt, notices=notices)
-
-
-def _rebuilt(replay: Replay, start: Snapshot) -> State:
-    """It reads the batches a second time, so that an ordinary start does not pay for this one."""
-    leftovers = Leftovers(start, replay.diverged)
-    for event in recorded_events(replay.store, start.position, replay.state.position):
-        leftovers.fold(event)
-    return rebuild(replay.state, replay.recorded, leftovers, replay.diverged)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +57,7 @@ class Verdict:
 
 
 def verify(store: Store) -> Verdict:
-    """Replay everything from the first batch, and hold each snapshot's hash against the state then."""
+    """Replay everything from the first batch, and hold each snapshot against the state then."""
     faults = list(store.faults())
     replay = Replay(store, State())
     digest = ""
@@ -85,12 +79,30 @@ def verify(store: Store) -> Verdict:
 def _compare(store: Store, replay: Replay) -> list[str]:
     position = replay.state.position
     try:
-        stored = store.snapshot(position)
+        stored = _read_snapshot(store, position)
     except Corrupt as error:
         return [str(error)]
-    if replay.diverged or capture(replay.state).SerializeToString() == stored:
+    if replay.diverged or (ours := capture(replay.state)) == stored:
+        return []
+    ours.containers[:] = stored.containers
+    if agrees(stored, ours, set(stored.containers)):
+        replay.state = restore(stored)  # as the server went on, with defaults for what it lacks
         return []
     return [f"the snapshot at batch {position} is not the state that the batches before it give"]
+
+
+def _read_snapshot(store: Store, position: int) -> Snapshot:
+    try:
+        return parse_whole(Snapshot, store.snapshot(position))
+    except DecodeError:
+        raise Corrupt(f"{store.name}: the snapshot at batch {position} cannot be decoded") from None
+    except UnknownValue as error:
+        raise _from_later_release(store, position, error) from None
+
+
+def _from_later_release(store: Store, position: int, error: UnknownValue) -> JournalError:
+    where = f"{store.name}: the snapshot at batch {position}"
+    return JournalError(f"{where} was written by a later release: {error}")
 
 
 def _newest_snapshot(store: Store, notices: list[str]) -> tuple[Snapshot, State]:
@@ -101,11 +113,10 @@ def _newest_snapshot(store: Store, notices: list[str]) -> tuple[Snapshot, State]
         notices.append(f"{error}; replaying from the first batch")
     for position in positions:
         try:
-            snapshot = parse_whole(Snapshot, store.snapshot(position))
+            snapshot = _read_snapshot(store, position)
             return snapshot, restore(snapshot)
-        except (Corrupt, DecodeError) as error:
+        except Corrupt as error:
             notices.append(f"{error}; falling back to the state before it")
         except UnknownValue as error:
-            where = f"{store.name}: the snapshot at batch {position}"
-            raise JournalError(f"{where} was written by a later release: {error}") from None
+            raise _from_later_release(store, position, error) from None
     return Snapshot(), State()

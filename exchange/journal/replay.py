@@ -6,23 +6,31 @@ from typing import Final
 
 from google.protobuf.message import DecodeError
 
+from exchange.engine.commands import Command
 from exchange.engine.events import Event
+from exchange.engine.risk.events import Reentered, Restricted
 from exchange.journal.codec import COMMANDS, EVENTS, UnknownValue, parse_whole
+from exchange.journal.earlier import agrees
 from exchange.journal.errors import Corrupt, JournalError
-from exchange.journal.rebuild import Recorded
+from exchange.journal.recorded_risk import Restrictions
 from exchange.journal.state import State, root_of
 from exchange.journal.store import Store
 from exchange.v1.events_pb2 import Event as StoredEvent
 from exchange.v1.journal_pb2 import Batch, Entry
 
+MEMBERS: Final = "members' restrictions"
+"""In place of a root, for the restrictions that concern no single class."""
+
 
 class Replay:
     def __init__(self, store: Store, state: State) -> None:
         self.store: Final = store
-        self.state: Final = state
-        self.recorded: Final = Recorded(state)
+        self.state = state
+        self.restrictions: Final = Restrictions(state.market)
         self.commands = 0
-        self.diverged: Final[dict[str, int]] = {}  # a class's root, and the first batch that differs
+        self.diverged: Final[
+            dict[str, int]
+        ] = {}  # a class's root or MEMBERS, and the first batch that differs
 
     def run_to(self, position: int) -> None:
         while self.state.position < position:
@@ -53,43 +61,50 @@ class Replay:
         self.commands += 1
         command = COMMANDS.read(entry.command)
         recorded: list[Event] = [EVENTS.read(event) for event in entry.events]
+        for event in recorded:
+            self.state.fold(event)
+            self.restrictions.fold(event)
+        self.state.ledger.take_finished()
         try:
             replayed = self.state.engine.apply(command)
         except Exception:  # the record can still be trusted, though this engine no longer can
-            self._diverge(list(self.state.market.classes))
+            self._diverge([*self.state.market.classes, *(root_of(event.series) for event in recorded)])
         else:
             if replayed != recorded:
-                self._diverge(_differing(recorded, replayed))
-        for event in recorded:
-            self.state.fold(event)
-            self.recorded.fold(event)
-        self.state.ledger.take_finished()
+                self._diverge(_differing(entry.events, replayed))
 
     def _diverge(self, roots: Sequence[str]) -> None:
-        for root in roots:
+        for root in filter(None, roots):
             self.diverged.setdefault(root, self.state.position)
+        # At once, or a restriction that differs would make every class that its member trades in differ.
+        self.restrictions.impose(self.state.market)
 
 
-def recorded_events(store: Store, after: int, last: int) -> Iterator[Event]:
-    """The events that the engine gave, in batches that a replay has already found sound."""
+def recorded_steps(store: Store, after: int, last: int) -> Iterator[tuple[Command, list[Event]]]:
+    """The engine's commands with the events that it gave, in batches that a replay has found sound."""
     for position in range(after + 1, last + 1):
         for entry in Batch.FromString(store.batch(position)).entries:
             if entry.HasField("command"):
-                yield from map(EVENTS.read, entry.events)
+                yield COMMANDS.read(entry.command), [EVENTS.read(event) for event in entry.events]
 
 
-def _differing(recorded: list[Event], replayed: list[Event]) -> list[str]:
-    then, now = _by_class(recorded), _by_class(replayed)
-    return [root for root in sorted({*then, *now}) if root and then[root] != now[root]]
+def _differing(recorded: Sequence[StoredEvent], replayed: list[Event]) -> list[str]:
+    then = _by_class(recorded)
+    now = _by_class([StoredEvent(**EVENTS.write(event)) for event in replayed])
+    return [
+        root
+        for root in sorted({*then, *now})
+        if len(then[root]) != len(now[root]) or not all(map(agrees, then[root], now[root]))
+    ]
 
 
-def _by_class(events: list[Event]) -> dict[str, list[StoredEvent]]:
-    """A new wording or citation is no difference."""
+def _by_class(events: Sequence[StoredEvent]) -> dict[str, list[StoredEvent]]:
+    """It strikes out wordings and citations, since a new one is no difference."""
     found = defaultdict(list)
-    for event in events:
-        fields = EVENTS.write(event)
-        for values in fields.values():
-            values.pop("rule")
-            values.pop("text", None)
-        found[getattr(event, "root", root_of(event.series))].append(StoredEvent(**fields))
+    for stored in events:
+        event, fields = EVENTS.read(stored), stored.ListFields()[0][1]
+        for name in {"rule", "text"}.intersection(fields.DESCRIPTOR.fields_by_name):
+            fields.ClearField(name)
+        root = getattr(event, "root", root_of(event.series))
+        found[root or (MEMBERS if isinstance(event, Restricted | Reentered) else "")].append(stored)
     return found

@@ -1,14 +1,17 @@
-"""Snapshot to state. Indexes and totals are not stored, but built again as interest is put back."""
+"""Snapshot to state. Indexes and totals are not stored, but built again as interest is put back.
 
-from typing import Final
+Each object is made with the engine's defaults, and then given what the snapshot has of it.
+"""
 
+from typing import Any, Final
+
+from exchange.engine.away import AwayOffer
 from exchange.engine.book import Book
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.interest import Interest, Order, QuoteSide, stamp_of
 from exchange.engine.market import Market, Route
 from exchange.engine.series import OptionClass, Series
 from exchange.engine.symbols import canonical, parse_symbol
-from exchange.engine.terms import CancelReason, PostOnly, Session
 from exchange.journal.codec import Reader, Writer, builder
 from exchange.journal.ledger import OrderRecord
 from exchange.journal.saved_risk import restore_risk
@@ -20,16 +23,29 @@ from exchange.v1.snapshot_pb2 import Snapshot
 
 _build_terms: Final = builder(Command.NewOrder.DESCRIPTOR)
 _build_access: Final = builder(Command.SetMarketAccess.DESCRIPTOR)
-_read_class: Final = Reader(Snapshot.OptionClass.DESCRIPTOR)
 _trade_fields: Final = Writer(Snapshot.LastTrade.DESCRIPTOR)
-_read_series: Final = Reader(Snapshot.Series.DESCRIPTOR, without=("symbol", "bids", "offers"))
+
+
+def _only(descriptor: Any, *names: str) -> Reader:
+    return Reader(descriptor, without=[field.name for field in descriptor.fields if field.name not in names])
+
+
+_STATE: Final = _only(Snapshot.DESCRIPTOR, "position", "orders_numbered", "date_pinned")
+_MARKET: Final = _only(Snapshot.DESCRIPTOR, "now", "business_date", "routing_on", "session")
+_VENUE: Final = Reader(Snapshot.Venue.DESCRIPTOR, without=("name",))
+_CLASS: Final = Reader(Snapshot.OptionClass.DESCRIPTOR, without=("root", "increments"))
+_SERIES: Final = Reader(Snapshot.Series.DESCRIPTOR, without=("symbol", "bids", "offers"))
+_AWAY: Final = Reader(Snapshot.AwayOffer.DESCRIPTOR, without=("venue",))
+_INTEREST: Final = Reader(Snapshot.Interest.DESCRIPTOR)
+_QUOTE: Final = Reader(Snapshot.QuoteSide.DESCRIPTOR, without=("member", "interest"))
+_FOR_REPORTS: Final = ("size", "stop_price", "cancelled", "filled_value", "away_fills")
+_ORDER: Final = Reader(Snapshot.Order.DESCRIPTOR, without=("terms", "interest", "watching", *_FOR_REPORTS))
+_RECORD: Final = _only(Snapshot.Order.DESCRIPTOR, *_FOR_REPORTS)
 
 
 def restore(snapshot: Snapshot) -> State:
     state = State()
-    state.position = snapshot.position
-    state.orders_numbered = snapshot.orders_numbered
-    state.date_pinned = snapshot.date_pinned
+    _STATE.fill_in(state, snapshot)
     for member in snapshot.members:
         state.administer(Entry(put_member=member))
     state.last_trades.update((trade.series, _trade_fields(trade)) for trade in snapshot.last_trades)
@@ -43,19 +59,15 @@ def restore(snapshot: Snapshot) -> State:
 
 
 def _settings(market: Market, snapshot: Snapshot) -> None:
-    market.now = snapshot.now
-    market.business_date = snapshot.business_date
-    market.routing_on = snapshot.routing_on
-    market.session = Session(snapshot.session)
+    _MARKET.fill_in(market, snapshot)
     market.market_access.update((limits.member, _build_access(limits)) for limits in snapshot.market_access)
     for saved in snapshot.venues:
-        venue = market.venue(saved.name)
-        venue.self_help, venue.silent, venue.routable = saved.self_help, saved.silent, saved.routable
+        _VENUE.fill_in(market.venue(saved.name), saved)
     for settings in snapshot.classes:
-        fields = _read_class(settings)
-        options = market.classes[settings.root] = OptionClass(fields.pop("root"))
-        for name, value in {**fields, "increments": INCREMENTS[settings.increments]}.items():
-            setattr(options, name, value)
+        options = market.classes[settings.root] = OptionClass(settings.root)
+        _CLASS.fill_in(options, settings)
+        if settings.HasField("increments"):
+            options.increments = INCREMENTS[settings.increments]
 
 
 def _interest(state: State, snapshot: Snapshot) -> None:
@@ -79,47 +91,28 @@ def _series(market: Market, saved: Snapshot.Series) -> Series:
     options = market.classes[contract.root]
     series = market.series[saved.symbol] = Series(saved.symbol, contract.expiry.isoformat(), options)
     series.expired = series.expiry < market.business_date
-    for name, value in _read_series(saved).items():
-        setattr(series, name, value)
+    _SERIES.fill_in(series, saved)
     options.series.append(series)
     return series
 
 
 def _book(market: Market, book: Book, saved: Snapshot.Book) -> list[Interest]:
     for offer in saved.away:
-        book.away.quote(market.venue(offer.venue), offer.price, offer.size, offer.firm)
-        book.away.offers[-1].price = offer.price  # it keeps its price when all its size has been routed to
+        book.away.offers.append(AwayOffer(market.venue(offer.venue)))
+        _AWAY.fill_in(book.away.offers[-1], offer)
     for quote in saved.quotes:
-        side = book.quotes[quote.member] = QuoteSide(book, quote.member, 0, 0, quote.cancel_if_repriced)
-        side.post_only = PostOnly(quote.post_only)
-        _fill_in(side, quote.interest)
+        side = book.quotes[quote.member] = QuoteSide(book, quote.member, 0, 0, False)
+        _QUOTE.fill_in(side, quote)
+        _INTEREST.fill_in(side, quote.interest)
     return list(book.quotes.values())
-
-
-def _fill_in(interest: Interest, saved: Snapshot.Interest) -> None:
-    interest.own_limit = saved.own_limit
-    interest.limit = saved.limit
-    interest.ranges = saved.ranges
-    interest.total = saved.total
-    interest.open = saved.open
-    interest.display_size = saved.display_size
-    interest.booked = saved.booked
-    interest.displayed = saved.displayed
-    interest.shown = saved.shown
-    interest.stamp = saved.stamp
 
 
 def _order(state: State, saved: Snapshot.Order) -> Order:
     terms = _build_terms(saved.terms)
     book = state.market.series[canonical(terms.series)].book(terms.side)
     order = state.market.orders[terms.order_id] = Order(book, terms)
-    _fill_in(order, saved.interest)
-    order.filled = saved.filled
-    order.away = saved.away
-    order.routes_sent = saved.routes_sent
-    order.pending_cancel = CancelReason(saved.pending_cancel) if saved.pending_cancel else None
-    order.stop = saved.stop
-    order.dnr_today = saved.dnr_today
+    _ORDER.fill_in(order, saved)
+    _INTEREST.fill_in(order, saved.interest)
     if saved.watching:
         book.watchlist.add(order, order.limit)
     state.ledger.add(_record(order, saved))
@@ -128,18 +121,14 @@ def _order(state: State, saved: Snapshot.Order) -> Order:
 
 def _record(order: Order, saved: Snapshot.Order) -> OrderRecord:
     record = OrderRecord(order.terms, order.book.series.symbol)
-    record.size = saved.size
+    _RECORD.fill_in(record, saved)
     record.limit = order.limit_price()
     record.display_size = order.display_size
     record.open = order.open
     record.away = order.away
     record.filled = order.filled
-    record.cancelled = saved.cancelled
-    record.filled_value = saved.filled_value
     record.routes_sent = order.routes_sent
-    record.away_fills = saved.away_fills
     record.pending_cancel = order.pending_cancel
-    record.stop_price = saved.stop_price
     record.awaits_election = order.stop != 0
     if order.book.series.is_open():
         record.booked = order.book.sign * order.booked

@@ -1,6 +1,7 @@
 """Running timers in a snapshot, and back."""
 
 from exchange.engine.market import Market
+from exchange.engine.series import Series
 from exchange.engine.terms import Side
 from exchange.engine.timers import MarketOrderTimer, OpeningTimer, PostingTimer, RouteTimer, Timer
 from exchange.journal.codec import Fields
@@ -8,29 +9,31 @@ from exchange.v1.snapshot_pb2 import Snapshot
 
 
 def write_timer(timer: Timer) -> Fields:
-    return {"due": timer.due, **_kind(timer)}
+    series, kind = _kind(timer)
+    return {"due": timer.due, "series": series.symbol, **kind}
 
 
 def restore_timer(market: Market, saved: Snapshot.Timer) -> None:
     market.timers.start(_attached(market, saved))
 
 
-def _kind(timer: Timer) -> Fields:
+def _kind(timer: Timer) -> tuple[Series, Fields]:
     if isinstance(timer, RouteTimer):
-        return {"route": {"order_id": timer.order.order_id, "routing_rule": timer.routing_rule}}
+        route = {"order_id": timer.order.order_id, "routing_rule": timer.routing_rule}
+        return timer.order.book.series, {"route": route}
     if isinstance(timer, MarketOrderTimer):
-        return {"market_order": timer.order.order_id}
+        return timer.order.book.series, {"market_order": timer.order.order_id}
     if isinstance(timer, OpeningTimer):
-        return {"opening": {"series": timer.series.symbol, "messages": timer.messages}}
+        return timer.series, {"opening": {"messages": timer.messages}}
     assert isinstance(timer, PostingTimer), f"a snapshot has no place for a {type(timer).__name__}"
     interest, book = timer.interest, timer.interest.book
-    who = {"order_id": interest.order_id, "member": interest.member}
-    return {"posting": {**who, "series": book.series.symbol, "side": book.side}}
+    posting = {"order_id": interest.order_id, "member": interest.member, "side": book.side}
+    return book.series, {"posting": posting}
 
 
 def _attached(market: Market, saved: Snapshot.Timer) -> Timer:
     """The timer, which its owner knows of too."""
-    kind = saved.WhichOneof("kind")
+    kind, series = saved.WhichOneof("kind"), market.series[saved.series]
     if kind == "route":
         order = market.orders[saved.route.order_id]
         order.timer = RouteTimer(saved.due, order, saved.route.routing_rule)
@@ -40,11 +43,10 @@ def _attached(market: Market, saved: Snapshot.Timer) -> Timer:
         order.timeout = MarketOrderTimer(saved.due, order)
         return order.timeout
     if kind == "opening":
-        series = market.series[saved.opening.series]
         series.discovery = OpeningTimer(saved.due, series, saved.opening.messages)
         return series.discovery
     posted = saved.posting
-    book = market.series[posted.series].book(Side(posted.side))
+    book = series.book(Side(posted.side))
     interest = market.orders[posted.order_id] if posted.order_id else book.quotes[posted.member]
     interest.posting = PostingTimer(saved.due, interest)
     return interest.posting

@@ -1,0 +1,136 @@
+"""Classes, series and routes as their events tell them, in their stored form. The ledger has the orders.
+
+A restart removes the quotes and a halt ends the Route Timers. They are kept all the same, so that their
+members are told of it, and the record has an end for everything that it began.
+"""
+
+from typing import Final
+
+from exchange.engine.control_events import ClassDefined, SeriesListed, StateChanged, TradingChanged
+from exchange.engine.events import Booked, Event, Held, Trade, Withdrawn
+from exchange.engine.prices import NO_OFFER, UNBOUNDED
+from exchange.engine.route_events import AwayQuoted, Routed, RouteEvent, RouteStuck, TimerEnded, TimerStarted
+from exchange.engine.terms import Side
+from exchange.journal.codec import Fields
+from exchange.journal.ledger import OrderRecord
+from exchange.journal.state import root_of
+from exchange.v1.snapshot_pb2 import Snapshot
+
+_CONDITIONS: Final = ("session", "limit_state", "fast")
+
+
+class Recorded:
+    """Takes over the snapshot that the replay began with, and is then shown every event after it."""
+
+    def __init__(self, start: Snapshot) -> None:
+        self.classes: Final = {each.root: _pick(each, "trades", *_CONDITIONS) for each in start.classes}
+        self.series: Final = {each.symbol: each for each in start.series}
+        self.routes: Final = {each.route_id: each for each in start.routes}
+        self.route_timers: Final = {each.route.order_id: each for each in start.timers if each.route.order_id}
+
+    def fold(self, event: Event) -> None:
+        self._fold_class(event)
+        self._fold_routing(event)
+        if isinstance(event, SeriesListed):
+            self.series[event.series] = Snapshot.Series(symbol=event.series)
+        elif (series := self.series.get(event.series)) is not None:
+            _fold_state(series, event)
+            _fold_quotes(series, event)
+            _fold_away(series, event)
+
+    def _fold_class(self, event: Event) -> None:
+        if isinstance(event, ClassDefined):
+            self.classes.setdefault(event.root, {"trades": 0})
+        elif isinstance(event, TradingChanged):
+            self.classes[event.root].update(_pick(event, *_CONDITIONS))
+        elif isinstance(event, Trade):
+            self.classes[root_of(event.series)]["trades"] = event.number
+
+    def _fold_routing(self, event: Event) -> None:
+        if isinstance(event, TimerStarted):
+            owner = Snapshot.RouteTimer(order_id=event.order_id)
+            self.route_timers[event.order_id] = Snapshot.Timer(**_pick(event, "due", "series"), route=owner)
+        elif isinstance(event, TimerEnded):
+            self.route_timers.pop(event.order_id, None)
+        elif isinstance(event, Routed):
+            route = _pick(event, "route_id", "order_id", "venue", "size", "price")
+            self.routes[event.route_id] = Snapshot.Route(**route)
+        elif isinstance(event, RouteStuck):
+            self.routes[event.route_id].stuck = True
+        elif isinstance(event, RouteEvent):
+            self.routes.pop(event.route_id, None)
+
+
+def resting(side: Side, limit: int, open: int, stamp: int, place: Booked | OrderRecord | None) -> Fields:
+    """Interest at its recorded `place` on the book or, with none, held at its limit.
+
+    No event gives the edge of an Acceptable Trade Range, and the halt would end the range anyway.
+    """
+    sign = 1 if side is Side.BUY else -1
+    limit = sign * limit or UNBOUNDED
+    fields = {"own_limit": limit, "limit": limit, "open": open, "stamp": stamp}
+    if place is None:
+        return {**fields, "booked": limit, "displayed": limit, "shown": open}
+    return {
+        **fields,
+        "booked": sign * place.booked,
+        "displayed": sign * place.displayed,
+        "shown": place.shown,
+    }
+
+
+def _pick(source: object, *names: str) -> Fields:
+    """An unspecified enum stays unspecified, and so gives the engine's default."""
+    return {name: getattr(source, name) for name in names}
+
+
+def _fold_state(series: Snapshot.Series, event: Event) -> None:
+    if isinstance(event, Booked | Held):
+        series.stamps = max(series.stamps, event.stamp)
+    elif isinstance(event, StateChanged):
+        state = _pick(event, "state", "closing_only", "halted")
+        series.MergeFrom(Snapshot.Series(**state, halt_cause=event.cause if event.halted else ""))
+
+
+def _fold_quotes(series: Snapshot.Series, event: Event) -> None:
+    if isinstance(event, Booked | Held) and not event.order_id:
+        book, place = _book(series, event.side), event if isinstance(event, Booked) else None
+        _resize_quote(book, event.member, 0)
+        interest = resting(event.side, event.limit, event.open, event.stamp, place)
+        book.quotes.add(member=event.member, interest=interest)
+    elif isinstance(event, Withdrawn):
+        _resize_quote(_book(series, event.side), event.member, 0)
+    elif isinstance(event, Trade):
+        for book, party in ((series.bids, event.buyer), (series.offers, event.seller)):
+            if not party.order_id:
+                _resize_quote(book, party.member, party.open)
+
+
+def _resize_quote(book: Snapshot.Book, member: str, size: int) -> None:
+    for at, quote in enumerate(book.quotes):
+        if quote.member == member:
+            quote.interest.open = quote.interest.shown = size
+            if size == 0:
+                del book.quotes[at]
+            return
+
+
+def _fold_away(series: Snapshot.Series, event: Event) -> None:
+    if isinstance(event, Routed):
+        _offer(_book(series, event.side), event.venue).size -= event.size
+    elif isinstance(event, AwayQuoted):
+        quote = event.quote
+        sides = (series.bids, quote.offer, quote.offer_size), (series.offers, -quote.bid, quote.bid_size)
+        for book, price, size in sides:
+            offer = _offer(book, quote.venue)
+            offer.price, offer.size = (price, size) if price and size else (NO_OFFER, 0)
+            offer.firm = quote.firm
+
+
+def _offer(book: Snapshot.Book, venue: str) -> Snapshot.AwayOffer:
+    found = [offer for offer in book.away if offer.venue == venue]
+    return found[0] if found else book.away.add(venue=venue)
+
+
+def _book(series: Snapshot.Series, side: Side) -> Snapshot.Book:
+    return series.bids if side is Side.BUY else series.offers
