@@ -28,6 +28,10 @@ CREATE TABLE finished_orders (
     member TEXT, number INTEGER, day TEXT NOT NULL, checksum INTEGER NOT NULL, body BLOB NOT NULL,
     PRIMARY KEY (member, number)
 ) WITHOUT ROWID;
+CREATE TABLE executions (
+    member TEXT, id TEXT, report INTEGER NOT NULL, PRIMARY KEY (member, id)
+) WITHOUT ROWID;
+CREATE TABLE memos (key TEXT PRIMARY KEY, checksum INTEGER NOT NULL, body BLOB NOT NULL) WITHOUT ROWID;
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
 """

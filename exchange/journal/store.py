@@ -1,7 +1,7 @@
 """The journal in SQLite. A batch, and all that can be looked up about it, is one transaction."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -27,6 +27,9 @@ _FAULTS: Final = {
     "the finished orders": """
         SELECT 'order ' || number || ' does not match its checksum'
         FROM finished_orders WHERE checksum IS NOT crc32(body)""",
+    "the memos": """
+        SELECT 'the memo on the ' || key || ' does not match its checksum'
+        FROM memos WHERE checksum IS NOT crc32(body)""",
 }
 
 
@@ -50,6 +53,14 @@ class FinishedRow(NamedTuple):
     body: bytes
 
 
+class ExecutionRow(NamedTuple):
+    """An execution, here or away, and the number of the member's report that tells of it."""
+
+    member: str
+    id: str
+    report: int
+
+
 class PageRow(NamedTuple):
     stream: str
     first: int
@@ -64,6 +75,8 @@ class Commit:
     pages: Sequence[PageRow] = field(default_factory=list)
     requests: Sequence[RequestRow] = field(default_factory=list)
     finished: Sequence[FinishedRow] = field(default_factory=list)
+    executions: Sequence[ExecutionRow] = field(default_factory=list)
+    memos: Mapping[str, bytes] = field(default_factory=dict)
 
 
 class Store:
@@ -94,12 +107,15 @@ class Store:
         batches = [(commit.position, crc32(commit.batch), commit.batch)] if self.durable else []
         pages = [(*page[:3], commit.position, crc32(page.body), page.body) for page in commit.pages]
         finished = [(row.member, row.number, row.day, crc32(row.body), row.body) for row in commit.finished]
+        memos = [(key, crc32(body), body) for key, body in commit.memos.items()]
         self._write(
             f"batch {commit.position}",
             ("INSERT INTO batches VALUES (?, ?, ?)", batches),
             ("INSERT INTO pages VALUES (?, ?, ?, ?, ?, ?)", pages),
             ("INSERT OR REPLACE INTO requests VALUES (?, ?, ?, ?, ?, ?, ?, ?)", commit.requests),
             ("INSERT INTO finished_orders VALUES (?, ?, ?, ?, ?)", finished),
+            ("INSERT OR REPLACE INTO executions VALUES (?, ?, ?)", commit.executions),
+            ("INSERT OR REPLACE INTO memos VALUES (?, ?, ?)", memos),
         )
 
     def last_position(self) -> int:
@@ -165,6 +181,15 @@ class Store:
             FinishedRow(member, number, day, self._checked(f"order {number}", checksum, body))
             for _, number, day, checksum, body in self._all(query, member, first, count)
         ]
+
+    def execution(self, member: str, execution_id: str) -> ExecutionRow | None:
+        row = self._one("SELECT * FROM executions WHERE member = ? AND id = ?", member, execution_id)
+        return None if row is None else ExecutionRow(*row)
+
+    def memos(self) -> dict[str, bytes]:
+        """What one start of the server tells the next, apart from the market's state."""
+        rows = self._all("SELECT * FROM memos", what="the memos")
+        return {key: self._checked(f"the memo on the {key}", checksum, body) for key, checksum, body in rows}
 
     def faults(self) -> Iterator[str]:
         """Read all that is looked up, and describe what is damaged."""

@@ -2,8 +2,10 @@
 
 from typing import Final
 
+from exchange.engine import rules
 from exchange.engine.commands import (
     MAX_BULK_QUOTES,
+    AllocateExecution,
     BulkQuote,
     CancelOrder,
     Command,
@@ -13,13 +15,14 @@ from exchange.engine.commands import (
     WithdrawQuotes,
 )
 from exchange.engine.events import Rejected
-from exchange.engine.terms import CancelReason, Capacity, RejectReason, RequestKind
+from exchange.engine.risk.commands import KillSwitch
+from exchange.engine.terms import CancelReason, Capacity, Port, RejectReason, RequestKind
 from exchange.journal.codec import Fields
 from exchange.journal.ledger import OrderRecord
 from exchange.journal.state import root_of
 from exchange.journal.store import RequestRow
 from exchange.service.draft import Draft
-from exchange.service.intake import MemberRequest, OrderRequest, QuotesRequest
+from exchange.service.intake import MemberRequest, OrderRequest, QuotesRequest, RiskRequest, WithdrawRequest
 from exchange.service.lookups import finished_row
 from exchange.service.roster import Caller
 from exchange.v1.reports_pb2 import ExecutionReport
@@ -49,8 +52,12 @@ class Entry:
             order_id = self._order_request(request, earlier is not None, first)
         elif isinstance(request, QuotesRequest):
             self._quote([Quote(member=self._member, **fields) for fields in request.quotes])
-        else:
+        elif isinstance(request, WithdrawRequest):
             self._withdraw(WithdrawQuotes(member=self._member, root=request.root))
+        elif isinstance(request, AllocateExecution):
+            self._allocate(request)
+        else:
+            self._manage_risk(request)
         return self._outcome(order_id, first, self._draft.last_report(self._member))
 
     def _order_request(self, request: OrderRequest, is_duplicate: bool, first: int) -> str:
@@ -88,7 +95,7 @@ class Entry:
         elif order.capacity is Capacity.MARKET_MAKER and not self._caller.is_market_maker():
             text = f"{self._member} is not a Market Maker"
             self._refuse(order, RequestKind.ORDER, RejectReason.NOT_APPOINTED, text)
-        else:
+        elif order.port is not Port.SQF or self._is_appointed_for(order, RequestKind.ORDER):
             self._draft.apply(order)
             self.entered.append(order.order_id)
 
@@ -101,32 +108,52 @@ class Entry:
             self._refuse(command, request.kind, RejectReason.UNKNOWN_ORDER, text)
 
     def _quote(self, quotes: list[Quote]) -> None:
+        port = self._caller.port_for(True)
+        if quotes and port is not Port.SQF:
+            text = f"{port.name} carries no quotes, which are for SQF"
+            self._refuse(quotes[0], RequestKind.QUOTE, RejectReason.WRONG_PORT, text, rules.PROTOCOLS)
+            return
         if len(quotes) <= MAX_BULK_QUOTES:  # the engine refuses a longer message whole
-            quotes = [quote for quote in quotes if self._may_quote(quote)]
+            quotes = [quote for quote in quotes if self._is_appointed_for(quote, RequestKind.QUOTE)]
         if quotes:
             self._draft.apply(quotes[0] if len(quotes) == 1 else BulkQuote(quotes=quotes))
 
-    def _may_quote(self, quote: Quote) -> bool:
-        root = root_of(quote.series)
-        if self._caller.is_appointed(root) or quote.series not in self._draft.state.market.series:
+    def _is_appointed_for(self, command: Quote | NewOrder, kind: RequestKind) -> bool:
+        """Refuses it otherwise. A series that is not listed is the engine's to refuse."""
+        root = root_of(command.series)
+        if self._caller.is_appointed(root) or command.series not in self._draft.state.market.series:
             return True
-        text = f"{self._member} is not appointed in {root}"
-        self._refuse(quote, RequestKind.QUOTE, RejectReason.NOT_APPOINTED, text)
+        self._refuse(command, kind, RejectReason.NOT_APPOINTED, f"{self._member} is not appointed in {root}")
         return False
 
     def _withdraw(self, command: WithdrawQuotes) -> None:
-        if command.root and command.root not in self._draft.state.market.classes:
-            text = f"the class {command.root!r} is not listed"
-            self._refuse(command, RequestKind.QUOTE, RejectReason.UNKNOWN_CLASS, text)
+        self._apply_in_class(command, command.root, RequestKind.QUOTE)
+
+    def _manage_risk(self, command: RiskRequest) -> None:
+        root = "" if isinstance(command, KillSwitch) else command.root
+        self._apply_in_class(command, root, RequestKind.RISK)
+
+    def _apply_in_class(self, command: Command, root: str, kind: RequestKind) -> None:
+        if root and root not in self._draft.state.market.classes:
+            self._refuse(command, kind, RejectReason.UNKNOWN_CLASS, f"the class {root!r} is not listed")
         else:
             self._draft.apply(command)
 
-    def _refuse(self, command: Command, kind: RequestKind, reason: RejectReason, text: str) -> None:
+    def _allocate(self, command: AllocateExecution) -> None:
+        if command.size:
+            self._draft.apply(command)
+        else:  # the same answer for another member's as for one that never was
+            text = f"{self._member} has no execution {command.execution_id!r}"
+            self._refuse(command, RequestKind.ALLOCATION, RejectReason.UNKNOWN_EXECUTION, text)
+
+    def _refuse(
+        self, command: Command, kind: RequestKind, reason: RejectReason, text: str, rule: str = ""
+    ) -> None:
         market = self._draft.state.market
         series, order_id = getattr(command, "series", ""), getattr(command, "order_id", "")
         listed = series if series in market.series else ""
         self._draft.refuse(
-            command, Rejected(market.now, "", listed, self._member, order_id, kind, reason, text)
+            command, Rejected(market.now, rule, listed, self._member, order_id, kind, reason, text)
         )
 
     def _open_orders(self) -> dict[str, OrderRecord]:

@@ -11,13 +11,14 @@ from grpc import StatusCode
 from grpc.aio import ServicerContext
 
 from exchange.journal.errors import JournalError
-from exchange.service.refusal import Refusal, malformed, over_limit
+from exchange.service.refusal import Refusal, check_journal, malformed, over_limit
 from exchange.service.roster import DEFAULT_MEMBER, Caller, role_name
 from exchange.service.sequencer import Sequencer
 from exchange.service.settings import Limits, member_name
 
 log: Final = logging.getLogger(__name__)
 MAX_CALLERS: Final = 10_000
+JOURNAL_HEADER: Final = "exchange-journal"
 
 
 class _Account:
@@ -67,9 +68,9 @@ class Call:
                 StatusCode.PERMISSION_DENIED, f"this needs the role {needed}, which {self.caller.name} lacks"
             )
 
-    async def open_stream(self) -> None:
+    async def open_stream(self, headers: tuple[tuple[str, str], ...]) -> None:
         """Cancelled while it sent the headers, gRPC would send them again with the status, fail, and hang."""
-        await self.context.send_initial_metadata(())
+        await self.context.send_initial_metadata(headers)
         if self.ended_by is not None:
             raise self.ended_by
         self._task = asyncio.current_task()
@@ -85,6 +86,7 @@ class Gate:
     def __init__(self, sequencer: Sequencer, limits: Limits, may_be_open: bool) -> None:
         self.sequencer: Final = sequencer
         self.limits: Final = limits
+        self.headers: Final = ((JOURNAL_HEADER, sequencer.store.journal_id),)
         self.closing = False
         self._may_be_open: Final = may_be_open
         self._accounts: Final[dict[str, _Account]] = {}
@@ -96,6 +98,7 @@ class Gate:
         caller = self._identify(metadata)
         call = Call(context, caller, self._account(caller.name), metadata.get("traceparent", ""))
         call.need(*roles)
+        check_journal(metadata.get(JOURNAL_HEADER, ""), self.sequencer.store.journal_id)
         if self.closing:
             raise self.sequencer.unavailable()
         call.spend(1)
@@ -165,7 +168,7 @@ def rpc(*roles: int, stream: bool = False, after_failure: bool = False) -> Calla
                 if isinstance(request, Refusal):
                     raise request
                 if stream:
-                    await call.open_stream()
+                    await call.open_stream(service.gate.headers)
                 if not after_failure:
                     service.sequencer.check_serving()
                 return await method(service, request, call)
@@ -181,11 +184,12 @@ def rpc(*roles: int, stream: bool = False, after_failure: bool = False) -> Calla
 
         @wraps(method)
         async def handler(service: Service, request: object, context: ServicerContext[Any, Any]) -> Any:
+            context.set_trailing_metadata(service.gate.headers)
             try:
                 return await admitted(service, request, context)
             except Refusal as refusal:
                 service.sequencer.telemetry.refused(refusal.code.name.lower())
-                await context.abort(refusal.code, refusal.text, refusal.trailers)
+                await context.abort(refusal.code, refusal.text, refusal.trailers + service.gate.headers)
 
         return handler
 

@@ -7,17 +7,26 @@ from typing import Any, Final
 from google.protobuf.message import Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
+from exchange.engine.clearing import MAX_SHARES
+from exchange.engine.commands import AccountShare, AllocateExecution
+from exchange.engine.risk.commands import KillSwitch, ReenterQuotes, SetQuoteLimits
 from exchange.engine.symbols import canonical
-from exchange.engine.terms import RequestKind
+from exchange.engine.terms import Port, RequestKind
 from exchange.journal.codec import Fields, Reader, UnknownValue
-from exchange.service.refusal import checked_text, malformed
+from exchange.service.refusal import check_count, checked_text, malformed
+from exchange.service.roster import Caller
 from exchange.v1 import order_entry_pb2 as pb
+from exchange.v1.reports_pb2 import AccountShare as ShareMessage
 from exchange.v1.reports_pb2 import OrderTerms
+from exchange.v1.types_pb2 import CAPACITY_MARKET_MAKER, ORDER_TYPE_OPENING_SWEEP
 
 _MAX_TRACEPARENT: Final = 128
 _read_terms: Final = Reader(OrderTerms.DESCRIPTOR)
 _read_quote: Final = Reader(pb.QuoteTerms.DESCRIPTOR)
 _read_changes: Final = Reader(pb.ReplaceOrderRequest.DESCRIPTOR, without=("order", "request_id"))
+_read_limits: Final = Reader(pb.QuoteLimits.DESCRIPTOR)
+_read_share: Final = Reader(ShareMessage.DESCRIPTOR)
+_CLEARING: Final = ("account", "give_up", "cmta")
 _ENUMS: Final = [field.name for field in OrderTerms.DESCRIPTOR.fields if field.enum_type]
 
 
@@ -42,17 +51,22 @@ class WithdrawRequest:
     root: str
 
 
-MemberRequest = OrderRequest | QuotesRequest | WithdrawRequest
+RiskRequest = KillSwitch | SetQuoteLimits | ReenterQuotes
+MemberRequest = OrderRequest | QuotesRequest | WithdrawRequest | RiskRequest | AllocateExecution
 
 
-def read_submit(request: pb.SubmitOrderRequest, traceparent: str) -> OrderRequest:
+def read_submit(request: pb.SubmitOrderRequest, caller: Caller, traceparent: str) -> OrderRequest:
     terms = request.terms
     if not terms.side:
         raise malformed("an order needs a side")
     terms.series = canonical(checked_text("series", terms.series))
     if terms.preferred:
         terms.preferred = checked_text("preferred", terms.preferred).upper()
-    fields = _read(_read_terms, terms)
+    port = caller.port_for(terms.order_type == ORDER_TYPE_OPENING_SWEEP)
+    if port is Port.SQF and not terms.capacity:
+        terms.capacity = CAPACITY_MARKET_MAKER
+    fields = _checked_texts(read_whole(_read_terms, terms), "expire_date", *_CLEARING)
+    fields["port"] = port
     traceparent = request.traceparent or traceparent
     usable = len(traceparent) <= _MAX_TRACEPARENT and traceparent.isprintable()
     fields["traceparent"] = traceparent if usable else ""  # W3C: a bad context is ignored, not refused
@@ -69,14 +83,14 @@ def read_cancel(request: pb.CancelOrderRequest) -> OrderRequest:
 
 
 def read_replace(request: pb.ReplaceOrderRequest) -> OrderRequest:
-    request_id, changes = checked_text("request_id", request.request_id), _read(_read_changes, request)
+    request_id, changes = checked_text("request_id", request.request_id), read_whole(_read_changes, request)
     return OrderRequest(
         RequestKind.REPLACE, request_id, _digest(request), changes, checked_ref(request.order)
     )
 
 
 def read_quotes(request: pb.SubmitQuotesRequest) -> QuotesRequest:
-    quotes = [_read(_read_quote, quote) for quote in request.quotes]
+    quotes = [read_whole(_read_quote, quote) for quote in request.quotes]
     for quote in quotes:
         quote["series"] = canonical(checked_text("series", quote["series"]))
     return QuotesRequest(quotes)
@@ -86,12 +100,29 @@ def read_withdraw(request: pb.WithdrawQuotesRequest) -> WithdrawRequest:
     return WithdrawRequest(canonical(checked_text("root", request.root)))
 
 
-def read_request(request: pb.Request, traceparent: str) -> MemberRequest:
+def read_quote_limits(request: pb.SetQuoteLimitsRequest, member: str) -> SetQuoteLimits:
+    fields = read_whole(_read_limits, request.limits)
+    fields["root"] = canonical(checked_text("root", fields["root"]))
+    return SetQuoteLimits(member=member, **{name: value for name, value in fields.items() if value})
+
+
+def read_reenter(request: pb.ReenterQuotesRequest, member: str) -> ReenterQuotes:
+    return ReenterQuotes(member=member, root=canonical(checked_text("root", request.root)))
+
+
+def read_shares(request: pb.AllocateExecutionRequest) -> list[AccountShare]:
+    check_count("shares", len(request.shares), MAX_SHARES)
+    return [
+        AccountShare(**_checked_texts(read_whole(_read_share, each), *_CLEARING)) for each in request.shares
+    ]
+
+
+def read_request(request: pb.Request, caller: Caller, traceparent: str) -> MemberRequest:
     kind = request.WhichOneof("kind")
     if kind is None:
         raise malformed("it is empty, or of a kind that this server does not know")
     if kind == "submit":
-        return read_submit(request.submit, traceparent)
+        return read_submit(request.submit, caller, traceparent)
     read: MemberRequest = _READERS[kind](getattr(request, kind))
     return read
 
@@ -102,14 +133,21 @@ def checked_ref(ref: pb.OrderRef) -> pb.OrderRef:
     return ref
 
 
-def _read(reader: Reader, message: Message) -> Fields:
-    # Ignoring a term from a later release, such as a stop price, would trade an order that nobody meant.
+def read_whole(reader: Reader, message: Message) -> Fields:
+    # Ignoring a term from a later release would trade an order that nobody meant.
     if len(UnknownFieldSet(message)):
         raise malformed(f"{type(message).__name__} has a field that this server does not know")
     try:
         return reader(message)
     except UnknownValue as error:
         raise malformed(str(error)) from None
+
+
+def _checked_texts(fields: Fields, *names: str) -> Fields:
+    for name in names:
+        if fields[name]:
+            checked_text(name, fields[name])
+    return fields
 
 
 def _digest(message: Message) -> bytes:

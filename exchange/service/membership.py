@@ -1,16 +1,22 @@
 """Operators' changes to who has access. Each function gives what is wrong with a change, or makes it."""
 
 from collections.abc import Mapping
+from typing import Final
 
 from exchange.engine.commands import WithdrawQuotes
-from exchange.engine.controls import SetMarketAccess
+from exchange.engine.controls import MILLISECOND, SECOND, SetMarketAccess
+from exchange.engine.risk.commands import SetMemberLimits
 from exchange.engine.terms import CancelReason
+from exchange.journal.codec import Reader
 from exchange.service.draft import Draft
 from exchange.service.entry import cancel_all
 from exchange.service.gate import MAX_CALLERS
 from exchange.service.settings import appointment, member_name
 from exchange.v1.journal_pb2 import StoredMember
-from exchange.v1.operations_pb2 import ROLE_MARKET_MAKER, ROLE_OPERATOR, Member, Role
+from exchange.v1.operations_pb2 import ROLE_MARKET_MAKER, ROLE_OPERATOR, MarketWideLimits, Member, Role
+from exchange.v1.types_pb2 import PORT_SQF, PORT_UNSPECIFIED, Port
+
+_read_limits: Final = Reader(MarketWideLimits.DESCRIPTOR)
 
 
 def checked_member(given: Member) -> Member:
@@ -19,6 +25,8 @@ def checked_member(given: Member) -> Member:
         raise ValueError("a member needs one or more of the roles that this server knows")
     if given.max_route_size < 0 or given.max_route_value < 0:
         raise ValueError("a market-access limit cannot be negative")
+    if given.port not in Port.values():
+        raise ValueError(f"the port {given.port} is not one that this server knows")
     return Member(
         name=member_name(given.name),
         roles=sorted(set(given.roles)),
@@ -26,7 +34,19 @@ def checked_member(given: Member) -> Member:
         classes=sorted(set(map(appointment, given.classes))),
         max_route_size=given.max_route_size,
         max_route_value=given.max_route_value,
+        port=given.port,
+        limits=_checked_limits(given.limits),
     )
+
+
+def _checked_limits(given: MarketWideLimits) -> MarketWideLimits | None:
+    limits = {name: value for name, value in _read_limits(given).items() if value}
+    for name, value in limits.items():
+        if value < 0:
+            raise ValueError(f"{name} cannot be negative")
+        if name.endswith("interval") and not MILLISECOND <= value <= 3600 * SECOND:
+            raise ValueError(f"{name} is from 1 ms to 1 h")
+    return MarketWideLimits(**limits) if limits else None
 
 
 def put_member(member: Member, new_token_hash: str, draft: Draft) -> str:
@@ -38,9 +58,10 @@ def put_member(member: Member, new_token_hash: str, draft: Draft) -> str:
     if fault := _fault(draft, member.name, {**members, member.name: stored}):
         return fault
     draft.administer(put_member=stored)
-    apply_market_access(draft)
-    if ROLE_MARKET_MAKER not in member.roles or "*" not in member.classes:
-        kept = set(member.classes) if ROLE_MARKET_MAKER in member.roles else set()
+    apply_limits(draft)
+    may_quote = ROLE_MARKET_MAKER in member.roles and member.port in (PORT_UNSPECIFIED, PORT_SQF)
+    if not may_quote or "*" not in member.classes:
+        kept = set(member.classes) if may_quote else set()
         for root in sorted(set(draft.state.market.classes) - kept):
             draft.apply(WithdrawQuotes(member=member.name, root=root, reason=CancelReason.OPERATOR))
     return ""
@@ -54,20 +75,28 @@ def remove_member(name: str, draft: Draft) -> str:
         return fault
     cancel_all(draft, name, list(draft.state.ledger.by_member.get(name, ())), CancelReason.OPERATOR, True)
     draft.administer(remove_member=name)
-    apply_market_access(draft)
+    apply_limits(draft)
     return ""
 
 
-def apply_market_access(draft: Draft) -> None:
-    """Bring the engine's limits into line with the members'."""
-    members, in_force = draft.roster.members, draft.state.market.market_access
-    for name in sorted({*members, *in_force}):
-        member = members.get(name, StoredMember()).member
-        wanted = SetMarketAccess(
+def apply_limits(draft: Draft) -> list[str]:
+    """Bring the engine's limits and firms into line with the members', and give the names that changed."""
+    members, market, changed = draft.roster.members, draft.state.market, []
+    for name in sorted({*members, *market.market_access, *market.members}):
+        member, risk = members.get(name, StoredMember()).member, market.members.get(name)
+        access = SetMarketAccess(
             member=name, max_size=member.max_route_size, max_value=member.max_route_value
         )
-        if wanted != in_force.get(name, SetMarketAccess(member=name)):
-            draft.apply(wanted)
+        given = {key: value for key, value in _read_limits(member.limits).items() if value}
+        limits = SetMemberLimits(member=name, firm=member.firm, **given)
+        for wanted, in_force in (
+            (access, market.market_access.get(name, SetMarketAccess(member=name))),
+            (limits, SetMemberLimits(member=name) if risk is None else risk.limits),
+        ):
+            if wanted != in_force:
+                draft.apply(wanted)
+                changed.append(name)
+    return list(dict.fromkeys(changed))
 
 
 def _fault(draft: Draft, name: str, after: Mapping[str, StoredMember]) -> str:

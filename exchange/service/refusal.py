@@ -39,6 +39,13 @@ def check_count(name: str, count: int, limit: int) -> None:
         raise over_limit(f"there are {count:,} {name}; the limit is {limit:,}")
 
 
+def check_journal(asked: str, ours: str) -> None:
+    """Ids and sequence numbers mean something else in another journal."""
+    if asked not in ("", ours):
+        text = f"this server has the journal {ours}, not {asked[:40]!r}: its history is another"
+        raise Refusal(StatusCode.FAILED_PRECONDITION, text)
+
+
 def page_size(asked: int, limit: int) -> int:
     if asked > limit:
         raise over_limit(f"page_size is {asked:,}; the limit is {limit:,}")

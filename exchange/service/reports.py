@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, Final
 
 from exchange.engine import events, route_events
+from exchange.engine.risk.events import Reentered, Restricted
 from exchange.engine.rules import QUOTE_REPRICING
 from exchange.engine.terms import CancelReason, Liquidity, OrderType, Side
 from exchange.journal.codec import Fields, Writer
@@ -13,6 +14,7 @@ from exchange.v1 import reports_pb2 as pb
 from exchange.v1.types_pb2 import Rejection
 
 _write_terms: Final = Writer(pb.OrderTerms.DESCRIPTOR)
+_write_share: Final = Writer(pb.AccountShare.DESCRIPTOR)
 write_rejection: Final = Writer(Rejection.DESCRIPTOR)
 
 
@@ -43,6 +45,7 @@ def order_fields(record: OrderRecord) -> Fields:
     terms = _write_terms(record.terms)
     terms["size"] = record.size
     terms["display_size"] = record.display_size
+    terms["stop_price"] = record.stop_price
     if record.limit != record.terms.price:
         terms["price"] = record.limit
         terms["order_type"] = OrderType.LIMIT if record.limit else OrderType.MARKET
@@ -59,6 +62,9 @@ def order_fields(record: OrderRecord) -> Fields:
         "booked_price": record.booked,
         "displayed_price": record.displayed,
         "shown": record.shown,
+        "held": record.is_held(),
+        "awaits_election": record.awaits_election and record.open > 0,
+        "port": record.terms.port,
     }
 
 
@@ -77,10 +83,13 @@ def _status(record: OrderRecord) -> int:
 
 
 def _fill(trade: events.Trade, side: Side) -> Fields:
+    party = trade.buyer if side is Side.BUY else trade.seller
     execution = {
         "execution_id": f"{trade_id(trade)}-{side.name[0]}",
         "trade_id": trade_id(trade),
-        "liquidity": (trade.buyer if side is Side.BUY else trade.seller).liquidity,
+        "liquidity": party.liquidity,
+        "fee": party.fee,
+        "marketing_fee": party.marketing_fee,
     }
     lot = {"side": side, "size": trade.size, "price": trade.price}
     return {"kind": pb.REPORT_KIND_FILL, **lot, "execution": execution}
@@ -92,6 +101,24 @@ def _booked(event: events.Booked, record: OrderRecord | None) -> Fields | None:
     return {"kind": pb.REPORT_KIND_BOOKED, "side": event.side, "size": event.open, "price": event.booked}
 
 
+def _held(event: events.Held, record: OrderRecord | None) -> Fields | None:
+    return None if record is None else {"kind": pb.REPORT_KIND_HELD, "size": event.open, "price": event.limit}
+
+
+def _allocated(event: events.Allocated, record: None) -> Fields:
+    allocation = event.allocation
+    shares = [_write_share(share) for share in allocation.shares]
+    execution = {"execution_id": allocation.execution_id, "shares": shares}
+    return {"kind": pb.REPORT_KIND_ALLOCATED, "size": allocation.size, "execution": execution}
+
+
+def _restriction(event: Restricted | Reentered, record: None) -> Fields:
+    restriction = {"restriction": event.restriction, "root": event.root}
+    if isinstance(event, Reentered):
+        return {"kind": pb.REPORT_KIND_REENTERED, "restriction": restriction}
+    return {"kind": pb.REPORT_KIND_RESTRICTED, "restriction": {**restriction, "text": event.text}}
+
+
 def _withdrawn(event: events.Withdrawn, record: None) -> Fields | None:
     if event.reason is CancelReason.REPLACED:
         return None
@@ -100,7 +127,8 @@ def _withdrawn(event: events.Withdrawn, record: None) -> Fields | None:
 
 
 def _filled_away(event: route_events.FilledAway, record: OrderRecord) -> Fields:
-    execution = {"execution_id": f"{event.route_id}-{record.away_fills}", "liquidity": Liquidity.ROUTED}
+    execution_id = f"{event.route_id}-{record.away_fills}"
+    execution = {"execution_id": execution_id, "liquidity": Liquidity.ROUTED, "fee": event.fee}
     return {**_route_fill(event, record), "execution": execution}
 
 
@@ -121,6 +149,11 @@ _DETAILS: Final[dict[type, Callable[[Any, Any], Fields | None]]] = {
     events.CancelPending: _copy(pb.REPORT_KIND_CANCEL_PENDING, "size", cancel_reason="reason"),
     events.Replaced: _copy(pb.REPORT_KIND_REPLACED, "size", price="limit"),
     events.Withdrawn: _withdrawn,
+    events.Held: _held,
+    events.Elected: _copy(pb.REPORT_KIND_ELECTED),
+    events.Allocated: _allocated,
+    Restricted: _restriction,
+    Reentered: _restriction,
     route_events.TimerStarted: _copy(pb.REPORT_KIND_TIMER_STARTED, "due"),
     route_events.TimerEnded: _copy(pb.REPORT_KIND_TIMER_ENDED, "due"),
     route_events.Routed: _copy(pb.REPORT_KIND_ROUTED, *_ROUTE),

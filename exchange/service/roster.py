@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from hashlib import sha256
 from typing import Final
 
+from exchange.engine.terms import Port
 from exchange.service.settings import MemberSettings
 from exchange.v1.journal_pb2 import StoredMember
 from exchange.v1.operations_pb2 import Member, Role
@@ -18,9 +19,14 @@ class Caller:
     roles: frozenset[int] = frozenset(Role.values())
     classes: frozenset[str] = frozenset("*")
     firm: str = ""
+    port: Port | None = None
 
     def is_market_maker(self) -> bool:
         return Role.ROLE_MARKET_MAKER in self.roles
+
+    def port_for(self, is_quoting: bool) -> Port:
+        """A member without a port of its own has SQF for quotes and Opening Sweeps, and FIX for orders."""
+        return self.port or (Port.SQF if is_quoting else Port.FIX)
 
     def is_appointed(self, root: str) -> bool:
         return self.is_market_maker() and ("*" in self.classes or root in self.classes)
@@ -79,4 +85,5 @@ def _stored(name: str, settings: MemberSettings) -> StoredMember:
 
 
 def _caller(member: Member) -> Caller:
-    return Caller(member.name, frozenset(member.roles), frozenset(member.classes), member.firm)
+    port = Port(member.port) if member.port else None
+    return Caller(member.name, frozenset(member.roles), frozenset(member.classes), member.firm, port)

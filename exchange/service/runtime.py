@@ -16,7 +16,7 @@ from exchange.service.clock import Clock, RealClock, VirtualClock, eastern_date,
 from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
 from exchange.service.listing import Listing
-from exchange.service.membership import apply_market_access
+from exchange.service.membership import apply_limits
 from exchange.service.sequencer import Sequencer
 from exchange.service.settings import Settings
 from exchange.service.simulation import Simulation
@@ -113,7 +113,7 @@ class Exchange:
         for root, cause in self._recovery.rebuilt.items():
             draft.apply(Halt(root=root, cause=cause))
         self.listing.apply(draft)
-        apply_market_access(draft)
+        apply_limits(draft)
 
     async def _hear_venues(self) -> None:
         for venue in self._venues:

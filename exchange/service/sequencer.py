@@ -19,6 +19,8 @@ from exchange.journal.store import Store
 from exchange.service.clock import Clock
 from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
+from exchange.service.executions import execution_rows
+from exchange.service.memos import Memos
 from exchange.service.refusal import Refusal
 from exchange.service.roster import Roster
 from exchange.service.settings import Settings
@@ -40,6 +42,8 @@ class Sequencer:
         self.telemetry: Final = telemetry
         self.roster: Final = Roster(settings.members, state.members)
         self.streams: Final = Streams(store, settings.limits.reader_queue)
+        self.memos: Final = Memos(store)
+        self.before_batch: Final[list[Job[None]]] = []
         self.on_commit: Final[list[Callable[[Draft], None]]] = []
         self.on_failure: Final[list[Callable[[], None]]] = []
         self.failure = ""
@@ -142,6 +146,8 @@ class Sequencer:
         arrived, began = self._waiting_since, time.perf_counter_ns()
         try:
             draft = self._draft()
+            for first in self.before_batch if self._clock_runs else ():
+                first(draft)
             results = [_attempt(job, draft) for job in jobs]
             self._commit(draft, arrived, began)
         except Exception as error:
@@ -162,7 +168,9 @@ class Sequencer:
 
     def _commit(self, draft: Draft, arrived: int, began: int) -> None:
         if not draft.is_empty():
-            self.store.commit(draft.seal())
+            commit = draft.seal()
+            commit.executions, commit.memos = execution_rows(draft), self.memos.take_changed()
+            self.store.commit(commit)
             self.committed = self.state.position
             self.since_snapshot += len(draft.steps)
             took = time.perf_counter_ns() - began

@@ -1,4 +1,4 @@
-"""OperationsService."""
+"""OperationsService: the server, its venues, members and clock, with the parts that are beside this file."""
 
 import asyncio
 import logging
@@ -6,41 +6,36 @@ import secrets
 from collections.abc import Awaitable, Callable
 from functools import partial
 from itertools import islice
-from typing import Any, Final
+from typing import Final
 
 from grpc import StatusCode
 
-from exchange.engine import class_controls, controls
-from exchange.engine.commands import Command
-from exchange.engine.events import Rejected
-from exchange.engine.symbols import canonical, parse_symbol
-from exchange.engine.terms import RejectReason, RequestKind
-from exchange.journal.codec import Fields, Reader, UnknownValue
+from exchange.engine import controls
+from exchange.engine.terms import RejectReason
 from exchange.journal.errors import JournalError
 from exchange.service import membership, status
 from exchange.service.away.desk import MAX_FILLS, Desk
 from exchange.service.clock import VirtualClock
 from exchange.service.draft import Draft
-from exchange.service.gate import Call, Gate, Service, rpc
+from exchange.service.gate import Call, Gate, rpc
 from exchange.service.refusal import MAX_NOTE, Refusal, check_count, checked_text, malformed
-from exchange.service.reports import write_rejection
 from exchange.service.roster import token_hash
-from exchange.service.settings import member_name, option_root
+from exchange.service.rpc.class_operations import ClassOperations
+from exchange.service.rpc.operator import first_rejection, refused_operation
+from exchange.service.rpc.risk_operations import RiskOperations
 from exchange.text import suggest
 from exchange.v1 import operations_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_OPERATOR
 from exchange.v1.types_pb2 import Rejection
 
 log: Final = logging.getLogger(__name__)
-MAX_NEW_SERIES: Final = 100_000
 MAX_ROUTES: Final = 10_000
 MAX_ADVANCE: Final = 366 * 86_400 * controls.SECOND
 MAX_APPOINTMENTS: Final = 10_000
 LAST_TIME: Final = 4_102_444_800 * controls.SECOND  # well short of where a time would overflow 64 bits
-_read_class: Final = Reader(pb.ClassSettings.DESCRIPTOR)
 
 
-class Operations(Service):
+class Operations(ClassOperations, RiskOperations):
     def __init__(
         self, gate: Gate, desk: Desk, notices: list[str], settle: Callable[[], Awaitable[None]]
     ) -> None:
@@ -55,54 +50,6 @@ class Operations(Service):
         return status.describe(self._desk, self._notices)
 
     @rpc(ROLE_OPERATOR)
-    async def DefineClass(self, request: pb.DefineClassRequest, call: Call) -> pb.DefineClassResponse:
-        try:
-            fields: Fields = {"root": request.root, **_read_class(request.settings)}
-        except UnknownValue as error:
-            raise malformed(str(error)) from None
-        for name in {"root", "underlying", "increments", "pmm"} & set(fields):
-            text = checked_text(name, fields[name])
-            fields[name] = text.lower() if name == "increments" else text.upper()
-        try:
-            for name, check in (("underlying", option_root), ("pmm", member_name)):
-                if fields.get(name):
-                    check(fields[name])
-        except ValueError as error:
-            return pb.DefineClassResponse(rejection=_rejection(f"{name}: {error}"))
-        return pb.DefineClassResponse(rejection=await self._apply(call, class_controls.DefineClass(**fields)))
-
-    @rpc(ROLE_OPERATOR)
-    async def AddSeries(self, request: pb.AddSeriesRequest, call: Call) -> pb.AddSeriesResponse:
-        check_count("series in the message", len(request.series), MAX_NEW_SERIES)
-        try:
-            for symbol in request.series:
-                parse_symbol(checked_text("series", symbol))
-        except ValueError as error:
-            return pb.AddSeriesResponse(rejection=_rejection(str(error)))
-
-        def add(draft: Draft) -> int:
-            new = [
-                each
-                for each in dict.fromkeys(map(canonical, request.series))
-                if each not in self.state.market.series
-            ]
-            for symbol in new:
-                draft.apply(controls.ListSeries(series=symbol))
-            return len(new)
-
-        return pb.AddSeriesResponse(added=await self.sequencer.submit(add))
-
-    @rpc(ROLE_OPERATOR)
-    async def Halt(self, request: pb.HaltRequest, call: Call) -> pb.HaltResponse:
-        root, cause = checked_text("root", request.root), checked_text("cause", request.cause, MAX_NOTE)
-        return pb.HaltResponse(rejection=await self._apply(call, class_controls.Halt(root=root, cause=cause)))
-
-    @rpc(ROLE_OPERATOR)
-    async def Resume(self, request: pb.ResumeRequest, call: Call) -> pb.ResumeResponse:
-        command = class_controls.Resume(root=checked_text("root", request.root))
-        return pb.ResumeResponse(rejection=await self._apply(call, command))
-
-    @rpc(ROLE_OPERATOR)
     async def SetRouting(self, request: pb.SetRoutingRequest, call: Call) -> pb.SetRoutingResponse:
         return pb.SetRoutingResponse(rejection=await self._apply(call, controls.SetRouting(on=request.on)))
 
@@ -111,7 +58,7 @@ class Operations(Service):
         venue, known = checked_text("venue", request.venue).upper(), sorted(self.state.market.venues)
         if venue not in known:
             text = f"there is no venue {venue!r}{suggest(venue, known)}"
-            return pb.SetSelfHelpResponse(rejection=_rejection(text))
+            return pb.SetSelfHelpResponse(rejection=refused_operation(text))
         command = controls.SetVenue(venue=venue, self_help=request.on)
         return pb.SetSelfHelpResponse(rejection=await self._apply(call, command))
 
@@ -133,7 +80,7 @@ class Operations(Service):
         route = self._desk.open_route(route_id)
         if route is None or not route.stuck:
             text = f"there is no stuck route {route_id!r}"
-            return pb.ResolveRouteResponse(rejection=_rejection(text, RejectReason.UNKNOWN_ROUTE))
+            return pb.ResolveRouteResponse(rejection=refused_operation(text, RejectReason.UNKNOWN_ROUTE))
         fills = [controls.Fill(size=fill.size, price=fill.price) for fill in request.fills]
         command = controls.RouteReply(
             route_id=route.route_id, fills=fills, text=f"{call.caller.name}: {note}"
@@ -150,12 +97,12 @@ class Operations(Service):
         try:
             member = membership.checked_member(request.member)
         except ValueError as error:
-            return pb.PutMemberResponse(rejection=_rejection(str(error)))
+            return pb.PutMemberResponse(rejection=refused_operation(str(error)))
         token = secrets.token_hex(32) if request.new_token else ""
         if fault := await self.sequencer.submit(
             partial(membership.put_member, member, token and token_hash(token))
         ):
-            return pb.PutMemberResponse(rejection=_rejection(fault))
+            return pb.PutMemberResponse(rejection=refused_operation(fault))
         log.info(
             "member set",
             extra={"operator": call.caller.name, "member": member.name, "new_token": bool(token)},
@@ -166,7 +113,7 @@ class Operations(Service):
     async def RemoveMember(self, request: pb.RemoveMemberRequest, call: Call) -> pb.RemoveMemberResponse:
         name = checked_text("name", request.name).upper()
         if fault := await self.sequencer.submit(partial(membership.remove_member, name)):
-            return pb.RemoveMemberResponse(rejection=_rejection(fault))
+            return pb.RemoveMemberResponse(rejection=refused_operation(fault))
         log.info("member removed", extra={"operator": call.caller.name, "member": name})
         return pb.RemoveMemberResponse()
 
@@ -177,7 +124,7 @@ class Operations(Service):
         date = checked_text("date", request.date)
 
         def set_date(draft: Draft) -> Rejection | None:
-            rejection = _first_rejection(controls.SetBusinessDate(date=date), draft) if date else None
+            rejection = first_rejection(controls.SetBusinessDate(date=date), draft) if date else None
             if rejection is None:
                 draft.tick()
                 draft.administer(pin_date=bool(date))
@@ -211,19 +158,3 @@ class Operations(Service):
                 await self._settle()
             await self.sequencer.submit(Draft.tick)
         return pb.AdvanceClockResponse(time=clock.now())
-
-    async def _apply(self, call: Call, command: Command) -> Rejection | None:
-        rejection = await self.sequencer.submit(partial(_first_rejection, command))
-        if rejection is None:
-            log.info("operation", extra={"operator": call.caller.name, "command": repr(command)})
-        return rejection
-
-
-def _first_rejection(command: Command, draft: Draft) -> Rejection | None:
-    refused = [event for event in draft.apply(command) if isinstance(event, Rejected)]
-    return Rejection(**write_rejection(refused[0])) if refused else None
-
-
-def _rejection(text: str, reason: RejectReason = RejectReason.INVALID_SETTING) -> Rejection:
-    fields: dict[str, Any] = {"reason": reason, "text": text, "request": RequestKind.OPERATION}
-    return Rejection(**fields)

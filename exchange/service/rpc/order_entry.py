@@ -7,14 +7,17 @@ from typing import Any, Final
 
 from grpc import StatusCode
 
+from exchange.engine.commands import AllocateExecution
+from exchange.engine.risk.commands import KillSwitch
 from exchange.engine.terms import CancelReason
 from exchange.journal.codec import Fields
-from exchange.service import intake, lookups, streams
+from exchange.service import intake, limits, lookups, streams
 from exchange.service.draft import Draft
 from exchange.service.entry import Entry, cancel_all
+from exchange.service.executions import find_fill
 from exchange.service.gate import Call, Service, rpc
 from exchange.service.intake import MemberRequest, OrderRequest, QuotesRequest
-from exchange.service.refusal import Refusal, access_changed, check_count, malformed, page_size
+from exchange.service.refusal import Refusal, access_changed, check_count, checked_text, malformed, page_size
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_DROP_COPY, ROLE_MARKET_MAKER, ROLE_MEMBER
 
@@ -46,7 +49,7 @@ class OrderEntry(Service):
     @rpc(*_TRADERS)
     async def SubmitOrder(self, request: pb.SubmitOrderRequest, call: Call) -> pb.SubmitOrderResponse:
         return pb.SubmitOrderResponse(
-            outcome=await self._one(call, intake.read_submit(request, call.traceparent))
+            outcome=await self._one(call, intake.read_submit(request, call.caller, call.traceparent))
         )
 
     @rpc(*_TRADERS)
@@ -114,6 +117,39 @@ class OrderEntry(Service):
             call, streams.firm_stream(call.caller.firm), request, pb.StreamDropCopyResponse
         )
 
+    @rpc(*_TRADERS)
+    async def KillSwitch(self, request: pb.KillSwitchRequest, call: Call) -> pb.KillSwitchResponse:
+        return pb.KillSwitchResponse(outcome=await self._one(call, KillSwitch(member=call.caller.name)))
+
+    @rpc(ROLE_MARKET_MAKER)
+    async def SetQuoteLimits(
+        self, request: pb.SetQuoteLimitsRequest, call: Call
+    ) -> pb.SetQuoteLimitsResponse:
+        command = intake.read_quote_limits(request, call.caller.name)
+        return pb.SetQuoteLimitsResponse(outcome=await self._one(call, command))
+
+    @rpc(ROLE_MARKET_MAKER)
+    async def ReenterQuotes(self, request: pb.ReenterQuotesRequest, call: Call) -> pb.ReenterQuotesResponse:
+        command = intake.read_reenter(request, call.caller.name)
+        return pb.ReenterQuotesResponse(outcome=await self._one(call, command))
+
+    @rpc(*_TRADERS)
+    async def GetRisk(self, request: pb.GetRiskRequest, call: Call) -> pb.GetRiskResponse:
+        return limits.describe_risk(self.state.market, call.caller.name)
+
+    @rpc(*_TRADERS)
+    async def AllocateExecution(
+        self, request: pb.AllocateExecutionRequest, call: Call
+    ) -> pb.AllocateExecutionResponse:
+        member, execution_id = call.caller.name, checked_text("execution_id", request.execution_id)
+        shares = intake.read_shares(request)
+        fill = find_fill(self.sequencer.store, self.sequencer.streams, member, execution_id)
+        series, size = ("", 0) if fill is None else (fill.series, fill.size)
+        command = AllocateExecution(
+            member=member, execution_id=execution_id, series=series, size=size, shares=shares
+        )
+        return pb.AllocateExecutionResponse(outcome=await self._one(call, command))
+
     async def _one(self, call: Call, request: MemberRequest) -> pb.Outcome:
         outcomes = await self.sequencer.submit(partial(self._carry_out, call, [request], None))
         return pb.Outcome(**outcomes[0])
@@ -126,7 +162,7 @@ class OrderEntry(Service):
         requests: list[MemberRequest] = []
         for request in batch.requests:
             try:
-                requests.append(intake.read_request(request, call.traceparent))
+                requests.append(intake.read_request(request, call.caller, call.traceparent))
             except Refusal as refusal:
                 raise malformed(f"request {len(requests) + 1} of the batch: {refusal.text}") from None
         if not all(isinstance(request, OrderRequest) for request in requests):

@@ -1,0 +1,109 @@
+"""The part of OperationsService that lists classes and series, and says whether they trade."""
+
+from typing import Final
+
+from google.protobuf.message import Message
+
+from exchange.engine import class_controls, controls
+from exchange.engine.commands import Command
+from exchange.engine.symbols import canonical, parse_symbol
+from exchange.journal.codec import Fields, Reader
+from exchange.service.draft import Draft
+from exchange.service.gate import Call, rpc
+from exchange.service.intake import read_whole
+from exchange.service.refusal import MAX_ID, MAX_NOTE, check_count, checked_text, malformed
+from exchange.service.rpc.operator import OperatorService, refused_operation
+from exchange.service.settings import member_name, option_root
+from exchange.v1 import operations_pb2 as pb
+from exchange.v1.operations_pb2 import ROLE_OPERATOR
+from exchange.v1.types_pb2 import Rejection
+
+MAX_NEW_SERIES: Final = 100_000
+_read_class: Final = Reader(pb.ClassSettings.DESCRIPTOR)
+
+
+class ClassOperations(OperatorService):
+    @rpc(ROLE_OPERATOR)
+    async def DefineClass(self, request: pb.DefineClassRequest, call: Call) -> pb.DefineClassResponse:
+        fields: Fields = {"root": request.root, **read_whole(_read_class, request.settings)}
+        for name in {"root", "underlying", "increments", "pmm"} & set(fields):
+            text = checked_text(name, fields[name])
+            fields[name] = text.lower() if name == "increments" else text.upper()
+        try:
+            for name, check in (("underlying", option_root), ("pmm", member_name)):
+                if fields.get(name):
+                    check(fields[name])
+        except ValueError as error:
+            return pb.DefineClassResponse(rejection=refused_operation(f"{name}: {error}"))
+        return pb.DefineClassResponse(rejection=await self._apply(call, class_controls.DefineClass(**fields)))
+
+    @rpc(ROLE_OPERATOR)
+    async def AddSeries(self, request: pb.AddSeriesRequest, call: Call) -> pb.AddSeriesResponse:
+        check_count("series in the message", len(request.series), MAX_NEW_SERIES)
+        try:
+            for symbol in request.series:
+                parse_symbol(checked_text("series", symbol))
+        except ValueError as error:
+            return pb.AddSeriesResponse(rejection=refused_operation(str(error)))
+
+        def add(draft: Draft) -> int:
+            new = [
+                each
+                for each in dict.fromkeys(map(canonical, request.series))
+                if each not in self.state.market.series
+            ]
+            for symbol in new:
+                draft.apply(controls.ListSeries(series=symbol))
+            return len(new)
+
+        return pb.AddSeriesResponse(added=await self.sequencer.submit(add))
+
+    @rpc(ROLE_OPERATOR)
+    async def Halt(self, request: pb.HaltRequest, call: Call) -> pb.HaltResponse:
+        return pb.HaltResponse(rejection=await self._pass_on(call, request, class_controls.Halt))
+
+    @rpc(ROLE_OPERATOR)
+    async def Resume(self, request: pb.ResumeRequest, call: Call) -> pb.ResumeResponse:
+        return pb.ResumeResponse(rejection=await self._pass_on(call, request, class_controls.Resume))
+
+    @rpc(ROLE_OPERATOR)
+    async def SetSession(self, request: pb.SetSessionRequest, call: Call) -> pb.SetSessionResponse:
+        return pb.SetSessionResponse(rejection=await self._pass_on(call, request, class_controls.SetSession))
+
+    @rpc(ROLE_OPERATOR)
+    async def SetLimitState(self, request: pb.SetLimitStateRequest, call: Call) -> pb.SetLimitStateResponse:
+        return pb.SetLimitStateResponse(
+            rejection=await self._pass_on(call, request, class_controls.SetLimitState)
+        )
+
+    @rpc(ROLE_OPERATOR)
+    async def SetFastMarket(self, request: pb.SetFastMarketRequest, call: Call) -> pb.SetFastMarketResponse:
+        return pb.SetFastMarketResponse(
+            rejection=await self._pass_on(call, request, class_controls.SetFastMarket)
+        )
+
+    @rpc(ROLE_OPERATOR)
+    async def SetClosingOnly(
+        self, request: pb.SetClosingOnlyRequest, call: Call
+    ) -> pb.SetClosingOnlyResponse:
+        return pb.SetClosingOnlyResponse(
+            rejection=await self._pass_on(call, request, class_controls.SetClosingOnly)
+        )
+
+    @rpc(ROLE_OPERATOR)
+    async def ApplyCorporateAction(
+        self, request: pb.ApplyCorporateActionRequest, call: Call
+    ) -> pb.ApplyCorporateActionResponse:
+        return pb.ApplyCorporateActionResponse(
+            rejection=await self._pass_on(call, request, class_controls.CorporateAction)
+        )
+
+    async def _pass_on(self, call: Call, request: Message, kind: type[Command]) -> Rejection | None:
+        """For a request whose fields are those of the engine's command."""
+        fields = read_whole(Reader(request.DESCRIPTOR), request)
+        for name in request.DESCRIPTOR.fields_by_name:
+            if name not in fields:
+                raise malformed(f"{name} must be given")
+            if isinstance(fields[name], str):
+                checked_text(name, fields[name], MAX_NOTE if name == "cause" else MAX_ID)
+        return await self._apply(call, kind(**fields))
