@@ -1,5 +1,14 @@
 """An open US options exchange. These names embed its engine; all others in the package are internal."""
 
+from exchange.engine.auctions.commands import NewAuction, StockOverdue, StockReply
+from exchange.engine.auctions.events import (
+    AuctionEnded,
+    AuctionStarted,
+    StockPending,
+    StockSent,
+    StockSettled,
+    StockStuck,
+)
 from exchange.engine.class_controls import (
     CorporateAction,
     DefineClass,
@@ -84,8 +93,10 @@ from exchange.engine.route_events import (
 from exchange.engine.terms import (
     CancelReason,
     Capacity,
+    Ending,
     LimitState,
     Liquidity,
+    Mechanism,
     OrderType,
     Port,
     PositionEffect,
@@ -111,6 +122,8 @@ __all__ = [
     "AdvanceClock",
     "AllocateExecution",
     "Allocated",
+    "AuctionEnded",
+    "AuctionStarted",
     "AwayQuote",
     "AwayQuoted",
     "Booked",
@@ -125,6 +138,7 @@ __all__ = [
     "CorporateAction",
     "DefineClass",
     "Elected",
+    "Ending",
     "Engine",
     "Event",
     "Exposed",
@@ -138,6 +152,8 @@ __all__ = [
     "LimitState",
     "Liquidity",
     "ListSeries",
+    "Mechanism",
+    "NewAuction",
     "NewOrder",
     "Opened",
     "OrderType",
@@ -183,6 +199,12 @@ __all__ = [
     "SetVenue",
     "Side",
     "StateChanged",
+    "StockOverdue",
+    "StockPending",
+    "StockReply",
+    "StockSent",
+    "StockSettled",
+    "StockStuck",
     "TimeInForce",
     "TimerEnded",
     "TimerStarted",

@@ -1,10 +1,11 @@
-"""What one step sets off: breached limits take effect, series open, and stops are elected.
+"""What one step sets off: breached limits take effect, series open, auctions end early, stops are elected.
 
 It reads the step's events, so the rules that trade need know nothing of these.
 """
 
 from collections import deque
 
+from exchange.engine.auctions.conclusion import end_early
 from exchange.engine.control_events import StateChanged
 from exchange.engine.events import Rejected, Trade
 from exchange.engine.interest import Order
@@ -28,6 +29,7 @@ def _run_its_course(market: Market) -> None:
         if market.events_reviewed < len(market.events) or market.stirred:
             for series, traded in _touched(market).items():
                 if series.is_open():
+                    end_early(market, series)
                     elected.extend(take_elected(series, traded))
                 else:
                     try_to_open(market, series)

@@ -3,7 +3,7 @@
 from exchange.engine import rules
 from exchange.engine.away import Venue
 from exchange.engine.control_events import StateChanged, TradingChanged
-from exchange.engine.events import Booked, Exposed, Held
+from exchange.engine.events import Booked, Exposed, Held, Replaced
 from exchange.engine.interest import Interest, Order
 from exchange.engine.market import Market
 from exchange.engine.route_events import VenueChanged
@@ -51,6 +51,23 @@ def size_changed(market: Market, order: Order) -> None:
     held_back = order.booked != order.displayed or order.timer is not None
     if held_back and order.level is not None and order.book.series.is_open():
         exposed(market, order, rules.ROUTING)
+
+
+def replaced(market: Market, order: Order, kept_priority: bool, rule: str = rules.REPLACE) -> None:
+    event = Replaced(
+        market.now,
+        rule,
+        order.book.series.symbol,
+        order.member,
+        order.order_id,
+        order.total,
+        order.limit_price(),
+        order.display_size,
+        order.open,
+        kept_priority,
+        order.book.sign * order.stop,
+    )
+    market.emit(event)
 
 
 def venue_changed(market: Market, venue: Venue) -> None:

@@ -38,6 +38,7 @@ class DefineClass(Command):
         opening_range: int | None = None,
         quality_width: int | None = None,
         seed: int | None = None,
+        auction_period: int | None = None,
     ) -> None:
         self.root: Final = root
         self.underlying: Final = underlying
@@ -62,6 +63,7 @@ class DefineClass(Command):
         self.opening_range: Final = opening_range
         self.quality_width: Final = quality_width
         self.seed: Final = seed
+        self.auction_period: Final = auction_period
 
 
 @mypyc_attr(acyclic=True)

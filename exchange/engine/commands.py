@@ -32,7 +32,8 @@ class NewOrder(Command):
 
     A `display_size` makes it a Reserve Order, whose refreshes are random within `refresh_range` of that. A
     `stop_price` makes it a Stop or Stop Limit Order. `expire_date` is for GTD, written as 2026-01-05. With
-    `timed_cancel`, a Market Order is cancelled after the class's time-out, or by a halt.
+    `timed_cancel`, a Market Order is cancelled after the class's time-out, or by a halt. An
+    `auction_id`, which is the id of an auctioned order, makes it a response to that auction.
     """
 
     def __init__(
@@ -67,6 +68,7 @@ class NewOrder(Command):
         give_up: str = "",
         cmta: str = "",
         port: Port = Port.FIX,
+        auction_id: str = "",
     ) -> None:
         self.order_id: Final = order_id
         self.series: Final = series
@@ -97,6 +99,7 @@ class NewOrder(Command):
         self.give_up: Final = give_up
         self.cmta: Final = cmta
         self.port: Final = port
+        self.auction_id: Final = auction_id
 
 
 @mypyc_attr(acyclic=True)

@@ -21,6 +21,9 @@ from exchange.engine import (
     timers,
 )
 from exchange.engine.aftermath import aftermath
+from exchange.engine.auctions import commands as auctions
+from exchange.engine.auctions import conclusion, entry, stock
+from exchange.engine.auctions.state import AuctionTimer
 from exchange.engine.commands import Command
 from exchange.engine.events import Event
 from exchange.engine.market import Market
@@ -106,12 +109,16 @@ def _unknown(market: Market, command: Command) -> None:
 
 
 _TIMER_ENDS: Final[dict[type, Callable[[Market, Any], None]]] = {
+    AuctionTimer: conclusion.end_auction_timer,
     timers.MarketOrderTimer: arrival.end_timeout,
     timers.OpeningTimer: process.end_opening_timer,
     timers.PostingTimer: arrival.end_posting,
     timers.RouteTimer: end_route_timer,
 }
 _HANDLERS: Final[dict[type, Callable[[Market, Any], None]]] = {
+    auctions.NewAuction: entry.new_auction,
+    auctions.StockOverdue: stock.stock_overdue,
+    auctions.StockReply: stock.stock_reply,
     class_controls.CorporateAction: day.corporate_action,
     class_controls.DefineClass: listing.define_class,
     class_controls.Halt: halts.halt,

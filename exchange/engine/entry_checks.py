@@ -34,7 +34,7 @@ from exchange.engine.terms import (
 def check_order(market: Market, series: Series, order: NewOrder) -> Problem | None:
     is_market, increments = order.order_type is OrderType.MARKET, series.options.increments
     return (
-        _check_id(market, order.order_id)
+        check_id(market, order.order_id)
         or check_size(order.size)
         or _check_price_terms(order, is_market)
         or _check_time_in_force(market, order)
@@ -81,7 +81,7 @@ def check_quote(market: Market, series: Series, quote: Quote) -> Problem | None:
     return problem or check_trading(series) or check_quote_protections(market, series, quote)
 
 
-def _check_id(market: Market, order_id: str) -> Problem | None:
+def check_id(market: Market, order_id: str) -> Problem | None:
     if not order_id:
         return Problem(RejectReason.INVALID_ID, "an order needs an id")
     if order_id in market.orders:

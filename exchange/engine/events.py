@@ -10,7 +10,15 @@ from mypy_extensions import mypyc_attr
 
 from exchange.engine.commands import AllocateExecution, NewOrder, Quote
 from exchange.engine.record import Record
-from exchange.engine.terms import CancelReason, Capacity, Liquidity, RejectReason, RequestKind, Side
+from exchange.engine.terms import (
+    CancelReason,
+    Capacity,
+    Liquidity,
+    Mechanism,
+    RejectReason,
+    RequestKind,
+    Side,
+)
 
 
 @mypyc_attr(acyclic=True)
@@ -164,7 +172,7 @@ class Party(Record):
 
 @mypyc_attr(acyclic=True)
 class Trade(Event):
-    """A trade here. `number` counts the trades of the class."""
+    """A trade here. `number` counts the trades of the class. `mechanism` is its auction or cross, if any."""
 
     def __init__(
         self,
@@ -176,6 +184,7 @@ class Trade(Event):
         price: int,
         buyer: Party,
         seller: Party,
+        mechanism: Mechanism | None = None,
     ) -> None:
         super().__init__(time, rule, series)
         self.number: Final = number
@@ -183,6 +192,7 @@ class Trade(Event):
         self.price: Final = price
         self.buyer: Final = buyer
         self.seller: Final = seller
+        self.mechanism: Final = mechanism
 
 
 @mypyc_attr(acyclic=True)

@@ -1,24 +1,43 @@
 """An execution is recorded: its event, its fees, and its count against the members' limits."""
 
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
 from exchange.engine import fees, rules
 from exchange.engine.events import Party, Trade
 from exchange.engine.interest import Interest, Order
 from exchange.engine.market import Market, Route
 from exchange.engine.risk.counting import count_execution
 from exchange.engine.route_events import FilledAway
-from exchange.engine.terms import Liquidity, Side
+from exchange.engine.terms import Liquidity, Mechanism, Side
+
+
+@mypyc_attr(acyclic=True)
+class Roles:
+    """The parts that the two parties to a trade play."""
+
+    def __init__(self, first: Liquidity, second: Liquidity, mechanism: Mechanism | None = None) -> None:
+        self.first: Final = first
+        self.second: Final = second
+        self.mechanism: Final = mechanism
+
+
+ON_THE_BOOK: Final = Roles(Liquidity.TAKER, Liquidity.MAKER)
+AT_THE_OPENING: Final = Roles(Liquidity.OPENING, Liquidity.OPENING)
 
 
 def trade(
-    market: Market, taker: Interest, maker: Interest, size: int, price: int, rule: str, opening: bool
+    market: Market, first: Interest, second: Interest, size: int, price: int, rule: str, roles: Roles
 ) -> None:
-    """The size has been taken from both already. In an opening neither is really taker or maker."""
-    series = taker.book.series
+    """The size has been taken from both already."""
+    series = first.book.series
     series.options.trades += 1
-    one = _party(market, taker, maker, size, Liquidity.OPENING if opening else Liquidity.TAKER)
-    other = _party(market, maker, taker, size, Liquidity.OPENING if opening else Liquidity.MAKER)
-    buyer, seller = (one, other) if taker.book.side is Side.BUY else (other, one)
-    market.emit(Trade(market.now, rule, series.symbol, series.options.trades, size, price, buyer, seller))
+    one = _party(market, first, second, size, roles.first)
+    other = _party(market, second, first, size, roles.second)
+    buyer, seller = (one, other) if first.book.side is Side.BUY else (other, one)
+    number = series.options.trades
+    market.emit(Trade(market.now, rule, series.symbol, number, size, price, buyer, seller, roles.mechanism))
 
 
 def fill_away(market: Market, route: Route, size: int, price: int) -> None:

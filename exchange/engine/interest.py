@@ -13,6 +13,7 @@ from exchange.engine.prices import UNBOUNDED
 from exchange.engine.terms import CancelReason, Capacity, OrderType, PostOnly, Routing, TimeInForce
 
 if TYPE_CHECKING:
+    from exchange.engine.auctions.state import Auction
     from exchange.engine.book import Book
     from exchange.engine.level import Level
     from exchange.engine.timers import MarketOrderTimer, PostingTimer, RouteTimer
@@ -65,12 +66,17 @@ class Order(Interest):
         self.dnr_today = False  # a FIND order that may not route even in an opening
         self.stop = book.sign * terms.stop_price  # 0 once it is elected
         self.timeout: MarketOrderTimer | None = None
+        self.auction: Auction | None = None  # the one that it is auctioned in, or responds to
         self.filled = 0
         self.away = 0
         self.routes_sent = 0
         self.timer: RouteTimer | None = None
         self.watch_key = 0  # its place among the waiting SRCH orders, or the stops; 0 if among neither
         self.pending_cancel: CancelReason | None = None
+
+    def is_committed(self) -> bool:
+        """An auctioned order and its contra order stand until their auction ends."""
+        return self.auction is not None and not self.terms.auction_id
 
 
 class QuoteSide(Interest):

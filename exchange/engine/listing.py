@@ -33,6 +33,7 @@ BOUNDS: Final[dict[str, tuple[int, int, str]]] = {
     "extra_imbalances": (0, 2, "0 to 2"),
     "opening_range": _AMOUNT,
     "quality_width": _AMOUNT,
+    "auction_period": (100 * MILLISECOND, SECOND, "100 ms to 1 s (Options 3 §11)"),
     "seed": (0, 2**31 - 1, "0 to 2,147,483,647"),
 }
 

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from exchange.engine.auctions.state import StockOrder
 from exchange.engine.away import Venue
 from exchange.engine.controls import SetMarketAccess
 from exchange.engine.events import Event
@@ -42,7 +43,8 @@ class Market:
         self.fees: SetFees | None = None
         self.members: Final[dict[str, MemberRisk]] = {}  # only those that have limits or restrictions
         self.firms: Final[dict[str, FirmRisk]] = {}
-        self.watched: Final[dict[str, Series]] = {}  # those that have stops, or are not open
+        self.stock_orders: Final[dict[str, StockOrder]] = {}  # those that await the broker-dealer
+        self.watched: Final[dict[str, Series]] = {}  # those that have stops or auctions, or are not open
         # The rest belongs to the command in hand, and is dealt with in its aftermath.
         self.events: list[Event] = []
         self.events_reviewed = 0
@@ -66,7 +68,7 @@ class Market:
         return member
 
     def update_watch(self, series: Series) -> None:
-        if series.is_open() and series.bids.stops.count == 0 and series.offers.stops.count == 0:
+        if series.is_open() and not (series.bids.stops.count or series.offers.stops.count or series.auctions):
             self.watched.pop(series.symbol, None)
         else:
             self.watched[series.symbol] = series

@@ -2,7 +2,7 @@
 
 from exchange.engine import rules
 from exchange.engine.allocation import SMALL_ORDER, Entitlement, Share, allocate
-from exchange.engine.executions import trade
+from exchange.engine.executions import ON_THE_BOOK, trade
 from exchange.engine.interest import Interest
 from exchange.engine.level import Level
 from exchange.engine.market import Market
@@ -78,7 +78,7 @@ def _execute(market: Market, incoming: Interest, level: Level, shares: list[Shar
         was_displayed = resting.shown > 0
         level.resize(resting, resting.open - share.size, max(0, resting.shown - share.size))
         take(incoming, share.size)
-        trade(market, incoming, resting, share.size, resting.book.sign * level.price, share.rule, False)
+        trade(market, incoming, resting, share.size, resting.book.sign * level.price, share.rule, ON_THE_BOOK)
         if resting.open == 0:
             retire(market, resting)
         elif was_displayed and resting.open > resting.shown:

@@ -1,30 +1,30 @@
 """Orders arrive, and are cancelled (Options 3 §7)."""
 
 from exchange.engine import rules
+from exchange.engine.acceptance import accept
 from exchange.engine.arrival import arrive, trade_at_once
+from exchange.engine.auctions.responses import committed, respond
 from exchange.engine.checks import Problem, reject, unknown_series
 from exchange.engine.commands import CancelOrder, NewOrder
 from exchange.engine.entry_checks import check_order
-from exchange.engine.events import Accepted
 from exchange.engine.interest import Order, is_immediate
 from exchange.engine.market import Market
 from exchange.engine.removal import cancel
-from exchange.engine.risk.counting import count_order
 from exchange.engine.stops import await_election
 from exchange.engine.terms import RejectReason, RequestKind
 
 
 def new_order(market: Market, terms: NewOrder) -> None:
+    if terms.auction_id:
+        respond(market, terms)
+        return
     series = market.find_series(terms.series)
     problem = unknown_series(terms.series) if series is None else check_order(market, series, terms)
     if problem is not None:
         symbol = "" if series is None else series.symbol
         reject(market, RequestKind.ORDER, problem, symbol, terms.member, terms.order_id)
     elif series is not None:
-        order = market.orders[terms.order_id] = Order(series.book(terms.side), terms)
-        market.emit(Accepted(market.now, "", series.symbol, terms.member, terms.order_id, terms))
-        if market.members or market.firms:
-            count_order(market, order, 0, 0)
+        order = accept(market, series, terms)
         if order.stop:
             await_election(market, order)
         elif is_immediate(terms):
@@ -35,7 +35,13 @@ def new_order(market: Market, terms: NewOrder) -> None:
 
 def cancel_order(market: Market, command: CancelOrder) -> None:
     order = find_order(market, RequestKind.CANCEL, command.order_id, command.member)
-    if order is not None:
+    if order is None:
+        return
+    if order.is_committed():
+        reject(
+            market, RequestKind.CANCEL, committed(), order.book.series.symbol, order.member, order.order_id
+        )
+    else:
         cancel(market, order, command.reason, "")
 
 

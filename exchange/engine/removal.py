@@ -40,6 +40,8 @@ def retire(market: Market, interest: Interest) -> None:
 
 def forget(market: Market, order: Order) -> None:
     stop_timeout(order)
+    if order.auction is not None:
+        order.auction.responses.pop(order, None)
     market.orders.pop(order.order_id, None)
 
 
@@ -101,5 +103,7 @@ def withdraw_in(market: Market, series: Series, member: str | None, reason: Canc
 
 
 def cancellable(market: Market) -> list[Order]:
-    """Every order that is not being cancelled already, in the order accepted. For rare commands only."""
-    return [order for order in market.orders.values() if order.pending_cancel is None]
+    """Every order that can still be cancelled, in the order accepted. For rare commands only."""
+    return [
+        order for order in market.orders.values() if order.pending_cancel is None and not order.is_committed()
+    ]

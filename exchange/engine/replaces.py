@@ -2,6 +2,7 @@
 
 from exchange.engine import announce, rules
 from exchange.engine.arrival import arrive
+from exchange.engine.auctions.responses import change_in_auction
 from exchange.engine.checks import (
     Problem,
     check_display,
@@ -13,7 +14,6 @@ from exchange.engine.checks import (
 )
 from exchange.engine.commands import ReplaceOrder
 from exchange.engine.entry_checks import check_state
-from exchange.engine.events import Replaced
 from exchange.engine.interest import Order
 from exchange.engine.market import Market
 from exchange.engine.orders import find_order
@@ -33,6 +33,9 @@ from exchange.engine.terms import CancelReason, OrderType, PostOnly, RequestKind
 def replace_order(market: Market, command: ReplaceOrder) -> None:
     order = find_order(market, RequestKind.REPLACE, command.order_id, command.member)
     if order is None:
+        return
+    if order.auction is not None:
+        change_in_auction(market, order, order.auction, command)
         return
     total = order.total if command.size is None else command.size
     limit = _new_limit(order, command)
@@ -135,7 +138,7 @@ def _reduce(market: Market, order: Order, total: int) -> None:
     take(order, removed)
     if order.open == 0:
         lift(market, order)
-    _announce(market, order, True)
+    announce.replaced(market, order, True)
     if removed and order.open:
         announce.booked(market, order, rules.REPLACE)
         announce.size_changed(market, order)
@@ -151,7 +154,7 @@ def _arrive_again(market: Market, order: Order, total: int, limit: int, display_
     count_order(market, order, *before)
     order.display_size = display_size
     order.open = _room(order)
-    _announce(market, order, False)
+    announce.replaced(market, order, False)
     if order.stop:
         await_election(market, order)
     elif order.open and not arrive(market, order) and resized:
@@ -160,23 +163,6 @@ def _arrive_again(market: Market, order: Order, total: int, limit: int, display_
 
 def _room(order: Order) -> int:
     return max(0, order.total - order.filled - order.away)
-
-
-def _announce(market: Market, order: Order, kept_priority: bool) -> None:
-    event = Replaced(
-        market.now,
-        rules.REPLACE,
-        order.book.series.symbol,
-        order.member,
-        order.order_id,
-        order.total,
-        order.limit_price(),
-        order.display_size,
-        order.open,
-        kept_priority,
-        order.book.sign * order.stop,
-    )
-    market.emit(event)
 
 
 def _reject(market: Market, order: Order, problem: Problem) -> None:

@@ -11,6 +11,7 @@ from exchange.engine.prices import CENT, DOLLAR
 from exchange.engine.terms import LimitState, ProRata, Session, Side, TradingState
 
 if TYPE_CHECKING:
+    from exchange.engine.auctions.state import Auction
     from exchange.engine.timers import OpeningTimer
 
 
@@ -44,12 +45,14 @@ class OptionClass:
         self.opening_range = 10 * CENT  # how far the Opening Quote Range extends beyond the best prices
         self.quality_width = 0  # of a Quality Opening Market; 0 is that of a Valid Width Quote
         self.seed = 0  # of random refreshes
+        self.auction_period = 100 * MILLISECOND
         self.session = Session.OPEN
         self.limit_state = LimitState.NORMAL
         self.fast = False
         self.halted = False
         self.halt_cause = ""
         self.trades = 0
+        self.stock_orders = 0
         self.series: Final[list[Series]] = []
 
 
@@ -65,6 +68,7 @@ class Series:
         self.closing_only = False
         self.opens_without_quote = False
         self.discovery: OpeningTimer | None = None
+        self.auctions: Final[list[Auction]] = []  # in the order that they began
         self.stamps = 0
         self.bids: Final = Book(self, Side.BUY)
         self.offers: Final = Book(self, Side.SELL)

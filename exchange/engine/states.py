@@ -1,6 +1,7 @@
 """A series stops trading, or waits for something else. Only the Opening Process opens it."""
 
 from exchange.engine import announce, rules
+from exchange.engine.auctions.conclusion import end_by_halt
 from exchange.engine.interest import Interest, Order, stamp_of
 from exchange.engine.market import Market
 from exchange.engine.protection import hold
@@ -34,6 +35,7 @@ def suspend(market: Market, series: Series, rule: str) -> None:
     """Stop trading or price discovery. The series opens again as soon as it can."""
     was_open = series.is_open()
     stop_discovery(series)
+    end_by_halt(market, series)
     set_state(market, series, barred_state(series) or TradingState.PREOPEN, rule)
     for interest in oldest_first(series) if was_open else []:
         hold(market, interest, rule or rules.ELIGIBLE_INTEREST)

@@ -76,6 +76,28 @@ class Liquidity(IntEnum):
     TAKER = 2
     ROUTED = 3
     OPENING = 4
+    AGENCY = 5
+    CONTRA = 6
+    RESPONSE = 7
+
+
+class Mechanism(IntEnum):
+    """An auction, or a cross that executes at once."""
+
+    PIM = 1
+    FACILITATION = 2
+    SOLICITATION = 3
+    BLOCK = 4
+    CUSTOMER_CROSS = 5
+    QCC = 6
+
+
+class Ending(IntEnum):
+    """What ended an auction. HALT stands for anything that stops trading in its series."""
+
+    TIMER = 1
+    EARLY = 2
+    HALT = 3
 
 
 class TradingState(IntEnum):
@@ -133,6 +155,8 @@ class RequestKind(IntEnum):
     OPERATION = 7
     ALLOCATION = 8
     RISK = 9
+    AUCTION = 10
+    STOCK_REPLY = 11
 
 
 class RejectReason(IntEnum):
@@ -176,6 +200,18 @@ class RejectReason(IntEnum):
     UNKNOWN_EXECUTION = 38
     INVALID_ALLOCATION = 39
     NOT_FAST = 40
+    UNKNOWN_AUCTION = 41
+    AUCTION_IN_PROGRESS = 42
+    BELOW_MINIMUM_SIZE = 43
+    OUTSIDE_NBBO = 44
+    NO_PRICE_IMPROVEMENT = 45
+    CONTRA_MISMATCH = 46
+    NOT_PRIORITY_CUSTOMER = 47
+    OWN_AUCTION = 48
+    IN_AUCTION = 49
+    TOO_MANY_RESPONSES = 50
+    INVALID_STOCK_LEG = 51
+    UNKNOWN_STOCK_ORDER = 52
 
 
 class CancelReason(IntEnum):
@@ -209,3 +245,8 @@ class CancelReason(IntEnum):
     KILL_SWITCH = 26
     MARKET_WIDE_RISK = 27
     QUOTE_THRESHOLD = 28
+    UNUSED = 29
+    NOT_EXECUTED = 30
+    WOULD_TRADE_THROUGH = 31
+    PRIORITY_CUSTOMER = 32
+    NULLIFIED = 33

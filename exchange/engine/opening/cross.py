@@ -5,7 +5,7 @@ from itertools import groupby
 from exchange.engine import rules
 from exchange.engine.allocation import Share, allocate
 from exchange.engine.arrival import enter_after_opening
-from exchange.engine.executions import trade
+from exchange.engine.executions import AT_THE_OPENING, trade
 from exchange.engine.interest import Interest, Order, is_for_opening, limit_of, stamp_of
 from exchange.engine.level import Level
 from exchange.engine.market import Market
@@ -76,7 +76,7 @@ def _trade(market: Market, plan: Plan, rule: str) -> None:
             offered -= size
             buyer.interest.open -= size
             seller.interest.open -= size
-            trade(market, buyer.interest, seller.interest, size, plan.price, rule, True)
+            trade(market, buyer.interest, seller.interest, size, plan.price, rule, AT_THE_OPENING)
 
 
 def _shares(by_limit: list[Interest], size: int) -> list[Share]:
