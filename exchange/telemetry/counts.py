@@ -4,14 +4,25 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Final
 
+from exchange.engine import rules
 from exchange.engine.commands import Command
-from exchange.engine.events import Event, Rejected, Trade
+from exchange.engine.events import Cancelled, Event, Rejected, Trade, Withdrawn
+from exchange.engine.opening.events import Opened
+from exchange.engine.risk.events import Restricted
 from exchange.engine.route_events import FilledAway, Routed, RouteEvent, TimerEnded
-from exchange.engine.terms import RejectReason, RequestKind
+from exchange.engine.terms import CancelReason, RejectReason, RequestKind, Restriction
 from exchange.telemetry.vocabulary import route_outcome
 
 MAX_LABELS: Final = 100
 """Distinct venues, and distinct causes of refusal. Any more count as "other"."""
+
+_OPENINGS: Final = {
+    rules.OPENING_WITH_QUOTE: "with_quote",
+    rules.OPENING_WITH_TRADE: "with_trade",
+    rules.EARLY_OPENING: "early",
+    rules.OPENING_ROUTE_TIMER: "after_route_timer",
+    rules.FORCED_OPENING: "forced",
+}
 
 
 class Counts:
@@ -21,6 +32,9 @@ class Counts:
         self.commands: Final[defaultdict[type, int]] = defaultdict(int)
         self.events: Final[defaultdict[type, int]] = defaultdict(int)
         self.rejects: Final[defaultdict[tuple[RequestKind, RejectReason], int]] = defaultdict(int)
+        self.cancels: Final[defaultdict[tuple[str, CancelReason], int]] = defaultdict(int)
+        self.openings: Final[defaultdict[str, int]] = defaultdict(int)
+        self.restrictions: Final[defaultdict[Restriction, int]] = defaultdict(int)
         self.routes: Final[defaultdict[tuple[str, str], int]] = defaultdict(int)
         self.refusals: Final[defaultdict[str, int]] = defaultdict(int)
         self.contracts: Final = {"here": 0, "away": 0}
@@ -50,6 +64,12 @@ class Counts:
             self.contracts["here"] += event.size
         elif isinstance(event, Rejected):
             self.rejects[event.request, event.reason] += 1
+        elif isinstance(event, Cancelled | Withdrawn):
+            self.cancels["order" if isinstance(event, Cancelled) else "quote", event.reason] += 1
+        elif isinstance(event, Opened):
+            self.openings[_OPENINGS.get(event.rule, "other")] += 1
+        elif isinstance(event, Restricted):
+            self.restrictions[event.restriction] += 1
         elif isinstance(event, RouteEvent):
             self._route(event)
         elif isinstance(event, TimerEnded) and event.expired:
@@ -67,7 +87,7 @@ class Counts:
         self._answers[key] = route_outcome(event, self._answers.get(key, ""))
 
 
-_DETAILED: Final = (Trade, Rejected, RouteEvent, TimerEnded)
+_DETAILED: Final = (Trade, Rejected, Cancelled, Withdrawn, Opened, Restricted, RouteEvent, TimerEnded)
 
 
 def _label(text: str, known: set[str]) -> str:

@@ -67,6 +67,11 @@ class Metrics:
         count("trades", "{trade}", "Trades here", lambda: {(): counts.events.get(Trade, 0)})
         count("contracts", "{contract}", "Contracts executed", counts.contracts.copy, "where")
         count("rejects", "{request}", "Requests rejected", counts.rejects.copy, "request", "reason")
+        count("cancels", "{cancel}", "Cancels of orders and quote sides", counts.cancels.copy, "of", "reason")
+        count("openings", "{opening}", "Openings and reopenings of series", counts.openings.copy, "how")
+        count(
+            "restrictions", "{restriction}", "Restrictions put on members", counts.restrictions.copy, "kind"
+        )
         count("routes", "{route}", "Routes sent and answered", counts.routes.copy, "venue", "outcome")
         count("calls.refused", "{call}", "Calls refused for access or limits", counts.refusals.copy, "cause")
         count("spans.dropped", "{span}", "Spans of sampled orders that were lost", self._dropped, "cause")

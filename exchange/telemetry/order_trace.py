@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Final
 
-from exchange.engine.events import Booked, Cancelled, Event, Rejected, Replaced, Trade
+from exchange.engine.events import Booked, Cancelled, Event, Held, Party, Rejected, Replaced, Trade
 from exchange.engine.route_events import FilledAway
 from exchange.telemetry import vocabulary
 from exchange.telemetry.sampling import Parent
-from exchange.telemetry.spans import Attributes, Note, Span
+from exchange.telemetry.spans import Attributes, Note, Span, plain
 from exchange.telemetry.vocabulary import FILLED, MATCH, ORDER, OUTCOME, RULE, SEQUENCE, Phase, Row, describe
 
 MAX_SPANS_PER_ORDER: Final = 256
@@ -54,13 +54,13 @@ class OrderTrace:
         self._advance(event.time).attributes.update(describe(event, ("reason", "rule")))
         self._end(event.time, "rejected")
 
-    def trade(self, event: Trade, role: str, batch: Attributes) -> None:
+    def trade(self, event: Trade, party: Party, batch: Attributes) -> None:
         self._advance(event.time)
         if self._match is None:
-            self._match = self._child(MATCH, {"exchange.role": role, FILLED: 0, **batch})
+            self._match = self._child(MATCH, {"exchange.role": plain(party.liquidity), FILLED: 0, **batch})
         self._filled += event.size
         self._match.attributes[FILLED] = int(self._match.attributes[FILLED]) + event.size
-        self._note(self._match, "fill", event, vocabulary.row_of(event))
+        self._note(self._match, "fill", event, vocabulary.row_of(event), describe(party, ("liquidity",)))
 
     def record(self, event: Event) -> Span | None:
         """Returns the span that the event opened, if any."""
@@ -121,6 +121,8 @@ class OrderTrace:
             self._filled += event.size
         elif isinstance(event, Cancelled):
             self._cancelled = True
+        elif isinstance(event, Held):
+            self._prices = None
         elif isinstance(event, Replaced):
             self._size = event.size
             if not event.kept_priority:
@@ -156,8 +158,8 @@ class OrderTrace:
         attributes[SEQUENCE] = self._next()
         return Span(name, self._trace_id, root.span_id, self._sampled, self._now, attributes)
 
-    def _note(self, span: Span, name: str, event: Event, row: Row) -> None:
-        attributes = describe(event, (*row.fields, "rule"))
+    def _note(self, span: Span, name: str, event: Event, row: Row, more: Attributes | None = None) -> None:
+        attributes = describe(event, (*row.fields, "rule")) | (more or {})
         attributes[SEQUENCE] = self._next()
         span.note(Note(name, event.time, attributes))
         if span is self._match and event.rule:

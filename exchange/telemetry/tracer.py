@@ -142,7 +142,7 @@ class Tracer:
     def _trade(self, event: Trade, party: Party) -> None:
         order_id = party.order_id
         if order_id in self._traces:
-            self._touch(order_id).trade(event, party.liquidity.name.lower(), self._batch)
+            self._touch(order_id).trade(event, party, self._batch)
         elif order_id in self._evicted and order_id not in self._touched:
             self._touched[order_id] = None  # a step's trades would have made one span
             self.dropped["open_trace_limit"] += 1

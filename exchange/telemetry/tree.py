@@ -12,18 +12,20 @@ from exchange.telemetry.vocabulary import OUTCOME, RULE, SEQUENCE
 
 # Each part shows only if the attributes that it names are there. Other names show all of theirs.
 _PHRASES: Final = {
-    "order": ("{order_id}:", "{side} {size}", "{series}", "at {price}", "{routing}"),
+    "order": ("{order_id}:", "{side} {size}", "{series}", "at {price}", "stop {stop_price}", "{routing}"),
     "match": ("{role}",),
     "route timer": (),
     "route": ("to {venue}", "{size} at {price}"),
     "booked": ("{open} at {booked}",),
     "repriced": ("{open} at {booked}, shown at {displayed}",),
     "exposed": ("{size} at {price}",),
+    "held": ("{open}", "at {limit}"),
+    "elected": (),
     "fill": ("{size} at {price}",),
     "filled away": ("{size} at {price}",),
     "returned": ("{size}",),
     "stuck": ("{size}",),
-    "replaced": ("{size}", "at {limit}"),
+    "replaced": ("{size}", "at {limit}", "stop {stop_price}"),
     "cancelled": ("{size}", "({reason})"),
     "cancel pending": ("{size}", "({reason})"),
     "rejected": ("{request}:", "{text}"),

@@ -10,6 +10,7 @@ from exchange.engine import events, route_events
 from exchange.engine.commands import NewOrder
 from exchange.engine.prices import format_price
 from exchange.engine.record import Record
+from exchange.engine.terms import PostOnly
 from exchange.telemetry.spans import Attributes, plain
 
 ORDER: Final = "order"
@@ -19,9 +20,12 @@ OUTCOME: Final = "exchange.outcome"
 SEQUENCE: Final = "exchange.sequence"
 FILLED: Final = "exchange.filled"
 
-_PRICES: Final = frozenset({"price", "limit", "booked", "displayed"})
+_PRICES: Final = frozenset({"price", "limit", "booked", "displayed", "stop_price"})
 _TERMS: Final = ("order_id", "series", "side", "size", "price", "order_type", "time_in_force", "routing")
-_OTHER_TERMS: Final = ("capacity", "member", "client_order_id", "display_size", "iso", "all_or_none")
+_OTHER_TERMS: Final = (
+    *("capacity", "member", "client_order_id", "display_size", "iso", "all_or_none"),
+    *("stop_price", "expire_date", "timed_cancel"),
+)
 
 
 @dataclass(frozen=True)
@@ -71,8 +75,12 @@ ROUTE: Final = Phase("route", ("side", "size", "price"), key="route_id", identit
 ROWS: Final[dict[type[events.Event], Row]] = {
     events.Booked: Row("booked", ("open", "shown", "booked", "displayed")),
     events.Exposed: Row("exposed", ("size", "price")),
+    events.Held: Row("held", ("open", "limit")),
+    events.Elected: Row("elected"),
     events.Trade: Row("fill", ("size", "price", "number")),
-    events.Replaced: Row("replaced", ("size", "limit", "display_size", "open", "kept_priority")),
+    events.Replaced: Row(
+        "replaced", ("size", "limit", "stop_price", "display_size", "open", "kept_priority")
+    ),
     events.Cancelled: Row("cancelled", ("size", "reason")),
     events.CancelPending: Row("cancel pending", ("size", "reason")),
     events.Rejected: Row("rejected", ("request", "reason", "text")),
@@ -111,4 +119,7 @@ def describe(record: Record, fields: tuple[str, ...]) -> Attributes:
 
 
 def describe_order(order: NewOrder) -> Attributes:
-    return describe(order, _TERMS + tuple(field for field in _OTHER_TERMS if getattr(order, field)))
+    given = tuple(field for field in _OTHER_TERMS if getattr(order, field))
+    return describe(
+        order, _TERMS + given + (() if order.add_liquidity is PostOnly.OFF else ("add_liquidity",))
+    )

@@ -29,6 +29,14 @@ def attributes(item):
     return found
 
 
+def notes(span):
+    return [(event.name, attributes(event)) for event in span.events]
+
+
+def names(span):
+    return [event.name for event in span.events]
+
+
 class Desk:
     def __init__(self, telemetry, exporter=None):
         self.telemetry, self.exporter, self.engine = telemetry, exporter, x.Engine()

@@ -16,17 +16,11 @@ from tests.telemetry.desk import (
     TRACEPARENT,
     attributes,
     away,
+    names,
+    notes,
     order,
     reply,
 )
-
-
-def notes(span):
-    return [(event.name, attributes(event)) for event in span.events]
-
-
-def names(span):
-    return [event.name for event in span.events]
 
 
 def test_a_find_order_is_one_trace_under_its_caller(desk):
@@ -101,7 +95,8 @@ def test_each_step_in_which_an_order_trades_is_a_match(desk):
         ("maker", 3),
     ]
     taker = desk.span("match", "first")
-    assert notes(taker) == [("fill", {"size": 2, "price": "1.15", "number": 1, "rule": rules.PRO_RATA})]
+    fill = {"size": 2, "price": "1.15", "number": 1, "liquidity": "taker", "rule": rules.PRO_RATA}
+    assert notes(taker) == [("fill", fill)]
     assert attributes(taker).items() >= {"batch.waited_ns": 1_000_000, "batch.took_ns": 2_000_000}.items()
     assert len({span.context.trace_id for span in desk.spans()}) == 3
 
