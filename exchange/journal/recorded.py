@@ -1,4 +1,4 @@
-"""Classes, series and routes as their events tell them, in their stored form. The ledger has the orders.
+"""Classes, series, venues and routes as their events tell them, in their stored form. The ledger has the orders.
 
 A restart removes the quotes and a halt ends the Route Timers. They are kept all the same, so that their
 members are told of it, and the record has an end for everything that it began.
@@ -9,7 +9,15 @@ from typing import Final
 from exchange.engine.control_events import ClassDefined, SeriesListed, StateChanged, TradingChanged
 from exchange.engine.events import Booked, Event, Held, Trade, Withdrawn
 from exchange.engine.prices import NO_OFFER, UNBOUNDED
-from exchange.engine.route_events import AwayQuoted, Routed, RouteEvent, RouteStuck, TimerEnded, TimerStarted
+from exchange.engine.route_events import (
+    AwayQuoted,
+    Routed,
+    RouteEvent,
+    RouteStuck,
+    TimerEnded,
+    TimerStarted,
+    VenueChanged,
+)
 from exchange.engine.terms import Side
 from exchange.journal.codec import Fields
 from exchange.journal.ledger import OrderRecord
@@ -25,11 +33,13 @@ class Recorded:
     def __init__(self, start: Snapshot) -> None:
         self.classes: Final = {each.root: _pick(each, "trades", *_CONDITIONS) for each in start.classes}
         self.series: Final = {each.symbol: each for each in start.series}
+        self.venues: Final = {each.name: each for each in start.venues}
         self.routes: Final = {each.route_id: each for each in start.routes}
         self.route_timers: Final = {each.route.order_id: each for each in start.timers if each.route.order_id}
 
     def fold(self, event: Event) -> None:
         self._fold_class(event)
+        self._fold_venue(event)
         self._fold_routing(event)
         if isinstance(event, SeriesListed):
             self.series[event.series] = Snapshot.Series(symbol=event.series)
@@ -45,6 +55,13 @@ class Recorded:
             self.classes[event.root].update(_pick(event, *_CONDITIONS))
         elif isinstance(event, Trade):
             self.classes[root_of(event.series)]["trades"] = event.number
+
+    def _fold_venue(self, event: Event) -> None:
+        if isinstance(event, AwayQuoted):
+            self.venues.setdefault(event.quote.venue, Snapshot.Venue(name=event.quote.venue))
+        elif isinstance(event, VenueChanged):
+            state = _pick(event, "self_help", "silent", "routable")
+            self.venues[event.venue] = Snapshot.Venue(name=event.venue, **state)
 
     def _fold_routing(self, event: Event) -> None:
         if isinstance(event, TimerStarted):

@@ -26,8 +26,8 @@ class State:
         self.ledger.fold(event)
         if type(event) is Trade:
             self.last_trades[event.series] = {
-                "time": event.time,
                 "series": event.series,
+                "time": event.time,
                 "trade_id": trade_id(event),
                 "size": event.size,
                 "price": event.price,

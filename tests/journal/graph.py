@@ -8,6 +8,7 @@ from enum import Enum
 
 from google.protobuf.message import Message
 
+from exchange.engine.level import STAMP_RANGE
 from exchange.engine.record import Record
 from exchange.v1.snapshot_pb2 import Snapshot
 
@@ -20,6 +21,14 @@ def _sorted(name):
     return lambda owner: sorted(getattr(owner, name).items())
 
 
+def _stamp(interest):
+    return interest.stamp if interest.level or getattr(interest, "stop", 0) else 0
+
+
+def _watched(watchlist):
+    return all(order.watch_key // STAMP_RANGE <= watchlist.ceiling for order in watchlist.orders())
+
+
 def _groups(book):
     return {key: sorted(group, key=lambda each: each.stamp) for key, group in sorted(book.repriced.items())}
 
@@ -27,6 +36,12 @@ def _groups(book):
 # These may differ after a restore. Each comes with the part of it that may not.
 DERIVED = {
     "Market.events": lambda market: None,  # of the last command
+    "Market.events_reviewed": lambda market: None,
+    "Market.members": _sorted("members"),
+    "Market.firms": _sorted("firms"),
+    "Market.watched": _sorted("watched"),
+    "MemberRisk.quote_limits": _sorted("quote_limits"),
+    "MemberRisk.windows": _sorted("windows"),
     "Market.market_access": _sorted("market_access"),
     "State.members": _sorted("members"),
     "State.last_trades": _sorted("last_trades"),
@@ -35,11 +50,11 @@ DERIVED = {
     "Book.repriced": _groups,
     "Level._by_size": lambda level: None,  # built when it is first needed
     "Watchlist._orders": lambda watchlist: sorted((watchlist._orders or {}).values(), key=lambda o: o.stamp),
-    "Watchlist.ceiling": lambda w: all(order.limit <= w.ceiling for order in (w._orders or {}).values()),
+    "Watchlist.ceiling": _watched,
     "Order.watch_key": lambda order: bool(order.watch_key),
     "Interest.booked": _while_resting("booked"),
     "Interest.displayed": _while_resting("displayed"),
-    "Interest.stamp": _while_resting("stamp"),
+    "Interest.stamp": _stamp,
     "Timers._heap": lambda timers: timers.running(),
     "Timers.started": lambda timers: all(timer.number <= timers.started for timer in timers.running()),
     "Timer.number": lambda timer: None,  # only the order counts
@@ -49,21 +64,28 @@ DERIVED = {
 REBUILT = {
     "State": "engine market ledger trades_numbered",
     "Engine": "_market",
-    "Market": "timers",
+    "Market": "stirred breaches",
     "Ledger": "orders _emptied",
-    "OrderRecord": "series",
+    "OrderRecord": "series awaits_election",
     "OptionClass": "series",
     "Increments": "name low high",
-    "Series": "expiry expired options",
-    "Book": "series side sign levels watchlist",
-    "Level": "price customers others open shown_here shown_behind",
+    "Series": "expiry expired options discovery",
+    "Book": "series side sign levels watchlist stops",
+    "Level": "price customers others open shown_here shown_behind"
+    " customer_here customer_behind professional_here professional_behind",
+    "Watchlist": "count",
     "Queue": "oldest newest count shown",
-    "Interest": "book member order_id capacity level older newer",
-    "Order": "timer",
+    "Interest": "book member order_id capacity level older newer posting",
+    "Order": "timer timeout routing post_only",
     "AwayOffers": "offers best",
     "Venue": "stuck_routes",
     "Route": "order",
-    "RouteTimer": "order running",
+    "Timer": "running",
+    "RouteTimer": "order",
+    "PostingTimer": "interest",
+    "MarketOrderTimer": "order",
+    "MemberRisk": "name",
+    "Window": "entries total",
 }
 
 # A class is otherwise stored in the messages that have its name, or that of a base class.

@@ -10,6 +10,7 @@ def check_history(traders, markets, reports, orders):
     """`reports` and `orders` are each member's, read afresh at the end. Gives the count of each kind."""
     for trader in traders:
         _check_told(trader, reports[trader.name])
+        _check_kill_switch(reports[trader.name])
         _check_orders(trader, reports[trader.name], orders[trader.name])
     everything = [report for each in reports.values() for report in each]
     fills = [report for report in everything if kind_of(report) == "FILL"]
@@ -19,7 +20,12 @@ def check_history(traders, markets, reports, orders):
     _check_trades([fill for fill in fills if not fill.venue])
     for market in markets:
         _check_routes(market, [report for report in everything if report.venue == market.name])
-    return Counter("AWAY_FILL" if r.venue and kind_of(r) == "FILL" else kind_of(r) for r in everything)
+    return Counter(map(_counted_as, everything))
+
+
+def _counted_as(report):
+    special = {x.Liquidity.ROUTED: "AWAY_FILL", x.Liquidity.OPENING: "OPENING_FILL"}
+    return special.get(report.execution.liquidity, kind_of(report))
 
 
 def _check_told(trader, reports):
@@ -34,6 +40,13 @@ def _check_told(trader, reports):
     for report in reports:
         if kind_of(report) in ("ACCEPTED", "REJECTED", "REPLACED"):
             assert report.sequence in answers, f"a request was carried out twice: {report}"
+
+
+def _check_kill_switch(reports):
+    is_on = False
+    for kind in map(kind_of, reports):
+        is_on = {"RESTRICTED": True, "REENTERED": False}.get(kind, is_on)
+        assert not (is_on and kind == "ACCEPTED"), "a Kill Switch was forgotten"
 
 
 def _check_orders(trader, reports, orders):

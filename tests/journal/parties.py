@@ -61,17 +61,28 @@ class Trader:
 
     def _order(self, key):
         pick, size = self.random.choice, self._size()
-        return requests.order(
-            key,
-            pick(list(x.Side)),
-            size,
-            self._price(),
-            pick([ABC, XYZ]),
-            routing=pick(list(x.Routing)),
-            capacity=pick([x.Capacity.FIRM, x.Capacity.PRIORITY_CUSTOMER]),
-            time_in_force=pick([x.TimeInForce.DAY] * 6 + [x.TimeInForce.IOC]),
-            display_size=pick([0, 0, 0, self.random.randint(1, size)]),
-        )
+        terms = {
+            "routing": pick(list(x.Routing)),
+            "capacity": pick([x.Capacity.FIRM, x.Capacity.PRIORITY_CUSTOMER]),
+            **pick([{}] * 8 + self._kinds(size)),
+        }
+        price = "0" if terms.get("order_type") is x.OrderType.MARKET else self._price()
+        return requests.order(key, pick(list(x.Side)), size, price, pick([ABC, XYZ]), **terms)
+
+    def _kinds(self, size):
+        market, stop = {"order_type": x.OrderType.MARKET}, {"stop_price": x.price(self._price())}
+        reserve, lasts = {"display_size": self.random.randint(1, size)}, x.TimeInForce
+        return [
+            market,
+            {**market, "timed_cancel": True},
+            {**market, **stop},
+            stop,
+            reserve,
+            {**reserve, "refresh": x.Refresh.ANY_EXECUTION, "refresh_range": reserve["display_size"] // 2},
+            {"add_liquidity": self.random.choice([x.PostOnly.CANCEL, x.PostOnly.REPRICE])},
+            {"time_in_force": lasts.GTD, "expire_date": "2026-01-09"},
+            *({"time_in_force": each} for each in (lasts.GTC, lasts.IOC, lasts.FOK, lasts.OPG)),
+        ]
 
     def _size(self):
         return self.random.randint(1, 20)

@@ -112,10 +112,11 @@ class Rig:
         return self.run(lambda draft: draft.apply(command))
 
     def entering(self, member, requests):
-        read = [intake.read_request(deepcopy(each), "") for each in requests]  # reading alters a message
+        caller = self.sequencer.roster.by_name(member)
+        read = [intake.read_request(deepcopy(each), caller, "") for each in requests]  # reading alters them
 
         def job(draft):
-            entry = Entry(draft, self.sequencer.roster.by_name(member), 100_000)
+            entry = Entry(draft, caller, 100_000)
             return [Outcome(**entry.carry_out(each)) for each in read]
 
         return job
@@ -148,6 +149,9 @@ class Rig:
         while after + len(items) < kept.last(name):
             items += kept.stored(name, after + len(items))
         return items
+
+    def trade_ids(self):
+        return [item.trade.trade_id for item in self.stream(streams.TRADES) if item.HasField("trade")]
 
     def reports(self, member, after=0):
         return self.stream(streams.member_stream(member), after)

@@ -121,6 +121,25 @@ class Simulation:
     def quote(self):
         self.rig.send(MARKET_MAKER, requests.quote("1.07", "1.13", self.random.randint(1, 20)))
 
+    def halt(self):
+        where = self.random.choice([{"root": "ABC"}, {"series": requests.XYZ}])
+        self.rig.apply(x.Halt(**where))
+
+    def kill_switch(self):
+        self.rig.apply(x.KillSwitch(member=self.random.choice(self.traders).name))
+
+    def put_right(self):
+        """ABC reopens once its Market Maker has quoted, and XYZ does without."""
+        if self.rig.market.classes["ABC"].halted:
+            self.rig.apply(x.Resume(root="ABC"))
+        if not self.rig.market.series[requests.ABC].is_open():
+            self.quote()
+        if not self.rig.market.series[requests.XYZ].is_open():
+            self.rig.apply(x.Resume(series=requests.XYZ, without_quote=True))
+        for name, member in self.rig.market.members.items():
+            if member.restrictions:
+                self.rig.apply(x.Reenable(member=name))
+
     def hear_venue(self, venue=None):
         venue = venue or self.random.choice(self.venues)
         self.rig.desk.connections.setdefault(venue.name, Connection(venue))
@@ -141,6 +160,8 @@ class Simulation:
     def crash(self):
         assert hash_of(recover(self.rig.store).state) == self.rig.hash()
         self.happened["crash"] += 1
+        for series in self.rig.market.series.values():
+            self.happened[f"crash while {series.state.name}"] += 1
         self._restart()
 
     def _restart(self):
@@ -181,6 +202,9 @@ _MIX = {
     Simulation.trade: 30,
     Simulation.listen: 8,
     Simulation.quote: 3,
+    Simulation.halt: 1.5,
+    Simulation.kill_switch: 0.7,
+    Simulation.put_right: 6,
     Simulation.hear_venue: 28,
     Simulation.disconnect: 1,
     Simulation.pass_time: 20,

@@ -36,9 +36,12 @@ def check_ledger(state):
     for order_id, order in state.market.orders.items():
         record, view = state.ledger.orders[order_id], state.engine.order(order_id).as_dict()
         held = {name: view[name] if name in view else getattr(order, name, None) for name in record.__slots__}
-        held["stamp"] = order.stamp if order.level else 0
+        held["stamp"] = order.stamp if order.level or order.stop else 0
         shared = [name for name in held if name in view or hasattr(order, name)]
         assert {name: getattr(record, name) for name in shared} == {name: held[name] for name in shared}
+        assert record.awaits_election == (order.stop != 0)
+        assert not order.stop or record.stop_price == abs(order.stop)
+        assert record.is_held() == bool(order.open and (order.stop or not order.book.series.is_open()))
         assert order.pending_cancel or record.size == order.total
         assert state.ledger.by_member[order.member][order_id] is record
     assert sum(map(len, state.ledger.by_member.values())) == len(state.ledger.orders)

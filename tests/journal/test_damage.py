@@ -11,6 +11,7 @@ from exchange.journal.database import FILE, FORMAT
 from exchange.journal.errors import Corrupt, JournalError
 from exchange.journal.recovery import recover
 from exchange.journal.store import Store
+from exchange.v1.snapshot_pb2 import Snapshot
 from tests.journal.requests import buy, sell
 from tests.journal.rig import hash_of
 from tests.journal.tampering import batches, damage, dump, put_batch, sql, verdict
@@ -142,7 +143,7 @@ def test_damaged_reports_and_orders_are_not_served(folder, written, start):
 
 def test_verify_notices_a_snapshot_of_another_state(folder, written):
     [(body,)] = sql(folder, "SELECT body FROM snapshots WHERE position = 4")
-    body += b"\x10\x63"  # 99 orders numbered
+    body = Snapshot.FromString(body + b"\x10\x63").SerializeToString()  # 99 orders numbered
     sql(folder, "UPDATE snapshots SET body = ?, state_hash = ? WHERE position = 4", body, state_hash(body))
     assert verdict(folder).faults == [
         "the snapshot at batch 4 is not the state that the batches before it give"

@@ -7,9 +7,10 @@ import pytest
 
 import exchange as x
 from exchange.v1.reports_pb2 import OrderStatus
-from tests.journal.requests import XYZ, buy, cancel, replace, sell
+from tests.journal.fixtures.make_format_1 import HALTED
+from tests.journal.requests import XYZ, buy, cancel, quote, replace, sell
 from tests.journal.rig import TIMER, kind_of
-from tests.journal.tampering import batches, damage
+from tests.journal.tampering import batches, damage, verdict
 
 FIXTURE = Path(__file__).parent / "fixtures" / "format-1"
 
@@ -19,15 +20,20 @@ ORDERS = {
         ("1", "resting", "NEW", 0, 4, 0, 4, 10000, 10000),
         ("2", "reserve", "PARTIALLY_FILLED", 5, 15, 0, 4, 10500, 10500),
         ("5", "routed", "NEW", 0, 0, 4, 0, 0, 0),
-        ("8", "other", "PARTIALLY_FILLED", 2, 5, 0, 5, 20000, 20000),
-        ("9", "cancelled", "CANCELLED", 0, 0, 0, 0, 0, 0),
+        ("10", "other", "PARTIALLY_FILLED", 2, 5, 0, 5, 20000, 20000),
+        ("11", "cancelled", "CANCELLED", 0, 0, 0, 0, 0, 0),
     ],
     "BRAVO": [
         ("3", "filled", "FILLED", 5, 0, 0, 0, 0, 0),
         ("4", "refused", "REJECTED", 0, 0, 0, 0, 0, 0),
         ("6", "repriced", "NEW", 0, 3, 0, 3, 12500, 12400),
         ("7", "timed", "NEW", 0, 2, 0, 2, 12500, 12400),
-        ("10", "partial", "FILLED", 2, 0, 0, 0, 0, 0),
+        ("12", "partial", "FILLED", 2, 0, 0, 0, 0, 0),
+    ],
+    "ECHO": [
+        ("8", "held", "NEW", 0, 6, 0, 0, 0, 0),
+        ("9", "stop", "NEW", 0, 2, 0, 0, 0, 0),
+        ("13", "dated", "NEW", 0, 1, 0, 1, 15000, 15000),
     ],
 }
 # Sequence, kind, order id, size and price.
@@ -43,8 +49,8 @@ BRAVO_REPORTS = [
     (9, "BOOKED", "7", 2, 12500),
     (10, "EXPOSED", "7", 2, 12500),
     (11, "TIMER_STARTED", "7", 0, 0),
-    (12, "ACCEPTED", "10", 0, 0),
-    (13, "FILL", "10", 2, 20000),
+    (12, "ACCEPTED", "12", 0, 0),
+    (13, "FILL", "12", 2, 20000),
 ]
 
 
@@ -55,7 +61,7 @@ def rig(request, folder, start):
         damage(folder, "snapshots")
     written = batches(folder)
     rig = start()
-    assert batches(folder)[:17] == written
+    assert batches(folder)[: len(written)] == written
     return rig
 
 
@@ -73,7 +79,11 @@ def row(order):
 
 
 def test_orders(rig):
-    assert {member: [row(order) for order in rig.orders(member)] for member in ORDERS} == ORDERS
+    """A release whose rules replay a class differently may halt it, which takes its orders off display."""
+    for member, rows in ORDERS.items():
+        for order, expected in zip(rig.orders(member), rows, strict=True):
+            is_rebuilt = rig.market.classes[order.terms.series[:3]].halted
+            assert row(order) == ((*expected[:6], 0, 0, 0) if is_rebuilt else expected)
 
 
 def test_reports(rig):
@@ -81,7 +91,7 @@ def test_reports(rig):
     assert found[:13] == BRAVO_REPORTS
     assert [(kind_of(r), r.size) for r in rig.reports("MM1")] == [("QUOTE_WITHDRAWN", 10)] * 2
     assert (rig.stream("firm:ACME")[12].route_id, rig.reports("ALFA")[12].route_id) == ("5.1", "5.1")
-    assert [trade.trade_id for trade in rig.stream("trades")] == ["ABC-1", "ABC-2", "XYZ-1"]
+    assert rig.trade_ids() == ["ABC-1", "ABC-2", "XYZ-1"]
 
 
 def test_remembered_ids(rig):
@@ -99,7 +109,7 @@ def test_remembered_ids(rig):
         [1, 2, 3],
     ]
     other_terms = rig.send("BRAVO", sell("filled", 6, "1.05"))
-    assert (other_terms.rejection.reason, other_terms.order.order_id) == (x.RejectReason.DUPLICATE_ID, "11")
+    assert (other_terms.rejection.reason, other_terms.order.order_id) == (x.RejectReason.DUPLICATE_ID, "14")
 
 
 def test_the_added_member(rig):
@@ -109,7 +119,7 @@ def test_the_added_member(rig):
 
 def test_the_route_in_flight(rig):
     (route,) = rig.connect("BOX").asked
-    assert (route.id, route.side, route.size, route.price) == ("a1982ecc-5.1", "buy", 4, 12000)
+    assert (route.id, route.side, route.size, route.price) == ("1ea6b5c8-5.1", "buy", 4, 12000)
     rig.answer("BOX", route, 4)
     assert rig.order("ALFA", "routed").filled == 4
 
@@ -119,10 +129,53 @@ def test_trading_goes_on(rig):
     line, halted = rig.connect("BOX"), [root for root, each in rig.market.classes.items() if each.halted]
     assert [notice.split()[0] for notice in rig.notices if " is halted" in notice] == halted
     rig.advance(TIMER // 2)
-    assert [(route.id, route.size) for route in line.sent] == [("a1982ecc-7.1", 2)] * ("ABC" not in halted)
+    assert [(route.id, route.size) for route in line.sent] == [("1ea6b5c8-7.1", 2)] * ("ABC" not in halted)
+    reopen(rig)
+    fill = rig.send("BRAVO", buy("new", 5, "2.00", XYZ)).reports[-1].execution
+    assert (fill.trade_id, fill.fee) == ("XYZ-2", 5 * 4500)
+
+
+def reopen(rig):
     rig.apply(x.Resume(root="XYZ"))
-    assert rig.send("BRAVO", buy("new", 5, "2.00", XYZ)).reports[-1].execution.trade_id == "XYZ-2"
+    rig.send("MM1", quote("1.80", "2.20", 10, XYZ))
+
+
+def test_recorded_fees(rig):
+    fees = {name: [r.execution.fee for r in rig.reports(name) if kind_of(r) == "FILL"] for name in ORDERS}
+    assert fees == {"ALFA": [-4000, -1000, -2000], "BRAVO": [18000, 4500, 9000], "ECHO": []}
+
+
+def test_the_stop_is_elected(rig):
+    reopen(rig)
+    assert rig.order("ECHO", "stop").awaits_election
+    rig.send("BRAVO", buy("lifts", 6, "2.10", XYZ))
+    assert rig.order("ECHO", "stop").filled_value == 2 * x.price("2.20")
+
+
+def test_the_held_order_trades_in_the_reopening(rig):
+    assert (rig.order("ECHO", "held").held, rig.market.series[HALTED].halt_cause) == (True, "news pending")
+    reopen(rig)
+    rig.apply(x.Resume(series=HALTED))
+    rig.send("MM1", quote("2.80", "3.00", 10, HALTED))
+    assert rig.order("ECHO", "held").filled == 6
+
+
+@pytest.mark.parametrize("member", ["GOLF", "HOTEL"])
+def test_the_kill_switch_is_still_on(rig, member):
+    assert rig.send(member, buy("killed", 1, "1.00")).rejection.reason == x.RejectReason.KILL_SWITCH
+
+
+def test_the_date_is_pinned_and_orders_last_as_long_as_they_should(rig):
+    assert (rig.market.business_date, rig.state.date_pinned) == ("2026-01-05", True)
+    for day, left in (("2026-01-07", ["1", "13"]), ("2026-01-08", ["1"])):
+        rig.apply(x.SetBusinessDate(date=day))
+        assert [order_id for order_id, record in rig.state.ledger.orders.items() if record.open] == left
+
+
+def test_verify_finds_no_fault(folder):
+    shutil.copytree(FIXTURE, folder)
+    assert verdict(folder).faults == []
 
 
 def test_the_fixture_is_one_small_file():
-    assert {path.name: path.stat().st_size for path in FIXTURE.iterdir()} == {"journal.sqlite": 57_344}
+    assert {path.name: path.stat().st_size for path in FIXTURE.iterdir()} == {"journal.sqlite": 69_632}

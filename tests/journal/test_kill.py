@@ -11,9 +11,9 @@ import grpc
 import pytest
 
 from exchange.v1 import away_quote_pb2 as away
+from exchange.v1 import operations_pb2 as ops
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.away_quote_pb2_grpc import AwayQuoteServiceStub
-from exchange.v1.operations_pb2 import HaltClassRequest, ListRoutesRequest, SetRoutingRequest
 from exchange.v1.operations_pb2_grpc import OperationsServiceStub
 from exchange.v1.order_entry_pb2_grpc import OrderEntryServiceStub
 from tests.journal.history import check_history
@@ -23,6 +23,7 @@ from tests.journal.process import PATIENCE, ServerProcess, run_command
 KILLS = int(os.environ.get("EXCHANGE_KILLS", "20"))
 SEED = int(os.environ.get("EXCHANGE_KILL_SEED", "1"))
 SETTINGS = "[journal]\nsnapshot_every = 200\n"
+ROOTS = ("ABC", "XYZ")
 UNARY = {"submit": "SubmitOrder", "cancel": "CancelOrder", "replace": "ReplaceOrder"}
 
 
@@ -80,6 +81,20 @@ async def answer_late(call, market, answers):
         await call.write(message)
 
 
+async def disturb(channel, traders, random):
+    """Halts and Kill Switches, each soon ended: by the next server, if this one is killed meanwhile."""
+    stub, operations = OrderEntryServiceStub(channel), OperationsServiceStub(channel)
+    while True:
+        await asyncio.sleep(random.uniform(0.01, 0.05))
+        for root in ROOTS:
+            await operations.Resume(ops.ResumeRequest(root=root, without_quote=True))
+        for trader in traders:
+            await operations.ReenableMember(ops.ReenableMemberRequest(name=trader.name))
+        await asyncio.sleep(random.uniform(0, 0.15))
+        await operations.Halt(ops.HaltRequest(root=random.choice(ROOTS)))
+        await stub.KillSwitch(pb.KillSwitchRequest(), metadata=named(random.choice(traders)))
+
+
 @asynccontextmanager
 async def running(coroutines):
     """Losing the server ends these quietly. Anything else fails the test."""
@@ -105,6 +120,7 @@ class World:
     def __init__(self):
         self.random = Random(SEED)
         self.traders = [Trader(name, Random(f"{SEED}{name}")) for name in ("ALFA", "BRAVO", "ECHO", "GOLF")]
+        self.operator = Random(f"{SEED}operator")
         self.market = AwayMarket("BOX", Random(f"{SEED}BOX"))
 
     def venue(self, channel, routed):
@@ -114,7 +130,7 @@ class World:
     async def load_until_killed(self, server):
         async with grpc.aio.insecure_channel(server.address()) as channel:
             stub, routed = OrderEntryServiceStub(channel), asyncio.Event()
-            work = self.venue(channel, routed)
+            work = [*self.venue(channel, routed), disturb(channel, self.traders, self.operator)]
             for trader, trade in zip(self.traders, (trade_unary, trade_in_batches) * 2, strict=True):
                 work += [trade(stub, trader), listen(stub, trader)]
             async with running(work):
@@ -128,14 +144,14 @@ class World:
         """Every member's reports and orders, once all that was open has been answered for."""
         async with grpc.aio.insecure_channel(server.address()) as channel, asyncio.timeout(PATIENCE * 5):
             stub, operations = OrderEntryServiceStub(channel), OperationsServiceStub(channel)
-            await operations.SetRouting(SetRoutingRequest(on=False))
+            await operations.SetRouting(ops.SetRoutingRequest(on=False))
             for trader in self.traders:
                 await send_unary(stub, trader, list(trader.unanswered.values()))
             async with running(self.venue(channel, asyncio.Event())):
-                while (await operations.ListRoutes(ListRoutesRequest())).total:  # noqa: ASYNC110
+                while (await operations.ListRoutes(ops.ListRoutesRequest())).total:  # noqa: ASYNC110
                     await asyncio.sleep(0.02)
-            for root in ("ABC", "XYZ"):  # nothing changes in a halted class while it is being read
-                await operations.HaltClass(HaltClassRequest(root=root))
+            for root in ROOTS:  # nothing changes in a halted class while it is being read
+                await operations.Halt(ops.HaltRequest(root=root))
             for trader in self.traders:
                 trader.hear(await read_reports(stub, trader, len(trader.heard)))
             reports = {trader.name: await read_reports(stub, trader, 0) for trader in self.traders}
@@ -191,6 +207,8 @@ def test_all_that_was_acknowledged_is_there_exactly_once(folder):
     assert verified.returncode == 0, verified.stdout
     assert "differently" not in verified.stdout
     assert all(counts[kind] for kind in ("FILL", "AWAY_FILL", "CANCELLED", "REPLACED"))
+    day = ("HELD", "ELECTED", "OPENING_FILL", "RESTRICTED", "REENTERED")
+    assert all(counts[kind] for kind in day) or KILLS < 20, counts
     assert world.market.reconciled or KILLS < 5, "no kill found a route in flight"
     print(
         f"{KILLS} kills, seed {SEED}: {sum(len(t.outcomes) for t in world.traders):,} requests,"

@@ -143,10 +143,25 @@ def test_every_number_goes_on(start, restart):
         )
         rig = restart(rig)
     assert [order.order_id for order in rig.orders("ALFA")] == list("123456789")
-    assert [trade.trade_id for trade in rig.stream(streams.TRADES)] == ["ABC-1", "ABC-2", "ABC-3"]
-    lengths = {"member:ALFA": 18, "firm:ACME": 18, streams.TRADES: 3, streams.ORDER_FEED: 6}
+    assert rig.trade_ids() == ["ABC-1", "ABC-2", "ABC-3"]
+    # A feed begins with the status of each series.
+    lengths = {"member:ALFA": 18, "firm:ACME": 18, streams.TRADES: 2 + 3, streams.ORDER_FEED: 2 + 6}
     for name, length in lengths.items():
         assert [item.sequence for item in rig.stream(name)] == list(range(1, length + 1))
+
+
+def test_the_trading_day_goes_on_where_it_was(start, restart):
+    rig = start()
+    rig.send("ALFA", buy("bid", 2, "1.10"), buy("stop", 1, "1.20", stop_price=x.price("1.15")))
+    rig.apply(x.Halt(series=ABC))
+    rig.apply(x.KillSwitch(member="ECHO"))
+    rig.send("BRAVO", sell("crossing", 2, "1.10"))
+    rig = restart(rig)
+    assert [(each.held, each.awaits_election) for each in rig.orders("ALFA")] == [(True, False), (True, True)]
+    assert rig.send("ECHO", buy("killed", 1, "1.00")).rejection.reason == x.RejectReason.KILL_SWITCH
+    rig.apply(x.Resume(series=ABC))
+    rig.send("MM1", quote("1.00", "1.20", 10))
+    assert [order.filled for order in rig.orders("ALFA")] == [2, 0]
 
 
 def test_retries_get_their_first_outcome(start, restart):

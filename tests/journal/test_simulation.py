@@ -23,6 +23,12 @@ EXPECTED = {
     "fill through the price",
     "AWAY_FILL",
     "ROUTE_STUCK",
+    "crash while HALTED",
+    "OPENING_FILL",
+    "HELD",
+    "ELECTED",
+    "RESTRICTED",
+    "REENTERED",
 }
 
 
