@@ -23,7 +23,7 @@ from exchange.v1.snapshot_pb2 import Snapshot
 
 
 def rebuild(replay: Replay, start: Snapshot, roots: Collection[str]) -> State:
-    """The state with these classes, and all venues, routes and members' risk, as recorded. It uses up `start`."""
+    """The state with these classes, and all venues, routes and risk, as recorded. It uses up `start`."""
     recount, recorded = Recount(start), Recorded(start)
     # The batches are read a second time, so that an ordinary start does not pay for this one.
     for command, events in recorded_steps(replay.store, start.position, replay.state.position):

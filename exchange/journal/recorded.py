@@ -1,4 +1,4 @@
-"""Classes, series, venues and routes as their events tell them, in their stored form. The ledger has the orders.
+"""Classes, series, venues and routes as their events tell them, in their stored form.
 
 A restart removes the quotes and a halt ends the Route Timers. They are kept all the same, so that their
 members are told of it, and the record has an end for everything that it began.
