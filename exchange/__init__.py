@@ -30,6 +30,7 @@ from exchange.engine.commands import (
     ReplaceOrder,
     WithdrawQuotes,
 )
+from exchange.engine.complex.events import LeggedIn, LeggingChanged, SpreadTrade, StockQuoted
 from exchange.engine.control_events import (
     ClassDefined,
     RoutingChanged,
@@ -50,6 +51,7 @@ from exchange.engine.controls import (
     SetMarketAccess,
     SetRouting,
     SetVenue,
+    StockQuote,
 )
 from exchange.engine.engine import Engine
 from exchange.engine.events import (
@@ -149,6 +151,8 @@ __all__ = [
     "Held",
     "Imbalance",
     "KillSwitch",
+    "LeggedIn",
+    "LeggingChanged",
     "LimitState",
     "Liquidity",
     "ListSeries",
@@ -198,9 +202,12 @@ __all__ = [
     "SetSession",
     "SetVenue",
     "Side",
+    "SpreadTrade",
     "StateChanged",
     "StockOverdue",
     "StockPending",
+    "StockQuote",
+    "StockQuoted",
     "StockReply",
     "StockSent",
     "StockSettled",

@@ -1,4 +1,4 @@
-"""What one step sets off: breached limits take effect, series open, auctions end early, stops are elected.
+"""What one step sets off: limits, openings, early ends of auctions, Complex Orders and stops.
 
 It reads the step's events, so the rules that trade need know nothing of these.
 """
@@ -6,6 +6,8 @@ It reads the step's events, so the rules that trade need know nothing of these.
 from collections import deque
 
 from exchange.engine.auctions.conclusion import end_early
+from exchange.engine.complex.review import review_strategies
+from exchange.engine.complex.strategy import Strategy
 from exchange.engine.control_events import StateChanged
 from exchange.engine.events import Rejected, Trade
 from exchange.engine.interest import Order
@@ -18,8 +20,20 @@ from exchange.engine.stops import elect, take_elected
 
 
 def aftermath(market: Market) -> None:
-    if market.watched or market.breaches:
+    if market.breaches or market.stirred or (market.watched and _concerns_watched(market)):
         _run_its_course(market)
+
+
+def _concerns_watched(market: Market) -> bool:
+    """Most steps are about one series that has nothing to set off, and should pay almost nothing here."""
+    events, last = market.events, ""
+    for at in range(market.events_reviewed, len(events)):
+        symbol = events[at].series
+        if symbol is not last and symbol in market.watched:
+            return True
+        last = symbol
+    market.events_reviewed = len(events)
+    return False
 
 
 def _run_its_course(market: Market) -> None:
@@ -27,17 +41,31 @@ def _run_its_course(market: Market) -> None:
     while True:
         enforce_breaches(market)
         if market.events_reviewed < len(market.events) or market.stirred:
-            for series, traded in _touched(market).items():
-                if series.is_open():
-                    end_early(market, series)
-                    elected.extend(take_elected(series, traded))
-                else:
-                    try_to_open(market, series)
-                market.update_watch(series)
+            elected.extend(_review(market, _touched(market)))
         elif not elected:
             return
         elif (order := elected.popleft()).open:  # a breach may have cancelled it while it queued
             elect(market, order)
+
+
+def _review(market: Market, touched: dict[Series, list[int]]) -> list[Order]:
+    """Strategies come after the series, so that they find all their legs as the step leaves them."""
+    elected: list[Order] = []
+    strategies: dict[Strategy, None] = {}
+    for series, traded in touched.items():
+        if isinstance(series, Strategy):
+            strategies[series] = None
+            continue
+        if series.is_open():
+            end_early(market, series)
+            elected += take_elected(series, traded)
+        else:
+            try_to_open(market, series)
+        market.update_watch(series)
+        strategies.update(series.strategies)
+    if strategies:
+        review_strategies(market, list(strategies))
+    return elected
 
 
 def _touched(market: Market) -> dict[Series, list[int]]:

@@ -52,6 +52,8 @@ def allocate(level: Level, size: int, method: ProRata, entitlement: Entitlement 
         _others(allocation, level, entitlement)
     if allocation.left and level.open > level.customers.shown + level.others.shown:
         _non_displayed(allocation, level)
+        if level.legging is not None:
+            allocation.give(level.legging, level.legging.open, rules.LEGGING_ORDERS)
     return allocation.shares
 
 

@@ -6,13 +6,14 @@ from exchange.engine.control_events import StateChanged, TradingChanged
 from exchange.engine.events import Booked, Exposed, Held, Replaced
 from exchange.engine.interest import Interest, Order
 from exchange.engine.market import Market
+from exchange.engine.prices import UNBOUNDED
 from exchange.engine.route_events import VenueChanged
 from exchange.engine.series import OptionClass, Series
 
 
 def booked(market: Market, interest: Interest, rule: str) -> None:
     book = interest.book
-    if interest.level is None or not book.series.is_open():
+    if interest.level is None or not book.series.is_open() or interest.booked == UNBOUNDED:
         held(market, interest, rule)
         return
     event = Booked(

@@ -61,6 +61,8 @@ def end_timeout(market: Market, timer: MarketOrderTimer) -> None:
 
 def end_posting(market: Market, timer: PostingTimer) -> None:
     interest = timer.interest
+    if interest.book.series.strategies:  # a Legging Order may be possible again
+        market.stirred[interest.book.series] = None
     if not next_range(interest):
         remove(market, interest, CancelReason.TRADE_RANGE, rules.TRADE_RANGE)
         return

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Final
 
 from exchange.engine.away import AwayOffers
-from exchange.engine.interest import Interest, QuoteSide
+from exchange.engine.interest import Interest, QuoteSide, RestingLeg
 from exchange.engine.level import Level
 from exchange.engine.prices import NO_OFFER
 from exchange.engine.terms import Side
@@ -22,6 +22,8 @@ class Book:
         self.sign: Final = 1 if side is Side.BUY else -1
         self.levels: Final[list[Level]] = []  # the best last, where most of the changes are
         self.quotes: Final[dict[str, QuoteSide]] = {}
+        self.postings = 0  # how much of its interest is in a Posting Period
+        self.legging: RestingLeg | None = None
         self.away: Final = AwayOffers()
         self.watchlist: Final = Watchlist()  # SRCH orders that have no Route Timer, by limit
         self.stops: Final = Watchlist()  # by stop price, negated so that the nearest is the highest
@@ -91,7 +93,7 @@ class Book:
             self.repriced.setdefault(_group(interest), {})[interest] = None
 
     def resting(self) -> list[Interest]:
-        """All the interest, for the rare commands that concern all of it."""
+        """All the interest but a Legging Order, for the rare commands that concern all of it."""
         queues = [queue for level in self.levels for queue in (level.customers, level.others)]
         return [interest for queue in queues for interest in queue.in_time_order()]
 

@@ -39,6 +39,12 @@ class DefineClass(Command):
         quality_width: int | None = None,
         seed: int | None = None,
         auction_period: int | None = None,
+        legging_orders: bool | None = None,
+        max_legging_legs: int | None = None,
+        leg_trade_through: int | None = None,
+        complex_protection_amount: int | None = None,
+        complex_protection_percent: int | None = None,
+        strategy_margin: int | None = None,
     ) -> None:
         self.root: Final = root
         self.underlying: Final = underlying
@@ -64,6 +70,12 @@ class DefineClass(Command):
         self.quality_width: Final = quality_width
         self.seed: Final = seed
         self.auction_period: Final = auction_period
+        self.legging_orders: Final = legging_orders
+        self.max_legging_legs: Final = max_legging_legs
+        self.leg_trade_through: Final = leg_trade_through
+        self.complex_protection_amount: Final = complex_protection_amount
+        self.complex_protection_percent: Final = complex_protection_percent
+        self.strategy_margin: Final = strategy_margin
 
 
 @mypyc_attr(acyclic=True)

@@ -34,6 +34,10 @@ class NewOrder(Command):
     `stop_price` makes it a Stop or Stop Limit Order. `expire_date` is for GTD, written as 2026-01-05. With
     `timed_cancel`, a Market Order is cancelled after the class's time-out, or by a halt. An
     `auction_id`, which is the id of an auctioned order, makes it a response to that auction.
+
+    It is a Complex Order if `series` is a strategy, such as "+1:XYZ270115C00050000,-1:XYZ270115C00055000",
+    in which a stock leg is the underlying's symbol and counts lots of 100 shares. Its `price` is then a net
+    price, which may be zero or negative, and `do_not_trade_through` and `expose` apply.
     """
 
     def __init__(
@@ -69,6 +73,8 @@ class NewOrder(Command):
         cmta: str = "",
         port: Port = Port.FIX,
         auction_id: str = "",
+        do_not_trade_through: bool = False,
+        expose: bool = False,
     ) -> None:
         self.order_id: Final = order_id
         self.series: Final = series
@@ -100,6 +106,8 @@ class NewOrder(Command):
         self.cmta: Final = cmta
         self.port: Final = port
         self.auction_id: Final = auction_id
+        self.do_not_trade_through: Final = do_not_trade_through
+        self.expose: Final = expose
 
 
 @mypyc_attr(acyclic=True)

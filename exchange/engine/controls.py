@@ -134,3 +134,13 @@ class RouteOverdue(Command):
 
     def __init__(self, *, route_id: str) -> None:
         self.route_id: Final = route_id
+
+
+@mypyc_attr(acyclic=True)
+class StockQuote(Command):
+    """An underlying's NBBO, within which stock legs are priced. With a side of 0 none can be."""
+
+    def __init__(self, *, underlying: str, bid: int = 0, offer: int = 0) -> None:
+        self.underlying: Final = underlying
+        self.bid: Final = bid
+        self.offer: Final = offer

@@ -25,6 +25,7 @@ from exchange.engine.auctions import commands as auctions
 from exchange.engine.auctions import conclusion, entry, stock
 from exchange.engine.auctions.state import AuctionTimer
 from exchange.engine.commands import Command
+from exchange.engine.complex.lookup import find_instrument
 from exchange.engine.events import Event
 from exchange.engine.market import Market
 from exchange.engine.opening import process
@@ -32,6 +33,7 @@ from exchange.engine.record import COMPILED
 from exchange.engine.risk import commands as risk
 from exchange.engine.risk import members, settings
 from exchange.engine.routing import end_route_timer
+from exchange.engine.series import Series
 from exchange.engine.typecheck import check_types
 from exchange.engine.views import OrderView, Top
 
@@ -77,9 +79,9 @@ class Engine:
         return None if timer is None else timer.due
 
     def top(self, series: str) -> Top:
-        """Raises `KeyError` for a series that is not listed."""
-        found = self._market.find_series(series)
-        if found is None:
+        """Of a series, or of a strategy in its canonical form. Raises `KeyError` if there is none."""
+        found = find_instrument(self._market, series)
+        if not isinstance(found, Series):
             raise KeyError(series)
         return Top(found)
 
@@ -139,6 +141,7 @@ _HANDLERS: Final[dict[type, Callable[[Market, Any], None]]] = {
     controls.SetMarketAccess: away_markets.set_market_access,
     controls.SetRouting: away_markets.set_routing,
     controls.SetVenue: away_markets.set_venue,
+    controls.StockQuote: stock.stock_quote,
     fees.SetFees: clearing.set_fees,
     risk.KillSwitch: members.kill_switch,
     risk.Reenable: members.reenable,

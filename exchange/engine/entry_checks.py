@@ -37,7 +37,7 @@ def check_order(market: Market, series: Series, order: NewOrder) -> Problem | No
         check_id(market, order.order_id)
         or check_size(order.size)
         or _check_price_terms(order, is_market)
-        or _check_time_in_force(market, order)
+        or check_time_in_force(market, order)
         or _check_contingencies(order, is_market)
         or _check_reserve(order, is_market)
         or check_port(order)
@@ -101,7 +101,7 @@ def _check_price_terms(order: NewOrder, is_market: bool) -> Problem | None:
     return conflict("an ISO must be a limit order", rules.ISO) if order.iso else None
 
 
-def _check_time_in_force(market: Market, order: NewOrder) -> Problem | None:
+def check_time_in_force(market: Market, order: NewOrder) -> Problem | None:
     if not is_immediate(order):
         if order.iso:
             return conflict("an ISO must be Immediate-or-Cancel", rules.ISO)
@@ -117,6 +117,8 @@ def _check_time_in_force(market: Market, order: NewOrder) -> Problem | None:
 
 
 def _check_contingencies(order: NewOrder, is_market: bool) -> Problem | None:
+    if order.expose or order.do_not_trade_through:
+        return conflict("exposure and Do Not Trade Through are for Complex Orders", rules.COMPLEX_TYPES)
     if order.stop_price and (is_immediate(order) or is_for_opening(order)):
         return conflict(
             "a stop waits for its election, so it cannot be IOC, FOK or for the opening", rules.STOP

@@ -119,7 +119,7 @@ class Exposed(OrderEvent):
 
 @mypyc_attr(acyclic=True)
 class Held(OrderEvent):
-    """Interest waits, neither displayed nor trading: for an opening, or as a stop for its election."""
+    """Interest waits undisplayed: for an opening, an election, or as a Market Complex Order."""
 
     def __init__(
         self,

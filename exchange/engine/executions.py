@@ -1,30 +1,13 @@
 """An execution is recorded: its event, its fees, and its count against the members' limits."""
 
-from typing import Final
-
-from mypy_extensions import mypyc_attr
-
 from exchange.engine import fees, rules
 from exchange.engine.events import Party, Trade
-from exchange.engine.interest import Interest, Order
+from exchange.engine.interest import Interest, Leg, Order
 from exchange.engine.market import Market, Route
 from exchange.engine.risk.counting import count_execution
+from exchange.engine.roles import Roles
 from exchange.engine.route_events import FilledAway
-from exchange.engine.terms import Liquidity, Mechanism, Side
-
-
-@mypyc_attr(acyclic=True)
-class Roles:
-    """The parts that the two parties to a trade play."""
-
-    def __init__(self, first: Liquidity, second: Liquidity, mechanism: Mechanism | None = None) -> None:
-        self.first: Final = first
-        self.second: Final = second
-        self.mechanism: Final = mechanism
-
-
-ON_THE_BOOK: Final = Roles(Liquidity.TAKER, Liquidity.MAKER)
-AT_THE_OPENING: Final = Roles(Liquidity.OPENING, Liquidity.OPENING)
+from exchange.engine.terms import Liquidity, Side
 
 
 def trade(
@@ -57,7 +40,8 @@ def _party(market: Market, interest: Interest, contra: Interest, size: int, liqu
     if schedule is not None:
         options = interest.book.series.options
         fee = size * fees.fee(schedule, options, capacity, liquidity)
-        marketing = size * fees.marketing_fee(schedule, options, capacity, contra.capacity)
+        if not (isinstance(interest, Leg) or isinstance(contra, Leg)):  # it is waived for Complex Orders
+            marketing = size * fees.marketing_fee(schedule, options, capacity, contra.capacity)
     return Party(
         interest.member, interest.order_id, capacity, interest.open, interest.shown, liquidity, fee, marketing
     )

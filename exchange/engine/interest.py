@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Final
 
 from exchange.engine.commands import NewOrder
 from exchange.engine.prices import UNBOUNDED
-from exchange.engine.terms import CancelReason, Capacity, OrderType, PostOnly, Routing, TimeInForce
+from exchange.engine.terms import CancelReason, Capacity, OrderType, PostOnly, Routing, Side, TimeInForce
 
 if TYPE_CHECKING:
     from exchange.engine.auctions.state import Auction
     from exchange.engine.book import Book
     from exchange.engine.level import Level
+    from exchange.engine.market import Market
     from exchange.engine.timers import MarketOrderTimer, PostingTimer, RouteTimer
 
 
@@ -50,6 +51,16 @@ class Interest:
     def full_display(self) -> int:
         return self.display_size if 0 < self.display_size < self.open else self.open
 
+    def begin_posting(self, timer: PostingTimer) -> None:
+        self.posting = timer
+        self.book.postings += 1
+
+    def stop_posting(self) -> None:
+        if self.posting is not None:
+            self.posting.running = False
+            self.posting = None
+            self.book.postings -= 1
+
     def limit_price(self) -> int:
         """The limit as a member would write it; 0 for a Market Order."""
         return 0 if self.own_limit == UNBOUNDED else self.book.sign * self.own_limit
@@ -57,7 +68,7 @@ class Interest:
 
 class Order(Interest):
     def __init__(self, book: Book, terms: NewOrder) -> None:
-        limit = UNBOUNDED if terms.order_type is OrderType.MARKET else book.sign * terms.price
+        limit = UNBOUNDED if terms.order_type is OrderType.MARKET else written_sign(terms) * terms.price
         super().__init__(book, terms.member, terms.order_id, terms.capacity, terms.size, limit)
         self.terms: Final = terms
         self.display_size = terms.display_size
@@ -75,14 +86,42 @@ class Order(Interest):
         self.pending_cancel: CancelReason | None = None
 
     def is_committed(self) -> bool:
-        """An auctioned order and its contra order stand until their auction ends."""
-        return self.auction is not None and not self.terms.auction_id
+        """An Agency Order and its contra order stand until their auction ends."""
+        return self.auction is not None and not (self.terms.auction_id or self.terms.expose)
 
 
 class QuoteSide(Interest):
     def __init__(self, book: Book, member: str, size: int, limit: int, cancel_if_repriced: bool) -> None:
         super().__init__(book, member, "", Capacity.MARKET_MAKER, size, limit)
         self.cancel_if_repriced = cancel_if_repriced
+
+
+class Leg(Interest):
+    """One leg of a Complex Order, at work in a single-leg book under that order's id."""
+
+    def __init__(self, book: Book, parent: Order, size: int, limit: int) -> None:
+        super().__init__(book, parent.member, parent.order_id, parent.capacity, size, limit)
+        self.parent: Final = parent
+
+
+class RestingLeg(Leg):
+    """A Legging Order, as the book knows it. What it does is in complex/legging_orders.py."""
+
+    def confirm(self, market: Market) -> bool:
+        """Make sure that all of it is firm. False if it had to change, or go."""
+        raise NotImplementedError
+
+    def complete(self, market: Market, size: int) -> None:
+        """This much of it has traded, so execute the other leg."""
+        raise NotImplementedError
+
+    def withdraw(self, market: Market) -> None:
+        raise NotImplementedError
+
+
+def written_sign(terms: NewOrder) -> int:
+    """Buying a strategy is selling its reverse at minus the price, so the signed limit is the same."""
+    return 1 if terms.side is Side.BUY else -1
 
 
 def is_for_opening(terms: NewOrder) -> bool:

@@ -5,7 +5,7 @@ from typing import Final
 
 from sortedcontainers import SortedDict
 
-from exchange.engine.interest import Interest
+from exchange.engine.interest import Interest, RestingLeg
 from exchange.engine.prices import MAX_SIZE
 from exchange.engine.terms import Capacity
 
@@ -59,6 +59,7 @@ class Level:
         self.price: Final = price
         self.customers: Final = Queue()
         self.others: Final = Queue()
+        self.legging: RestingLeg | None = None  # it comes after both queues
         self.open = 0
         self.shown_here = 0  # displayed at this price
         self.shown_behind = 0  # re-priced, and displayed one increment behind it
@@ -69,12 +70,18 @@ class Level:
         self._by_size: SortedDict[int, Interest] | None = None
 
     def add(self, interest: Interest) -> None:
-        self._queue(interest).append(interest)
+        if isinstance(interest, RestingLeg):
+            self.legging = interest
+        else:
+            self._queue(interest).append(interest)
         self._count_in(interest)
 
     def remove(self, interest: Interest) -> None:
         self._count_out(interest)
-        self._queue(interest).remove(interest)
+        if interest is self.legging:
+            self.legging = None
+        else:
+            self._queue(interest).remove(interest)
 
     def resize(self, interest: Interest, open: int, shown: int) -> None:
         self._count_out(interest)
@@ -83,7 +90,10 @@ class Level:
         self._count_in(interest)
 
     def is_empty(self) -> bool:
-        return self.customers.count == 0 and self.others.count == 0
+        return self.customers.count == 0 and self.others.count == 0 and self.legging is None
+
+    def size_without_legging(self) -> int:
+        return self.open if self.legging is None else self.open - self.legging.open
 
     def others_by_size(self) -> Iterable[Interest]:
         """Non-customer interest, largest display first and equals oldest first. Resize only afterwards."""
@@ -98,17 +108,18 @@ class Level:
 
     def _count_in(self, interest: Interest) -> None:
         self._count(interest, interest.open, interest.shown)
-        if self._by_size is not None and not interest.is_customer():
+        if self._by_size is not None and not interest.is_customer() and interest is not self.legging:
             self._by_size[_rank(interest)] = interest
 
     def _count_out(self, interest: Interest) -> None:
         self._count(interest, -interest.open, -interest.shown)
-        if self._by_size is not None and not interest.is_customer():
+        if self._by_size is not None and not interest.is_customer() and interest is not self.legging:
             del self._by_size[_rank(interest)]
 
     def _count(self, interest: Interest, open: int, shown: int) -> None:
         self.open += open
-        self._queue(interest).shown += shown
+        if interest is not self.legging:
+            self._queue(interest).shown += shown
         customer = shown if interest.is_customer() else 0
         professional = shown if interest.capacity is Capacity.PROFESSIONAL else 0
         if interest.displayed == self.price:

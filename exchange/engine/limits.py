@@ -20,9 +20,7 @@ def give_new_limit(market: Market, interest: Interest, limit: int, rule: str) ->
     """Change its own limit for good."""
     interest.own_limit = limit
     move_limit(interest, limit)
-    if interest.posting is not None:
-        interest.posting.running = False
-        interest.posting = None
+    interest.stop_posting()
     if interest.level is not None and interest.booked == limit:
         # It keeps its place, so nothing else would record the change.
         interest.book.redisplay(interest, limit, limit)

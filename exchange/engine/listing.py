@@ -34,6 +34,11 @@ BOUNDS: Final[dict[str, tuple[int, int, str]]] = {
     "opening_range": _AMOUNT,
     "quality_width": _AMOUNT,
     "auction_period": (100 * MILLISECOND, SECOND, "100 ms to 1 s (Options 3 §11)"),
+    "max_legging_legs": (0, 10, "0 to 10"),
+    "leg_trade_through": _AMOUNT,
+    "complex_protection_amount": (0, 2 * DOLLAR, "0 to 2.00 (Options 3 §16(c)(1))"),
+    "complex_protection_percent": (0, 10, "0 to 10 (Options 3 §16(c)(1))"),
+    "strategy_margin": _AMOUNT,
     "seed": (0, 2**31 - 1, "0 to 2,147,483,647"),
 }
 
@@ -55,6 +60,7 @@ def define_class(market: Market, command: DefineClass) -> None:
         options.underlying = canonical(command.underlying)
     if command.increments is not None:
         options.increments = INCREMENTS[command.increments]
+    market.stirred.update((series, None) for series in options.series if series.strategies)
     market.emit(ClassDefined(market.now, "", "", root))
 
 

@@ -4,7 +4,8 @@ from typing import Final
 
 from exchange.engine.auctions.state import StockOrder
 from exchange.engine.away import Venue
-from exchange.engine.controls import SetMarketAccess
+from exchange.engine.complex.strategy import Strategy
+from exchange.engine.controls import SetMarketAccess, StockQuote
 from exchange.engine.events import Event
 from exchange.engine.fees import SetFees
 from exchange.engine.interest import Order
@@ -44,7 +45,10 @@ class Market:
         self.members: Final[dict[str, MemberRisk]] = {}  # only those that have limits or restrictions
         self.firms: Final[dict[str, FirmRisk]] = {}
         self.stock_orders: Final[dict[str, StockOrder]] = {}  # those that await the broker-dealer
-        self.watched: Final[dict[str, Series]] = {}  # those that have stops or auctions, or are not open
+        self.strategies: Final[dict[str, Strategy]] = {}  # those that have orders, oldest first
+        self.stock_quotes: Final[dict[str, StockQuote]] = {}
+        # Each strategy, and each series that has stops, auctions or strategies, or is not open.
+        self.watched: Final[dict[str, Series]] = {}
         # The rest belongs to the command in hand, and is dealt with in its aftermath.
         self.events: list[Event] = []
         self.events_reviewed = 0
@@ -68,7 +72,10 @@ class Market:
         return member
 
     def update_watch(self, series: Series) -> None:
-        if series.is_open() and not (series.bids.stops.count or series.offers.stops.count or series.auctions):
+        has_stops = series.bids.stops.count or series.offers.stops.count
+        if series.is_open() and not (
+            has_stops or series.auctions or series.strategies or isinstance(series, Strategy)
+        ):
             self.watched.pop(series.symbol, None)
         else:
             self.watched[series.symbol] = series

@@ -2,12 +2,13 @@
 
 from exchange.engine import rules
 from exchange.engine.allocation import SMALL_ORDER, Entitlement, Share, allocate
-from exchange.engine.executions import ON_THE_BOOK, trade
-from exchange.engine.interest import Interest
+from exchange.engine.executions import trade
+from exchange.engine.interest import Interest, Leg, RestingLeg
 from exchange.engine.level import Level
 from exchange.engine.market import Market
 from exchange.engine.removal import remove, retire, take
 from exchange.engine.reserves import refresh
+from exchange.engine.roles import ON_THE_BOOK
 from exchange.engine.terms import CancelReason, Capacity
 
 
@@ -16,6 +17,8 @@ def match(market: Market, incoming: Interest, up_to: int, preferred: str = "") -
     offers = incoming.book.contra().levels
     while incoming.open and offers and -offers[-1].price <= up_to:
         level = offers[-1]
+        if level.legging is not None and not level.legging.confirm(market):
+            continue
         method = incoming.book.series.options.pro_rata
         shares = allocate(level, incoming.open, method, _entitlement(incoming, level, preferred))
         if not _cancel_own(market, incoming, shares):
@@ -54,11 +57,13 @@ def _is_own(incoming: Interest, resting: Interest) -> bool:
     """Whether a Market Maker's resting interest meets that member's own, as opposed to a customer's."""
     if resting.capacity is not Capacity.MARKET_MAKER or resting.member != incoming.member:
         return False
-    return resting.member != "" and _is_proprietary(incoming)
+    return resting.member != "" and _is_proprietary(incoming) and not isinstance(resting, Leg)
 
 
 def _is_proprietary(interest: Interest) -> bool:
-    return interest.capacity is Capacity.MARKET_MAKER or interest.capacity is Capacity.FIRM
+    """A leg is left out, since the other legs may have traded already."""
+    is_own_account = interest.capacity is Capacity.MARKET_MAKER or interest.capacity is Capacity.FIRM
+    return is_own_account and not isinstance(interest, Leg)
 
 
 def _cancel_own(market: Market, incoming: Interest, shares: list[Share]) -> bool:
@@ -79,7 +84,9 @@ def _execute(market: Market, incoming: Interest, level: Level, shares: list[Shar
         level.resize(resting, resting.open - share.size, max(0, resting.shown - share.size))
         take(incoming, share.size)
         trade(market, incoming, resting, share.size, resting.book.sign * level.price, share.rule, ON_THE_BOOK)
-        if resting.open == 0:
+        if isinstance(resting, RestingLeg):
+            resting.complete(market, share.size)
+        elif resting.open == 0:
             retire(market, resting)
         elif was_displayed and resting.open > resting.shown:
             reserves.append(resting)

@@ -6,6 +6,8 @@ from exchange.engine.arrival import arrive, trade_at_once
 from exchange.engine.auctions.responses import committed, respond
 from exchange.engine.checks import Problem, reject, unknown_series
 from exchange.engine.commands import CancelOrder, NewOrder
+from exchange.engine.complex.notation import is_strategy
+from exchange.engine.complex.orders import new_complex_order
 from exchange.engine.entry_checks import check_order
 from exchange.engine.interest import Order, is_immediate
 from exchange.engine.market import Market
@@ -19,12 +21,15 @@ def new_order(market: Market, terms: NewOrder) -> None:
         respond(market, terms)
         return
     series = market.find_series(terms.series)
+    if series is None and is_strategy(terms.series):
+        new_complex_order(market, terms)
+        return
     problem = unknown_series(terms.series) if series is None else check_order(market, series, terms)
     if problem is not None:
         symbol = "" if series is None else series.symbol
         reject(market, RequestKind.ORDER, problem, symbol, terms.member, terms.order_id)
     elif series is not None:
-        order = accept(market, series, terms)
+        order = accept(market, series.book(terms.side), terms)
         if order.stop:
             await_election(market, order)
         elif is_immediate(terms):

@@ -21,9 +21,7 @@ def take(interest: Interest, size: int) -> None:
 def lift(market: Market, interest: Interest) -> None:
     """Take interest off the book, with all that depends on its being there."""
     interest.book.remove(interest)
-    if interest.posting is not None:
-        interest.posting.running = False
-        interest.posting = None
+    interest.stop_posting()
     if isinstance(interest, Order):
         (interest.book.stops if interest.stop else interest.book.watchlist).discard(interest)
         end_timer(market, interest, False)
@@ -65,18 +63,27 @@ def end_timer(market: Market, order: Order, expired: bool) -> None:
 def cancel(market: Market, order: Order, reason: CancelReason, rule: str) -> None:
     """Options 5 §4(a)(ii): what is here is cancelled at once, and what is away if it returns."""
     symbol = order.book.series.symbol
-    size = order.open
-    lift(market, order)
+    cancel_open(market, order, reason, rule)
     stop_timeout(order)
-    order.total = order.open = 0
-    if size:
-        market.emit(Cancelled(market.now, rule, symbol, order.member, order.order_id, size, reason))
+    order.total = 0
     if order.away == 0:
         forget(market, order)
     elif order.pending_cancel is None:
         order.pending_cancel = reason
         member, away = order.member, order.away
         market.emit(CancelPending(market.now, rules.AWAY_TRADE, symbol, member, order.order_id, away, reason))
+
+
+def cancel_open(market: Market, order: Order, reason: CancelReason, rule: str) -> None:
+    """Cancel only what is here. The caller retires the order."""
+    size = order.open
+    lift(market, order)
+    order.total -= size
+    order.open = 0
+    if size:
+        market.emit(
+            Cancelled(market.now, rule, order.book.series.symbol, order.member, order.order_id, size, reason)
+        )
 
 
 def withdraw(market: Market, quote: QuoteSide, reason: CancelReason, rule: str) -> None:

@@ -13,8 +13,11 @@ from exchange.engine.checks import (
     reject,
 )
 from exchange.engine.commands import ReplaceOrder
+from exchange.engine.complex.checks import check_complex_change, check_replacement
+from exchange.engine.complex.orders import arrive_complex
+from exchange.engine.complex.strategy import Strategy
 from exchange.engine.entry_checks import check_state
-from exchange.engine.interest import Order
+from exchange.engine.interest import Order, written_sign
 from exchange.engine.market import Market
 from exchange.engine.orders import find_order
 from exchange.engine.prices import UNBOUNDED
@@ -61,7 +64,7 @@ def replace_order(market: Market, command: ReplaceOrder) -> None:
 def _new_limit(order: Order, command: ReplaceOrder) -> int:
     if command.order_type is OrderType.MARKET:
         return UNBOUNDED
-    return order.own_limit if command.price is None else order.book.sign * command.price
+    return order.own_limit if command.price is None else written_sign(order.terms) * command.price
 
 
 def _check_form(order: Order, command: ReplaceOrder, total: int, limit: int) -> Problem | None:
@@ -69,6 +72,8 @@ def _check_form(order: Order, command: ReplaceOrder, total: int, limit: int) -> 
     is_market = command.order_type is OrderType.MARKET or (command.price is None and limit == UNBOUNDED)
     if total < 0:
         return check_size(total)
+    if isinstance(order.book.series, Strategy):
+        return check_complex_change(order, command)
     if is_market and command.price:
         return conflict("a Market Order has no price", rules.MARKET_ORDER)
     if is_market and command.order_type is OrderType.LIMIT:
@@ -110,6 +115,8 @@ def _check_reasonable(
 ) -> Problem | None:
     """A replacement that fails a price or size check takes the original with it."""
     increments, book = order.book.series.options.increments, order.book
+    if isinstance(book.series, Strategy):
+        return check_replacement(market, book.series, order, total, limit)
     problem = (
         check_size(total)
         or (check_price(command.price, increments) if command.price else None)
@@ -157,6 +164,8 @@ def _arrive_again(market: Market, order: Order, total: int, limit: int, display_
     announce.replaced(market, order, False)
     if order.stop:
         await_election(market, order)
+    elif order.open and isinstance(order.book.series, Strategy):
+        arrive_complex(market, order)
     elif order.open and not arrive(market, order) and resized:
         announce.size_changed(market, order)
 

@@ -11,8 +11,9 @@ from exchange.engine.series import Series
 
 def follow_away_market(market: Market, series: Series) -> None:
     """Bring the book into line with away offers that may have changed."""
-    if not series.is_open():
+    if series.strategies or not series.is_open():
         market.stirred[series] = None
+    if not series.is_open():
         return
     exposed: list[Interest] = []
     if series.bids.repriced or series.offers.repriced:

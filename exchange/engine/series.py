@@ -8,10 +8,13 @@ from exchange.engine.book import Book
 from exchange.engine.controls import MILLISECOND, SECOND
 from exchange.engine.increments import PENNY
 from exchange.engine.prices import CENT, DOLLAR
+from exchange.engine.symbols import canonical
 from exchange.engine.terms import LimitState, ProRata, Session, Side, TradingState
 
 if TYPE_CHECKING:
     from exchange.engine.auctions.state import Auction
+    from exchange.engine.commands import NewOrder
+    from exchange.engine.complex.strategy import Strategy
     from exchange.engine.timers import OpeningTimer
 
 
@@ -46,6 +49,12 @@ class OptionClass:
         self.quality_width = 0  # of a Quality Opening Market; 0 is that of a Valid Width Quote
         self.seed = 0  # of random refreshes
         self.auction_period = 100 * MILLISECOND
+        self.legging_orders = False
+        self.max_legging_legs = 5
+        self.leg_trade_through = 10 * CENT  # how far a leg may trade through an away market
+        self.complex_protection_amount = 2 * DOLLAR  # Complex Order Price Protection, and its percentage
+        self.complex_protection_percent = 10
+        self.strategy_margin = 10 * CENT  # how far a price may lie outside a strategy's value
         self.session = Session.OPEN
         self.limit_state = LimitState.NORMAL
         self.fast = False
@@ -69,6 +78,7 @@ class Series:
         self.opens_without_quote = False
         self.discovery: OpeningTimer | None = None
         self.auctions: Final[list[Auction]] = []  # in the order that they began
+        self.strategies: Final[dict[Strategy, None]] = {}  # those of which it is a leg, oldest first
         self.stamps = 0
         self.bids: Final = Book(self, Side.BUY)
         self.offers: Final = Book(self, Side.SELL)
@@ -82,6 +92,10 @@ class Series:
 
     def book(self, side: Side) -> Book:
         return self.bids if side is Side.BUY else self.offers
+
+    def book_for(self, terms: NewOrder) -> Book | None:
+        """The side on which this order would be, if it is for this series at all."""
+        return self.book(terms.side) if canonical(terms.series) == self.symbol else None
 
     def next_stamp(self) -> int:
         self.stamps += 1

@@ -36,6 +36,9 @@ def suspend(market: Market, series: Series, rule: str) -> None:
     was_open = series.is_open()
     stop_discovery(series)
     end_by_halt(market, series)
+    for book in (series.bids, series.offers):
+        if book.legging is not None:
+            book.legging.withdraw(market)
     set_state(market, series, barred_state(series) or TradingState.PREOPEN, rule)
     for interest in oldest_first(series) if was_open else []:
         hold(market, interest, rule or rules.ELIGIBLE_INTEREST)

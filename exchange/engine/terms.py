@@ -82,7 +82,7 @@ class Liquidity(IntEnum):
 
 
 class Mechanism(IntEnum):
-    """An auction, or a cross that executes at once."""
+    """An auction, or a cross that executes at once. EXPOSURE is asked for by a Complex Order itself."""
 
     PIM = 1
     FACILITATION = 2
@@ -90,6 +90,7 @@ class Mechanism(IntEnum):
     BLOCK = 4
     CUSTOMER_CROSS = 5
     QCC = 6
+    EXPOSURE = 7
 
 
 class Ending(IntEnum):
@@ -157,6 +158,7 @@ class RequestKind(IntEnum):
     RISK = 9
     AUCTION = 10
     STOCK_REPLY = 11
+    STOCK_QUOTE = 12
 
 
 class RejectReason(IntEnum):
@@ -212,6 +214,11 @@ class RejectReason(IntEnum):
     TOO_MANY_RESPONSES = 50
     INVALID_STOCK_LEG = 51
     UNKNOWN_STOCK_ORDER = 52
+    INVALID_STRATEGY = 53
+    INVALID_RATIO = 54
+    COMPLEX_PRICE_PROTECTION = 55
+    STRATEGY_PROTECTION = 56
+    CANNOT_EXECUTE = 57
 
 
 class CancelReason(IntEnum):

@@ -5,8 +5,9 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from exchange.engine.book import Book
+from exchange.engine.complex.strategy import Strategy, best_limit_level
 from exchange.engine.interest import Order
-from exchange.engine.prices import NO_OFFER
+from exchange.engine.prices import NO_OFFER, UNBOUNDED
 from exchange.engine.record import Record
 from exchange.engine.series import Series
 
@@ -42,7 +43,11 @@ class OrderView(Record):
     """An order with size open or away. `booked`, `displayed` and `shown` are 0 unless it is trading."""
 
     def __init__(self, order: Order) -> None:
-        sign = order.book.sign if order.level is not None and order.book.series.is_open() else 0
+        sign = (
+            order.book.sign
+            if order.level is not None and order.book.series.is_open() and order.booked != UNBOUNDED
+            else 0
+        )
         self.order_id: Final = order.order_id
         self.member: Final = order.member
         self.series: Final = order.book.series.symbol
@@ -60,6 +65,8 @@ _NOTHING: Final = Lot(0, 0)
 
 
 def _displayed(book: Book) -> Lot:
+    if isinstance(book.series, Strategy):
+        return _complex_displayed(book)
     bid = book.displayed_bid()
     if bid == -NO_OFFER or not book.series.is_open():
         return _NOTHING
@@ -72,6 +79,13 @@ def _displayed(book: Book) -> Lot:
         customer += level.customer_here if is_here else level.customer_behind
         professional += level.professional_here if is_here else level.professional_behind
     return Lot(size, book.sign * bid, customer, professional)
+
+
+def _complex_displayed(book: Book) -> Lot:
+    level = best_limit_level(book)
+    if level is None or not book.series.is_open():
+        return _NOTHING
+    return Lot(level.open, book.sign * level.price, level.customer_here, level.professional_here)
 
 
 def _away(book: Book) -> Lot:

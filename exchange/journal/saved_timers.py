@@ -48,5 +48,6 @@ def _attached(market: Market, saved: Snapshot.Timer) -> Timer:
     posted = saved.posting
     book = series.book(Side(posted.side))
     interest = market.orders[posted.order_id] if posted.order_id else book.quotes[posted.member]
-    interest.posting = PostingTimer(saved.due, interest)
-    return interest.posting
+    timer = PostingTimer(saved.due, interest)
+    interest.begin_posting(timer)
+    return timer

@@ -1,110 +1,52 @@
 """Who gets an auctioned order when its period ends. Nothing here changes the book."""
 
-from typing import Final
-
-from exchange.engine import rules
-from exchange.engine.auctions.mechanisms import MECHANISMS
-from exchange.engine.auctions.pool import Awards, Offer, by_price, gather, total
+from exchange.engine.auctions.pool import Awards, Field, LegsOffer, Offer, by_price, total
 from exchange.engine.auctions.state import Auction
-from exchange.engine.book import Book
 from exchange.engine.interest import Order
-from exchange.engine.prices import CENT, NO_OFFER
 from exchange.engine.terms import CancelReason, Mechanism
 
 
-class Bounds:
-    """The prices at which the order may trade now. The contra order's `crossing` may lie outside."""
-
-    def __init__(self, floor: int, ceiling: int, crossing: int) -> None:
-        self.floor: Final = floor
-        self.ceiling: Final = ceiling
-        self.crossing: Final = crossing
-
-    def allows_crossing(self) -> bool:
-        return self.floor <= self.crossing <= self.ceiling
-
-
-class Result:
-    """`reason` is why any of the order is left over."""
-
-    def __init__(self, awards: Awards, rule: str, reason: CancelReason) -> None:
-        self.awards: Final = awards
-        self.rule: Final = rule
-        self.reason: Final = reason
-
-
-def award(auction: Auction) -> Result:
-    is_pim = auction.mechanism is Mechanism.PIM
-    bounds = _pim_bounds(auction) if is_pim else _protected_bounds(auction)
-    offers, awards = gather(auction, bounds.floor, bounds.ceiling), Awards(auction)
-    rule = MECHANISMS[auction.mechanism].rule
-    reason = CancelReason.NOT_EXECUTED if bounds.allows_crossing() else CancelReason.WOULD_TRADE_THROUGH
-    if is_pim and (
-        bounds.crossing != auction.crossing_price() or any(o.price != -o.limit for o in _responses(offers))
-    ):
-        rule = rules.PIM_SAME_SIDE
-    if auction.mechanism is Mechanism.BLOCK:
-        _block(awards, offers)
-    elif auction.mechanism is Mechanism.SOLICITATION:
-        reason = _solicitation(auction, awards, offers, bounds)
+def award(auction: Auction, field: Field) -> Awards:
+    awards, mechanism, contra = Awards(auction), auction.mechanism, auction.contra
+    if mechanism is Mechanism.BLOCK:
+        _block(awards, field.offers)
+    elif contra is None or field.is_for_customers:
+        _best_prices_first(awards, field.offers)
+    elif mechanism is Mechanism.SOLICITATION:
+        _solicitation(contra, awards, field)
     else:
-        if not is_pim:
-            _move_customers_to_crossing_price(auction, offers, bounds)
-        _with_initiator(auction, awards, offers, bounds)
-    return Result(awards, rule, reason)
+        if mechanism is Mechanism.FACILITATION:
+            _move_customers_to_crossing_price(awards, field)
+        _with_initiator(auction, contra, awards, field)
+    return awards
 
 
-def _responses(offers: list[Offer]) -> list[Offer]:
-    return [offer for offer in offers if offer.real.level is None]
+def why_left_over(auction: Auction, field: Field) -> CancelReason:
+    if auction.mechanism is not Mechanism.SOLICITATION:
+        return CancelReason.NOT_EXECUTED if field.allows_crossing else CancelReason.WOULD_TRADE_THROUGH
+    is_blocked = field.book_is_better or not field.allows_crossing
+    return CancelReason.WOULD_TRADE_THROUGH if is_blocked else CancelReason.PRIORITY_CUSTOMER
 
 
-def _pim_bounds(auction: Auction) -> Bounds:
-    """§13(d)(6): $0.01 better than an order on its own side, but never worse than it was guaranteed."""
-    book = auction.agency.book
-    floor = min(max(_best_bid(book), _highest_order_limit(book) + CENT), auction.agency.limit)
-    crossing = max(floor, auction.crossing_price())
-    return Bounds(floor, crossing, crossing)
-
-
-def _protected_bounds(auction: Auction) -> Bounds:
-    """Neither party trades through an away market, and the order does not jump ahead of better bids here."""
-    book, price = auction.agency.book, auction.agency.limit
-    floor, ceiling = _best_bid(book), price
-    if floor < price and book.levels and book.levels[-1].customers.count:
-        floor = min(floor + CENT, price)
-    if not auction.agency.terms.iso:
-        floor, ceiling = max(floor, -book.contra().away.best), min(ceiling, book.away.best)
-    return Bounds(floor, ceiling, price)
-
-
-def _best_bid(book: Book) -> int:
-    return -book.contra().best_offer()
-
-
-def _highest_order_limit(book: Book) -> int:
-    """Only interest at the best price, or held back from its limit, can matter."""
-    if not book.levels:
-        return -NO_OFFER
-    best = book.levels[-1]
-    held_back = [each for group in book.repriced.values() for each in group]
-    resting = best.customers.in_time_order() + best.others.in_time_order() + held_back
-    return max([-NO_OFFER, *[each.own_limit for each in resting if isinstance(each, Order)]])
-
-
-def _with_initiator(auction: Auction, awards: Awards, offers: list[Offer], bounds: Bounds) -> None:
-    """§13(d): best prices first, and the contra order's share at the price where the order is completed."""
-    contra, limit = auction.contra, auction.auto_match_limit
-    assert contra is not None
+def _best_prices_first(awards: Awards, offers: list[Offer]) -> None:
     for price, competing in by_price(offers).items():
+        awards.to_all(competing, price)
+
+
+def _with_initiator(auction: Auction, contra: Order, awards: Awards, field: Field) -> None:
+    """§13(d): best prices first, and the contra order's share at the price where the order is completed."""
+    limit = auction.auto_match_limit
+    for price, competing in by_price(field.offers).items():
         matches = limit is not None and price >= limit
-        if price == bounds.crossing or (matches and 2 * total(competing) >= awards.left):
+        is_last = price == field.crossing and field.allows_crossing
+        if is_last or (matches and 2 * total(competing) >= awards.left):
             _complete(auction, contra, awards, competing, price)
             return
         awards.to_all(competing, price)
         if matches:
             awards.give(contra, total(competing), price)
-    if bounds.allows_crossing():
-        awards.give(contra, awards.left, bounds.crossing)
+    if field.allows_crossing:
+        awards.give(contra, awards.left, field.crossing)
 
 
 def _complete(auction: Auction, contra: Order, awards: Awards, competing: list[Offer], price: int) -> None:
@@ -114,36 +56,23 @@ def _complete(auction: Auction, contra: Order, awards: Awards, competing: list[O
     awards.give(contra, awards.left, price)
 
 
-def _move_customers_to_crossing_price(auction: Auction, offers: list[Offer], bounds: Bounds) -> None:
+def _move_customers_to_crossing_price(awards: Awards, field: Field) -> None:
     """§11(b): unless better prices fill the whole order, a customer gets the facilitation price."""
-    better = [offer for offer in offers if offer.price < bounds.crossing]
-    if bounds.allows_crossing() and total(better) < auction.agency.open:
+    better = [offer for offer in field.offers if offer.price < field.crossing]
+    if field.allows_crossing and total(better) < awards.left:
         for offer in better:
-            if offer.is_customer():
-                offer.price = bounds.crossing
+            if offer.is_customer() and not isinstance(offer, LegsOffer):
+                offer.price = field.crossing
 
 
-def _solicitation(auction: Auction, awards: Awards, offers: list[Offer], bounds: Bounds) -> CancelReason:
+def _solicitation(contra: Order, awards: Awards, field: Field) -> None:
     """§11(d): all or none, with the competing interest or with the solicited order."""
-    book, size, contra = auction.agency.book, auction.agency.open, auction.contra
-    assert contra is not None
-    has_customer = any(offer.is_customer() for offer in offers) or has_customer_at(book, bounds.crossing)
-    better = [offer for offer in offers if offer.price < bounds.crossing]
-    if total(better) >= size or (has_customer and total(offers) >= size):
-        for price, competing in by_price(offers).items():
-            awards.to_all(competing, price)
-    elif not bounds.allows_crossing() or book.best_offer() < bounds.crossing:
-        return CancelReason.WOULD_TRADE_THROUGH
-    elif has_customer:
-        return CancelReason.PRIORITY_CUSTOMER
-    else:
-        awards.give(contra, size, bounds.crossing)
-    return CancelReason.NOT_EXECUTED
-
-
-def has_customer_at(book: Book, price: int) -> bool:
-    """Whether a Priority Customer is at this price, and it is the best on this side."""
-    return bool(book.levels) and book.levels[-1].price == price and book.levels[-1].customers.count > 0
+    has_customer = field.customer_bids or any(offer.is_customer() for offer in field.offers)
+    better = [offer for offer in field.offers if offer.price < field.crossing]
+    if total(better) >= awards.left or (has_customer and total(field.offers) >= awards.left):
+        _best_prices_first(awards, field.offers)
+    elif field.allows_crossing and not (has_customer or field.book_is_better):
+        awards.give(contra, awards.left, field.crossing)
 
 
 def _block(awards: Awards, offers: list[Offer]) -> None:

@@ -4,12 +4,16 @@ from typing import Final
 
 from exchange.engine import rules
 from exchange.engine.auctions.commands import NewAuction
+from exchange.engine.auctions.complex_checks import check_complex_auction
 from exchange.engine.auctions.mechanisms import MECHANISMS, is_cross
 from exchange.engine.book import Book
-from exchange.engine.checks import Problem, check_price, check_size, conflict
+from exchange.engine.checks import Problem, check_size, conflict
 from exchange.engine.commands import NewOrder
+from exchange.engine.complex.checks import check_legs, check_limit
+from exchange.engine.complex.strategy import Strategy, largest_ratio, smallest_ratio
 from exchange.engine.entry_checks import check_id, check_state
 from exchange.engine.increments import ALL_PENNY, Increments
+from exchange.engine.interest import written_sign
 from exchange.engine.market import Market
 from exchange.engine.ports import is_fix_or_precise
 from exchange.engine.prices import CENT, MAX_PRICE, NO_OFFER, format_price
@@ -24,7 +28,6 @@ from exchange.engine.terms import (
     Refresh,
     RejectReason,
     Routing,
-    Side,
     TimeInForce,
     TradingState,
 )
@@ -39,13 +42,19 @@ def check_auction(market: Market, series: Series, command: NewAuction) -> Proble
     mechanism, order = command.mechanism, command.order
     rule = MECHANISMS[mechanism].entry_rule
     grid = series.options.increments if is_cross(mechanism) else ALL_PENNY
-    problem = _check_contras(market, series, command, rule) or _check_options(command, rule)
+    problem = _check_contras(series, command, rule) or _check_options(series, command, rule)
     for each in [order, *command.contras]:
         problem = problem or check_part(market, series, each, grid, rule) or _check_port(mechanism, each)
-    if problem is None and order.size < (least := MECHANISMS[mechanism].min_size):
-        text = f"{MECHANISMS[mechanism].name} is for at least {least:,} contracts"
+    if problem is None and order.size * smallest_ratio(series) < (least := MECHANISMS[mechanism].min_size):
+        text = f"{MECHANISMS[mechanism].name} is for at least {least:,} contracts in each series"
         return Problem(RejectReason.BELOW_MINIMUM_SIZE, text, rule)
-    return problem or (None if is_cross(mechanism) else _check_market(series.book(order.side), command, rule))
+    if problem is not None:
+        return problem
+    if mechanism is Mechanism.PIM and any(each.mechanism is Mechanism.PIM for each in series.auctions):
+        return Problem(RejectReason.AUCTION_IN_PROGRESS, f"{series.symbol} has a PIM in progress", rule)
+    if isinstance(series, Strategy):
+        return check_complex_auction(market, series, command, rule)
+    return None if is_cross(mechanism) else _check_market(series.book(order.side), command, rule)
 
 
 def check_part(
@@ -60,12 +69,13 @@ def check_part(
             if _is_plain(order)
             else conflict("only a plain limit order can take part in an auction or cross", rule)
         )
-        or check_price(order.price, grid)
+        or check_limit(series, order.price, grid)
+        or check_legs(series, order)
         or check_state(series, order, False)
         or _check_open(series, rule)
         or check_restriction(market, order.member)
-        or check_firm_limits(market, order, order.size, order.price, True)
-        or check_size_limitation(series, order, order.size)
+        or check_firm_limits(market, order, order.size, abs(order.price), True)
+        or check_size_limitation(series, order, order.size * largest_ratio(series))
     )
 
 
@@ -77,7 +87,9 @@ def national_offer(book: Book) -> int:
 def _is_plain(order: NewOrder) -> bool:
     """Supplementary Material .02(d)(3) to §7: they are IOC by nature, whether or not they say so."""
     lasts = order.time_in_force is not TimeInForce.DAY and order.time_in_force is not TimeInForce.IOC
-    has_contingency = order.all_or_none or order.display_size or order.stop_price or order.timed_cancel
+    has_contingency = (
+        order.all_or_none or order.display_size or order.stop_price or order.timed_cancel or order.expose
+    )
     has_instruction = order.refresh_range or order.refresh is not Refresh.WHEN_EXHAUSTED or order.expire_date
     is_limit = order.order_type is OrderType.LIMIT and order.add_liquidity is PostOnly.OFF
     return is_limit and order.routing is Routing.DNR and not (lasts or has_contingency or has_instruction)
@@ -103,16 +115,17 @@ def _check_port(mechanism: Mechanism, order: NewOrder) -> Problem | None:
     return None
 
 
-def _check_contras(market: Market, series: Series, command: NewAuction, rule: str) -> Problem | None:
+def _check_contras(series: Series, command: NewAuction, rule: str) -> Problem | None:
     order, contras, name = command.order, command.contras, MECHANISMS[command.mechanism].name
     if command.mechanism is Mechanism.BLOCK:
         fault = "a Block Order has no contra order" if contras else ""
     elif not 0 < len(contras) <= (MAX_CONTRAS if command.mechanism is Mechanism.QCC else 1):
         fault = f"{name} has one contra order; a QCC may have up to {MAX_CONTRAS}"
-    elif any(market.find_series(each.series) is not series or each.side is order.side for each in contras):
+    elif any(series.book_for(each) in (None, series.book_for(order)) for each in contras):
         fault = "a contra order is on the other side of the same series"
     elif (
-        any(each.price != order.price for each in contras) or sum(each.size for each in contras) != order.size
+        any(written_sign(each) * each.price != -written_sign(order) * order.price for each in contras)
+        or sum(each.size for each in contras) != order.size
     ):
         fault = "the contra orders are at the same price, and add up to the same size"
     else:
@@ -124,9 +137,11 @@ def _check_contras(market: Market, series: Series, command: NewAuction, rule: st
     return None
 
 
-def _check_options(command: NewAuction, rule: str) -> Problem | None:
+def _check_options(series: Series, command: NewAuction, rule: str) -> Problem | None:
     mechanism, limit = command.mechanism, command.auto_match_limit
-    sign = 1 if command.order.side is Side.BUY else -1
+    sign = written_sign(command.order)
+    if mechanism is Mechanism.EXPOSURE:
+        return conflict("a Complex Order asks for exposure by itself", rule)
     if not MECHANISMS[mechanism].has_share and (command.share != MAX_SHARE or command.auto_match):
         return conflict("only a PIM or a Facilitation has a share, or auto-match", rule)
     if not 0 <= command.share <= MAX_SHARE:
@@ -137,7 +152,7 @@ def _check_options(command: NewAuction, rule: str) -> Problem | None:
         return conflict("only a Block Order can hide its terms", rule)
     if is_cross(mechanism) and command.order.iso:
         return conflict("a cross cannot be an ISO", rule)
-    return (None if limit is None else check_price(limit, ALL_PENNY)) or _check_stock(command)
+    return (None if limit is None else check_limit(series, limit, ALL_PENNY)) or _check_stock(command)
 
 
 def _check_stock(command: NewAuction) -> Problem | None:
@@ -162,8 +177,6 @@ def _check_market(book: Book, command: NewAuction, rule: str) -> Problem | None:
         return Problem(RejectReason.OUTSIDE_NBBO, f"{format_price(order.price)} is outside the NBBO", rule)
     if command.mechanism is not Mechanism.PIM:
         return None
-    if any(auction.mechanism is Mechanism.PIM for auction in book.series.auctions):
-        return Problem(RejectReason.AUCTION_IN_PROGRESS, f"{book.series.symbol} has a PIM in progress", rule)
     if price < -contra.best_offer() + CENT:
         text = "a PIM must be $0.01 better than our best price on the Agency Order's side"
         return Problem(RejectReason.NO_PRICE_IMPROVEMENT, text, rule)

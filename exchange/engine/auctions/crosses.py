@@ -1,34 +1,45 @@
 """Customer Cross and Qualified Contingent Cross Orders execute on entry, or are cancelled (Options 3 §12)."""
 
-from exchange.engine.auctions.awarding import has_customer_at
 from exchange.engine.auctions.commands import NewAuction
+from exchange.engine.auctions.complex_checks import cross_prices
 from exchange.engine.auctions.mechanisms import MECHANISMS
+from exchange.engine.auctions.single_leg import has_customer_at
 from exchange.engine.auctions.state import Match
 from exchange.engine.auctions.stock import send_stock
-from exchange.engine.executions import Roles, trade
+from exchange.engine.complex.spreads import execute_match
+from exchange.engine.complex.strategy import Strategy
 from exchange.engine.interest import Order
 from exchange.engine.market import Market
-from exchange.engine.removal import cancel, retire
-from exchange.engine.terms import CancelReason, Liquidity
+from exchange.engine.removal import cancel
+from exchange.engine.roles import Roles
+from exchange.engine.terms import CancelReason, Liquidity, Mechanism
 
 
 def cross(market: Market, command: NewAuction, order: Order, contras: list[Order]) -> None:
-    rule, price = MECHANISMS[command.mechanism].rule, order.limit_price()
-    obstacle = _obstacle(order) or _obstacle(contras[0])
-    if obstacle is not None:
+    rule, legs = MECHANISMS[command.mechanism].rule, _leg_prices(market, command.mechanism, order, contras[0])
+    if isinstance(legs, CancelReason):
         for each in [order, *contras]:
-            cancel(market, each, obstacle, rule)
-    elif command.stock_shares:
-        matches = [Match(order, contra, contra.open, price) for contra in contras]
+            cancel(market, each, legs, rule)
+        return
+    roles = Roles(Liquidity.AGENCY, Liquidity.CONTRA, command.mechanism)
+    matches = [Match(order, contra, contra.open, order.limit_price(), legs, roles) for contra in contras]
+    if command.stock_shares:
         send_stock(market, matches, command.stock_shares, command.stock_price)
     else:
-        roles = Roles(Liquidity.AGENCY, Liquidity.CONTRA, command.mechanism)
-        for contra in contras:
-            size, contra.open = contra.open, 0
-            order.open -= size
-            trade(market, order, contra, size, price, rule, roles)
-            retire(market, contra)
-        retire(market, order)
+        for match in matches:
+            execute_match(market, match, rule)
+
+
+def _leg_prices(
+    market: Market, mechanism: Mechanism, order: Order, contra: Order
+) -> list[int] | CancelReason:
+    """A single series has no legs. If the cross cannot execute, this gives the reason."""
+    series = order.book.series
+    if isinstance(series, Strategy):
+        return cross_prices(
+            market, series, order.book, order.limit, mechanism, order.terms.do_not_trade_through
+        )
+    return _obstacle(order) or _obstacle(contra) or []
 
 
 def _obstacle(order: Order) -> CancelReason | None:

@@ -22,6 +22,7 @@ MECHANISMS: Final = {
     Mechanism.BLOCK: Traits("a Block Order", 50, False, rules.BLOCK),
     Mechanism.CUSTOMER_CROSS: Traits("a Customer Cross", 1, False, rules.CUSTOMER_CROSS),
     Mechanism.QCC: Traits("a QCC", 1_000, False, rules.QCC),
+    Mechanism.EXPOSURE: Traits("an exposure", 1, False, rules.COMPLEX_EXPOSURE),
 }
 
 

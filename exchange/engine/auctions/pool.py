@@ -23,6 +23,30 @@ class Offer(Interest):
         self.price = price
 
 
+class LegsOffer(Offer):
+    """What the single-leg books offer a Complex Order. It stands in the auctioned order's own name."""
+
+    def __init__(self, agency: Interest, size: int, price: int, of_customers: bool) -> None:
+        super().__init__(agency, size, size, price)
+        self.of_customers: Final = of_customers
+
+    def is_customer(self) -> bool:
+        return self.of_customers
+
+
+class Field:
+    """What competes for an order now, and what stands in the way of its crossing with its contra order."""
+
+    def __init__(self, offers: list[Offer], crossing: int, allows_crossing: bool, rule: str) -> None:
+        self.offers: Final = offers
+        self.crossing: Final = crossing
+        self.allows_crossing: Final = allows_crossing
+        self.rule: Final = rule
+        self.book_is_better = False  # our own book offers better than the crossing price
+        self.customer_bids = False  # a Priority Customer on the order's own side is at that price
+        self.is_for_customers = False  # the contra order has no part in this round
+
+
 class Award:
     """Size for one party, at a price that is signed as the auctioned order's."""
 
@@ -42,7 +66,7 @@ def gather(auction: Auction, floor: int, ceiling: int) -> list[Offer]:
         for each in level.customers.in_time_order() + level.others.in_time_order():
             offers.append(Offer(each, each.open, each.shown, max(floor, -level.price)))
     for response in auction.responses:
-        if response.book is not agency.book and -response.limit <= ceiling:
+        if response.book is not agency.book and response.open and -response.limit <= ceiling:
             size = min(response.open, agency.total)
             offers.append(Offer(response, size, size, max(floor, -response.limit)))
     return offers if floor <= ceiling else []
@@ -86,9 +110,17 @@ class Awards:
         self.to_others(offers, price)
 
     def _share(self, offers: list[Offer], price: int) -> None:
+        """Customers on the legs come before the other customers, and the rest of the legs after everyone."""
         level = Level(price)
+        legs = [offer for offer in offers if isinstance(offer, LegsOffer)]
         for offer in sorted(offers, key=stamp_of):
-            level.add(offer)
+            if not isinstance(offer, LegsOffer):
+                level.add(offer)
+            elif offer.of_customers:
+                self.give(offer.real, offer.open, price)
         for share in allocate(level, self.left, self._method, None):
             assert isinstance(share.interest, Offer)
             self.give(share.interest.real, share.size, price)
+        for offer in legs:
+            if not offer.of_customers:
+                self.give(offer.real, offer.open, price)

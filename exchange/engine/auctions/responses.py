@@ -6,10 +6,12 @@ from exchange.engine import announce, rules
 from exchange.engine.acceptance import accept
 from exchange.engine.auctions.checks import check_part
 from exchange.engine.auctions.state import Auction
-from exchange.engine.checks import Problem, check_price, check_size, conflict, reject
+from exchange.engine.checks import Problem, check_size, conflict, reject
 from exchange.engine.commands import NewOrder, ReplaceOrder
+from exchange.engine.complex.checks import check_limit
+from exchange.engine.complex.strategy import largest_ratio
 from exchange.engine.increments import ALL_PENNY
-from exchange.engine.interest import Order
+from exchange.engine.interest import Order, written_sign
 from exchange.engine.market import Market
 from exchange.engine.removal import cancel
 from exchange.engine.risk.counting import count_order
@@ -29,13 +31,11 @@ def respond(market: Market, terms: NewOrder) -> None:
         reject(market, RequestKind.ORDER, problem, "", terms.member, terms.order_id)
         return
     series = auction.agency.book.series
-    fault = _check_response(market, auction, terms) or check_part(
-        market, series, terms, ALL_PENNY, rules.AUCTIONS
-    )
+    fault = _check_response(auction, terms) or check_part(market, series, terms, ALL_PENNY, rules.AUCTIONS)
     if fault is not None:
         reject(market, RequestKind.ORDER, fault, series.symbol, terms.member, terms.order_id)
         return
-    response = accept(market, series, terms)
+    response = accept(market, series.book_for(terms) or series.bids, terms)
     response.auction = auction
     response.stamp = series.next_stamp()
     auction.responses[response] = None
@@ -44,8 +44,8 @@ def respond(market: Market, terms: NewOrder) -> None:
 def change_in_auction(market: Market, order: Order, auction: Auction, command: ReplaceOrder) -> None:
     """A change that is refused leaves the order as it was."""
     total = order.total if command.size is None else command.size
-    limit = order.limit if command.price is None else order.book.sign * command.price
-    problem = _check_improvement(order, auction, total, limit) if order.is_committed() else None
+    limit = order.limit if command.price is None else written_sign(order.terms) * command.price
+    problem = _check_improvement(order, auction, total, limit) if not order.terms.auction_id else None
     problem = problem or _check_change(market, order, command, total, limit)
     if problem is not None:
         reject(market, RequestKind.REPLACE, problem, order.book.series.symbol, order.member, order.order_id)
@@ -69,12 +69,13 @@ def committed() -> Problem:
     return Problem(RejectReason.IN_AUCTION, text, rules.PIM_CHANGES)
 
 
-def _check_response(market: Market, auction: Auction, terms: NewOrder) -> Problem | None:
+def _check_response(auction: Auction, terms: NewOrder) -> Problem | None:
     agency, contra = auction.agency, auction.contra
-    if market.find_series(terms.series) is not agency.book.series or terms.iso:
+    book = agency.book.series.book_for(terms)
+    if book is None or terms.iso:
         return conflict("a response is in its auction's series, and is no ISO", rules.AUCTIONS)
     # Refusing one side of a Block Order's responses would give away a side that it has hidden.
-    if terms.side is agency.book.side and auction.mechanism is not Mechanism.BLOCK:
+    if book is agency.book and auction.mechanism is not Mechanism.BLOCK:
         return conflict("a response is on the other side from the auctioned order", rules.AUCTIONS)
     initiators = (agency.member, agency.member if contra is None else contra.member)
     if auction.mechanism is Mechanism.PIM and terms.member and terms.member in initiators:
@@ -110,8 +111,8 @@ def _check_change(
     adds = total > order.total or abs(limit) > abs(order.limit)
     return (
         check_size(total)
-        or check_price(order.book.sign * limit, ALL_PENNY)
+        or check_limit(order.book.series, order.book.sign * limit, ALL_PENNY)
         or (check_restriction(market, order.member) if adds else None)
-        or check_size_limitation(order.book.series, order.terms, total)
+        or check_size_limitation(order.book.series, order.terms, total * largest_ratio(order.book.series))
         or check_firm_limits(market, order.terms, total, limit, adds)
     )

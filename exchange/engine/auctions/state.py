@@ -3,6 +3,7 @@
 from typing import Final
 
 from exchange.engine.interest import Order
+from exchange.engine.roles import Roles
 from exchange.engine.terms import Mechanism, Side
 from exchange.engine.timers import Timer
 
@@ -16,6 +17,7 @@ class Auction:
         self.contra: Final = contra
         self.share = 0  # the contra order's, in percent
         self.auto_match_limit: int | None = None  # the lowest price that it matches
+        self.began_marketable = False  # an exposed order that could trade with the legs from the start
         self.responses: Final[dict[Order, None]] = {}
         self.timer: AuctionTimer | None = None
 
@@ -31,13 +33,17 @@ class AuctionTimer(Timer):
 
 
 class Match:
-    """A trade that has been agreed, at an unsigned price."""
+    """A trade that has been agreed, at an unsigned price. Between Complex Orders each leg has one too."""
 
-    def __init__(self, first: Order, second: Order, size: int, price: int) -> None:
+    def __init__(
+        self, first: Order, second: Order, size: int, price: int, legs: list[int], roles: Roles
+    ) -> None:
         self.first: Final = first
         self.second: Final = second
         self.size: Final = size
         self.price: Final = price
+        self.legs: Final = legs
+        self.roles: Final = roles
 
 
 class StockOrder:

@@ -5,12 +5,16 @@ from exchange.engine.auctions.commands import StockOverdue, StockReply
 from exchange.engine.auctions.events import StockPending, StockSent, StockSettled, StockStuck
 from exchange.engine.auctions.state import Match, StockOrder
 from exchange.engine.checks import Problem, reject
+from exchange.engine.complex.events import StockQuoted
+from exchange.engine.complex.records import record_match
+from exchange.engine.controls import StockQuote
 from exchange.engine.events import Cancelled
-from exchange.engine.executions import Roles, trade
 from exchange.engine.interest import Order
 from exchange.engine.market import Market
+from exchange.engine.prices import MAX_PRICE
 from exchange.engine.removal import forget, lift, take
-from exchange.engine.terms import CancelReason, Liquidity, Mechanism, RejectReason, RequestKind, Side
+from exchange.engine.symbols import canonical
+from exchange.engine.terms import CancelReason, RejectReason, RequestKind, Side
 
 
 def send_stock(market: Market, matches: list[Match], shares: int, price: int) -> None:
@@ -47,8 +51,7 @@ def stock_reply(market: Market, reply: StockReply) -> None:
             order.total = max(0, order.total - size)
             market.emit(Cancelled(market.now, rule, *who, size, CancelReason.NULLIFIED))
     for match in sent.matches if reply.executed else []:
-        roles = Roles(Liquidity.AGENCY, Liquidity.CONTRA, Mechanism.QCC)
-        trade(market, match.first, match.second, match.size, match.price, rule, roles)
+        record_match(market, match, rule)
     for order in sizes:
         if order.open == 0 and order.away == 0:
             forget(market, order)
@@ -60,6 +63,25 @@ def stock_overdue(market: Market, command: StockOverdue) -> None:
         sent.stuck = True
         symbol = sent.matches[0].first.book.series.symbol
         market.emit(StockStuck(market.now, rules.QCC_WITH_STOCK, symbol, sent.stock_id))
+
+
+def stock_quote(market: Market, quote: StockQuote) -> None:
+    name = canonical(quote.underlying)
+    if not any(options.underlying == name for options in market.classes.values()):
+        problem = Problem(RejectReason.UNKNOWN_CLASS, f"no class has the underlying {name[:40]!r}")
+        reject(market, RequestKind.STOCK_QUOTE, problem)
+    elif not (0 <= quote.bid <= MAX_PRICE and 0 <= quote.offer <= MAX_PRICE):
+        reject(
+            market,
+            RequestKind.STOCK_QUOTE,
+            Problem(RejectReason.INVALID_PRICE, "a price is from 0 to 99,999.99"),
+        )
+    else:
+        market.stock_quotes[name] = StockQuote(underlying=name, bid=quote.bid, offer=quote.offer)
+        market.emit(StockQuoted(market.now, "", "", name, quote.bid, quote.offer))
+        for strategy in market.strategies.values():
+            if strategy.stock_lots and strategy.options.underlying == name:
+                market.stirred[strategy] = None
 
 
 def _find(market: Market, stock_id: str) -> StockOrder | None:

@@ -5,7 +5,7 @@ from itertools import groupby
 from exchange.engine import rules
 from exchange.engine.allocation import Share, allocate
 from exchange.engine.arrival import enter_after_opening
-from exchange.engine.executions import AT_THE_OPENING, trade
+from exchange.engine.executions import trade
 from exchange.engine.interest import Interest, Order, is_for_opening, limit_of, stamp_of
 from exchange.engine.level import Level
 from exchange.engine.market import Market
@@ -13,6 +13,7 @@ from exchange.engine.opening.demand import is_eligible, is_routable
 from exchange.engine.opening.events import Opened
 from exchange.engine.opening.prices import Opening, Part, Plan
 from exchange.engine.removal import cancel, remove, retire
+from exchange.engine.roles import AT_THE_OPENING
 from exchange.engine.routing import send
 from exchange.engine.states import oldest_first, set_state, stop_discovery
 from exchange.engine.terms import CancelReason, OrderType, Routing, TradingState

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exchange.engine.interest import Interest, Order, is_for_opening
+from exchange.engine.interest import Interest, Order, QuoteSide, is_for_opening
 from exchange.engine.market import Market
 from exchange.engine.ports import is_fix_or_precise
 from exchange.engine.prices import SHARES_PER_CONTRACT
@@ -22,7 +22,9 @@ def count_order(market: Market, order: Order, size_before: int, limit_before: in
     """A replacement counts as an order, but adds to the day's totals only what it adds to the original."""
     firm = firm_of(market, order.member)
     if firm is not None and is_fix_or_precise(order.terms):
-        value = (order.total * order.limit_price() - size_before * limit_before) * SHARES_PER_CONTRACT
+        value = (
+            order.total * abs(order.limit_price()) - size_before * abs(limit_before)
+        ) * SHARES_PER_CONTRACT
         firm.size_today += max(0, order.total - size_before)
         firm.value_today = min(firm.value_today + max(0, value), MAX_TOTAL)
     member = market.members.get(order.member)
@@ -37,9 +39,10 @@ def count_execution(market: Market, interest: Interest, size: int) -> None:
     if member is None:
         return
     limits = member.limits
-    if not isinstance(interest, Order) or _is_sweep(interest):
+    terms = interest.terms if isinstance(interest, Order) else None
+    if isinstance(interest, QuoteSide) or (isinstance(interest, Order) and _is_sweep(interest)):
         _count_quote(market, member, interest, size)
-    elif limits.max_contracts and not is_for_opening(interest.terms):
+    elif limits.max_contracts and not (terms is not None and is_for_opening(terms)):
         traded = member.count("", "contracts", market.now, size, limits.contracts_interval)
         if traded > limits.max_contracts:
             _breach(market, member, f"more than {limits.max_contracts:,} contracts were traded")

@@ -26,15 +26,14 @@ def start_range(interest: Interest) -> None:
 def start_posting(market: Market, interest: Interest) -> None:
     """The period runs once interest is booked at its edge, and not while an away market keeps it back."""
     if interest.posting is None and interest.level is not None and interest.booked == interest.limit:
-        interest.posting = PostingTimer(market.now + interest.book.series.options.posting_period, interest)
-        market.timers.start(interest.posting)
+        timer = PostingTimer(market.now + interest.book.series.options.posting_period, interest)
+        interest.begin_posting(timer)
+        market.timers.start(timer)
 
 
 def next_range(interest: Interest) -> bool:
     """End the posting period, and measure a new range from the old edge. False if it has had its last."""
-    if interest.posting is not None:
-        interest.posting.running = False
-        interest.posting = None
+    interest.stop_posting()
     if interest.ranges >= interest.book.series.options.max_trade_ranges:
         return False
     interest.ranges += 1

@@ -1,0 +1,94 @@
+"""Complex Opening Price Determination (Options 3 §14, Supplementary Material .05)."""
+
+from typing import Final
+
+from exchange.engine import rules
+from exchange.engine.auctions.state import Match
+from exchange.engine.book import Book
+from exchange.engine.complex.leg_markets import has_customer_on_legs, net_offer
+from exchange.engine.complex.leg_prices import price_legs
+from exchange.engine.complex.matching import in_time_order
+from exchange.engine.complex.spreads import execute_match
+from exchange.engine.complex.strategy import Strategy
+from exchange.engine.interest import Order
+from exchange.engine.market import Market
+from exchange.engine.opening.events import Opened
+from exchange.engine.prices import CENT, MAX_PRICE, NO_OFFER
+from exchange.engine.roles import AT_THE_OPENING
+
+
+class _Side:
+    """One side's orders in priority, each at the lower of its limit and the far Boundary Price."""
+
+    def __init__(self, market: Market, strategy: Strategy, book: Book) -> None:
+        boundary = net_offer(market, book, True)
+        if boundary != NO_OFFER and boundary == net_offer(market, book, False) and has_customer_on_legs(book):
+            boundary -= CENT
+        self.sign: Final = book.sign
+        self.boundary: Final = boundary - boundary % strategy.increment
+        self.orders: Final = [order for level in reversed(book.levels) for order in in_time_order(level)]
+        self.prices: Final = [
+            min(each.limit, self.boundary, strategy.highest_value(each)) for each in self.orders
+        ]
+
+    def size(self, price: int) -> int:
+        return sum(order.open for order, each in zip(self.orders, self.prices, strict=True) if each >= price)
+
+
+def open_with_trade(market: Market, strategy: Strategy) -> None:
+    """Trade what can trade at one price. If there is no such price, uncrossing is left to do the work."""
+    bids, offers = _Side(market, strategy, strategy.bids), _Side(market, strategy, strategy.offers)
+    pairs = _pairs(bids, offers) if bids.boundary + offers.boundary >= 0 else []
+    price = _opening_price(bids, offers, pairs, strategy.increment) if pairs else None
+    legs = None if price is None else price_legs(market, strategy, price, 0, False)
+    size = 0
+    if price is not None and legs is not None:
+        for bid, offer, units in pairs:
+            match = Match(bids.orders[bid], offers.orders[offer], units, price, legs, AT_THE_OPENING)
+            execute_match(market, match, rules.COMPLEX_OPENING)
+            size += units
+    market.emit(
+        Opened(market.now, rules.COMPLEX_OPENING, strategy.symbol, price if price and size else 0, size)
+    )
+
+
+def _pairs(bids: _Side, offers: _Side) -> list[tuple[int, int, int]]:
+    """(d)(2): who would trade with whom, and how much, for the most units to trade."""
+    pairs: list[tuple[int, int, int]] = []
+    bid = offer = bought = sold = 0
+    while (
+        bid < len(bids.orders) and offer < len(offers.orders) and bids.prices[bid] + offers.prices[offer] >= 0
+    ):
+        units = min(_left(bids.orders[bid], bought), _left(offers.orders[offer], sold))
+        pairs.append((bid, offer, units))
+        bought, sold = bought + units, sold + units
+        if _left(bids.orders[bid], bought) == 0:
+            bid, bought = bid + 1, 0
+        if _left(offers.orders[offer], sold) == 0:
+            offer, sold = offer + 1, 0
+    return pairs
+
+
+def _left(order: Order, used: int) -> int:
+    return order.open - used
+
+
+def _opening_price(
+    bids: _Side, offers: _Side, pairs: list[tuple[int, int, int]], increment: int
+) -> int | None:
+    """(d)(3): the midpoint if the sizes that cross are equal; otherwise the larger side sets the price."""
+    lowest_bid, highest_offer = bids.prices[pairs[-1][0]], offers.prices[pairs[-1][1]]
+    bidding, offering = bids.size(-highest_offer), offers.size(-lowest_bid)
+    if bidding == offering:
+        return _midpoint(lowest_bid, -highest_offer, increment)
+    larger, last = (bids, lowest_bid) if bidding > offering else (offers, highest_offer)
+    is_filled = larger.size(last) == sum(units for _, _, units in pairs)
+    following = max([price for price in larger.prices if price < last]) if is_filled else last
+    price = _midpoint(last, following, increment)
+    return None if price is None else larger.sign * price
+
+
+def _midpoint(one: int, other: int, increment: int) -> int | None:
+    """Rounded up. A Market Order that no Boundary Price bounds has no say."""
+    prices = [price for price in (one, other) if abs(price) <= MAX_PRICE]
+    return -(-sum(prices) // (len(prices) * increment)) * increment if prices else None
