@@ -11,7 +11,7 @@ from exchange.journal.state import State
 from exchange.journal.store import Store
 from exchange.service.feeds.items import DEPTH, ORDER_FEED, PAGES, TRADES
 from exchange.service.feeds.publisher import Publisher
-from exchange.service.refusal import Refusal
+from exchange.service.refusal import Refusal, check_journal
 from exchange.v1 import journal_pb2
 
 __all__ = [
@@ -98,12 +98,8 @@ class Streams:
 
     def start_point(self, stream: str, request: Any) -> int:
         """The item to go on after, for a request with `after_sequence` and `journal_id`."""
-        last, ours = self.last(stream), self._store.journal_id
-        if request.journal_id not in ("", ours):
-            text = (
-                f"this server has the journal {ours}, not {request.journal_id[:40]!r}: its history is another"
-            )
-            raise Refusal(StatusCode.FAILED_PRECONDITION, text)
+        check_journal(request.journal_id, self._store.journal_id)
+        last = self.last(stream)
         if request.after_sequence > last:
             text = f"there is no item {request.after_sequence} yet; the last is {last}"
             raise Refusal(StatusCode.OUT_OF_RANGE, text)

@@ -83,24 +83,24 @@ class MarketDataServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def StreamTrades(self, request, context):
-        """Trades on the Exchange; the snapshot is the last of each series. A reader that falls too far behind
-        is cut off with RESOURCE_EXHAUSTED and the trailer `resume-after`.
+        """Trades on the Exchange, and status; the snapshot has the last trade of each series. A reader that falls
+        too far behind is cut off with RESOURCE_EXHAUSTED and the trailer `resume-after`.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def StreamOrderFeed(self, request, context):
-        """Displayed orders and exposures; the snapshot is the resting orders. A slow reader is cut off likewise.
-        Orders stay on it through a halt, though the top of book then shows none.
+        """Displayed orders, exposures, imbalances and status; the snapshot has the displayed orders. A slow reader
+        is cut off likewise.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def StreamDepth(self, request, context):
-        """Each displayed order and quote, with trades and status; the snapshot is the displayed book. A slow
-        reader is cut off as for trades.
+        """Each displayed order and side of a quote, with trades, imbalances and status; the snapshot has the
+        displayed book. A slow reader is cut off likewise.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

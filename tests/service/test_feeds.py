@@ -1,13 +1,12 @@
 """Snapshots, updates, filters, what feeds keep secret, and slow readers."""
 
 import asyncio
-from collections import Counter
 from random import Random
 
 import grpc
 import pytest
 
-from exchange.v1 import types_pb2
+from tests.service.feed_reader import FEEDS, LAST, OTHER, STORED, Reader, series_of, stir
 from tests.service.harness import (
     CALL,
     PUT,
@@ -20,56 +19,9 @@ from tests.service.harness import (
     running,
     terms,
 )
+from tests.service.subscriber import BUY, SELL, Subscriber
 
-FEEDS = {
-    "StreamTopOfBook": "tops",
-    "StreamTrades": "trades",
-    "StreamOrderFeed": "items",
-    "WatchAwayQuotes": "markets",
-}
-OTHER, LAST = "ABC350119C00050000", "XYZ350119C00045000"
 LOTS = ("bid", "offer", "away_bid", "away_offer", "national_bid", "national_offer")
-
-
-def series_of(item):
-    return item.quote.series if hasattr(item, "quote") else item.series
-
-
-async def stir(floor, series):
-    """Something on every feed."""
-    await floor.named("A").submit(size=2, series=series)
-    await floor.named("B").submit("sell", 1, series=series)
-    await floor.named("FAR").PublishAwayQuotes(quotes=[quote(series=series)])
-
-
-class Reader:
-    """Checks the headers as it reads."""
-
-    def __init__(self, caller, feed, **request):
-        self.call, self.field = getattr(caller, feed)(**request), FEEDS[feed]
-        self.header = types_pb2.FeedHeader()
-
-    async def read(self):
-        message = await self.call.read()
-        assert message.header.message_number == self.header.message_number + 1
-        assert message.header.sequence >= self.header.sequence
-        self.header = message.header
-        return list(getattr(message, self.field))
-
-    async def snapshot(self):
-        items = []
-        while not self.header.snapshot_end:
-            items += await self.read()
-            assert self.header.snapshot
-        return items
-
-    async def up_to(self, series):
-        """The updates before the first in this series."""
-        items = []
-        while series not in map(series_of, items):
-            items += await self.read()
-            assert not self.header.snapshot
-        return items[: [*map(series_of, items)].index(series)]
 
 
 @pytest.mark.parametrize("feed", FEEDS)
@@ -81,7 +33,7 @@ async def test_a_snapshot_then_updates_within_the_filter(feed):
         for series in (CALL, PUT, OTHER):
             await stir(floor, series)
         reader = Reader(caller, feed, filter={"series": [CALL.lower()], "underlyings": ["abc"]})
-        assert sorted(map(series_of, await reader.snapshot())) == [OTHER, CALL]
+        assert sorted(set(map(series_of, await reader.snapshot()))) == [OTHER, CALL]
         await floor.named("FAR").PublishAwayQuotes(quotes=[quote(size=1)])
         for series in (PUT, CALL):
             await stir(floor, series)
@@ -92,7 +44,7 @@ async def test_a_snapshot_then_updates_within_the_filter(feed):
             assert "'NONE'" in await refused(caller.attempt(feed, {"filter": unlisted}), "NOT_FOUND")
 
 
-@pytest.mark.parametrize("feed", ["StreamTrades", "StreamOrderFeed"])
+@pytest.mark.parametrize("feed", STORED)
 @in_loop
 async def test_resuming_gives_what_was_missed(feed):
     async with running() as floor:
@@ -120,7 +72,7 @@ async def test_a_snapshot_of_several_messages_joins_updates_made_meanwhile():
         await caller.submit()
         await caller.submit(series=LAST)
         items += [*await reader.snapshot(), *await reader.up_to(LAST)]
-        assert [int(item.displayed.order_id) for item in items] == [*range(1, 1_002)]
+        assert [int(item.displayed.order_id) for item in items if item.displayed.size] == [*range(1, 1_002)]
 
 
 async def act(floor, random):
@@ -131,6 +83,8 @@ async def act(floor, random):
         more = {"display_size": random.choice([0, 0, 3]), "routing": random.randrange(4)}
         more["capacity"] = random.choice([1, 2])
         await member.submit(random.choice(["buy", "sell"]), random.choice([4, 9, 70]), limit, **more)
+    elif roll < 0.55:
+        await floor.named("MM").SubmitQuotes(quotes=[quote(limit, "1.14", random.randint(1, 9))])
     elif roll < 0.6:
         await member.CancelOrder(order=ref)
     elif roll < 0.75:
@@ -142,47 +96,31 @@ async def act(floor, random):
         await member.advance(random.choice([1, 100, 200]))
 
 
-def fold(items):
-    orders = {item.displayed.order_id: item.displayed for item in items if item.HasField("displayed")}
-    return {name: (order.side, order.price, order.size) for name, order in orders.items() if order.size}
-
-
-def best(book, side, choose):
-    levels = Counter()
-    for each_side, price, size in book.values():
-        levels[price] += size * (each_side == side)
-    price = choose(+levels, default=0)
-    return levels[price], price
-
-
 @pytest.mark.parametrize("seed", range(3))
 @in_loop
-async def test_folded_feeds_equal_the_engines_book_under_random_flow(seed):
+async def test_depth_resumed_again_and_again_matches_top_under_random_flow(seed):
     async with running(venues={"CBOE": {"options": {"partial_fill": 0.3, "fade": 0.3}}}) as floor:
         caller, random, engine = floor.named("C"), Random(seed), floor.server.exchange.sequencer.state.engine
         wanted = {"series": [CALL, LAST]}
-        feed, tops = (Reader(caller, name, filter=wanted) for name in ("StreamOrderFeed", "StreamTopOfBook"))
-        items, seen = await feed.snapshot(), await tops.snapshot()
+        feed, tops = (Reader(caller, name, filter=wanted) for name in ("StreamDepth", "StreamTopOfBook"))
+        client, seen = Subscriber(await feed.snapshot()), await tops.snapshot()
         for _ in range(25):
             for _ in range(6):
                 await act(floor, random)
             await caller.advance(0)
             await caller.submit(size=1, limit="5.15", series=LAST)  # marks how far to read
-            items += await feed.up_to(LAST)
+            client.take(await feed.up_to(LAST))
             seen += await tops.up_to(LAST)
-            book, top = fold(item for item in items if item.series == CALL), engine.top(CALL)
-            views = filter(None, (engine.order(str(number)) for number in range(1, 200)))
-            resting = [view for view in views if view.shown and view.series == CALL]
-            assert book == {view.order_id: (view.side, view.displayed, view.shown) for view in resting}
-            assert book == fold(await Reader(caller, "StreamOrderFeed", filter={"series": [CALL]}).snapshot())
+            book, top = client.series[CALL], engine.top(CALL)
+            assert book == Subscriber(await Reader(caller, "StreamDepth").snapshot()).series[CALL]
             sent = [each for each in seen if each.series == CALL][-1]
             lots = [
                 [(getattr(of, name).size, getattr(of, name).price) for name in LOTS] for of in (sent, top)
             ]
             assert lots[0] == lots[1]
-            assert [best(book, types_pb2.SIDE_BUY, max), best(book, types_pb2.SIDE_SELL, min)] == lots[0][:2]
+            assert [book.best(BUY), book.best(SELL)] == lots[0][:2]
             feed.call.cancel()
-            feed = Reader(caller, "StreamOrderFeed", filter=wanted, after_sequence=feed.header.sequence)
+            feed = Reader(caller, "StreamDepth", filter=wanted, after_sequence=feed.header.sequence)
 
 
 async def public_view(size):
@@ -220,7 +158,9 @@ def stalling_channel(floor):
     )
 
 
-@pytest.mark.parametrize(("feed", "field"), [("StreamOrderFeed", "items"), ("StreamReports", "reports")])
+@pytest.mark.parametrize(
+    ("feed", "field"), [("StreamDepth", "items"), ("StreamOrderFeed", "items"), ("StreamReports", "reports")]
+)
 @in_loop
 async def test_a_stalled_reader_is_cut_off_where_it_can_resume_and_holds_up_nobody(feed, field):
     async with running(limits={"reader_queue": 200}) as floor, stalling_channel(floor) as channel:
