@@ -1,72 +1,35 @@
 // Fields are those of the protos, which explain each.
 
+import type {
+  CancelReason,
+  Capacity,
+  LimitState,
+  Liquidity,
+  OrderStatus,
+  OrderType,
+  Port,
+  PositionEffect,
+  PostOnly,
+  Refresh,
+  RejectReason,
+  ReportKind,
+  RequestKind,
+  Restriction,
+  Right,
+  Routing,
+  Side,
+  TimeInForce,
+  TradingState,
+} from "./enums";
+
+export * from "./enums";
+
 /** Dollars as a decimal string, such as "1.15". Numbers are refused, because they are not exact. */
 export type Price = string;
 /** An enum in an argument, where lower case will do. */
 type Given<T extends string> = T | Lowercase<T>;
 /** An enum in a result. A newer server may send a value that this client does not know. */
 type Known<T extends string> = T | "UNRECOGNIZED";
-
-export type Side = "BUY" | "SELL";
-export type OrderType = "LIMIT" | "MARKET";
-export type TimeInForce = "DAY" | "GTC" | "IOC";
-export type Routing = "DNR" | "FIND" | "SRCH";
-export type Capacity =
-  "FIRM" | "PRIORITY_CUSTOMER" | "PROFESSIONAL" | "BROKER_DEALER" | "MARKET_MAKER" | "AWAY_MARKET_MAKER";
-export type TradingState = "OPEN" | "HALTED" | "EXPIRED";
-export type RequestKind =
-  "ORDER" | "CANCEL" | "REPLACE" | "QUOTE" | "AWAY_QUOTE" | "ROUTE_REPLY" | "OPERATION";
-export type RejectReason =
-  | "UNKNOWN_SERIES"
-  | "UNKNOWN_ORDER"
-  | "DUPLICATE_ID"
-  | "INVALID_ID"
-  | "INVALID_SIZE"
-  | "INVALID_PRICE"
-  | "OFF_INCREMENT"
-  | "CONFLICTING_TERMS"
-  | "CROSSED_QUOTE"
-  | "TOO_MANY_QUOTES"
-  | "CANCEL_PENDING"
-  | "HALTED"
-  | "EXPIRED_SERIES"
-  | "UNKNOWN_ROUTE"
-  | "INVALID_FILL"
-  | "INVALID_SETTING"
-  | "UNKNOWN_CLASS"
-  | "NOT_APPOINTED"
-  | "TOO_MANY_OPEN_ORDERS";
-export type CancelReason =
-  | "REQUESTED"
-  | "IMMEDIATE_OR_CANCEL"
-  | "ALL_OR_NONE"
-  | "NO_OFFER"
-  | "REPLACED"
-  | "REPLACE_FAILED"
-  | "MARKET_ACCESS"
-  | "WOULD_BE_REPRICED"
-  | "HALT"
-  | "RESTART"
-  | "DISCONNECT"
-  | "OPERATOR";
-export type OrderStatus = "NEW" | "PARTIALLY_FILLED" | "FILLED" | "CANCELLED" | "PENDING_CANCEL" | "REJECTED";
-export type ReportKind =
-  | "ACCEPTED"
-  | "REJECTED"
-  | "BOOKED"
-  | "EXPOSED"
-  | "FILL"
-  | "CANCELLED"
-  | "CANCEL_PENDING"
-  | "REPLACED"
-  | "TIMER_STARTED"
-  | "TIMER_ENDED"
-  | "ROUTED"
-  | "RETURNED"
-  | "ROUTE_STUCK"
-  | "QUOTE_WITHDRAWN";
-export type Liquidity = "MAKER" | "TAKER" | "ROUTED";
-export type Right = "CALL" | "PUT";
 
 export interface ClientOptions {
   /** Who is calling, for a server without tokens. */
@@ -98,6 +61,17 @@ export interface NewOrder {
   displaySize?: number;
   preferred?: string;
   attributable?: boolean;
+  stopPrice?: Price;
+  /** The last day of a GTD order, such as "2026-01-05". */
+  expireDate?: string;
+  addLiquidity?: Given<PostOnly>;
+  refresh?: Given<Refresh>;
+  refreshRange?: number;
+  timedCancel?: boolean;
+  positionEffect?: Given<PositionEffect>;
+  account?: string;
+  giveUp?: string;
+  cmta?: string;
   clientOrderId?: string;
   traceparent?: string;
 }
@@ -108,6 +82,7 @@ export interface Changes {
   price?: Price;
   orderType?: Given<OrderType>;
   displaySize?: number;
+  stopPrice?: Price;
 }
 interface TwoSided {
   series: string;
@@ -118,6 +93,7 @@ interface TwoSided {
 }
 export interface Quote extends TwoSided {
   cancelIfRepriced?: boolean;
+  postOnly?: Given<PostOnly>;
 }
 export interface AwayQuote extends TwoSided {
   firm?: boolean;
@@ -156,6 +132,16 @@ export interface OrderTerms {
   displaySize: number;
   preferred: string;
   attributable: boolean;
+  stopPrice: Price | null;
+  expireDate: string | null;
+  addLiquidity: Known<PostOnly>;
+  refresh: Known<Refresh>;
+  refreshRange: number;
+  timedCancel: boolean;
+  positionEffect: Known<PositionEffect>;
+  account: string;
+  giveUp: string;
+  cmta: string;
 }
 
 export interface Order {
@@ -172,6 +158,31 @@ export interface Order {
   bookedPrice: Price | null;
   displayedPrice: Price | null;
   shown: number;
+  held: boolean;
+  awaitsElection: boolean;
+  port: Known<Port>;
+}
+
+export interface AccountShare {
+  size: number;
+  account: string;
+  giveUp: string;
+  cmta: string;
+  positionEffect: Known<PositionEffect>;
+}
+export interface Execution {
+  executionId: string;
+  tradeId: string;
+  liquidity: Known<Liquidity>;
+  /** For the whole fill. A negative fee is a rebate. */
+  fee: Price;
+  marketingFee: Price;
+  shares: AccountShare[];
+}
+export interface MemberRestriction {
+  restriction: Known<Restriction>;
+  root: string;
+  text: string;
 }
 
 interface Sequenced {
@@ -190,10 +201,11 @@ export interface Report extends Sequenced {
   price: Price | null;
   venue: string;
   routeId: string;
-  execution: { executionId: string; tradeId: string; liquidity: Known<Liquidity> } | null;
+  execution: Execution | null;
   rejection: Rejection | null;
   cancelReason: Known<CancelReason> | null;
   due: Date | null;
+  restriction: MemberRestriction | null;
 }
 
 export interface Outcome {
@@ -204,6 +216,12 @@ export interface Outcome {
   repeated: boolean;
 }
 
+export interface SeriesStatus {
+  state: Known<TradingState>;
+  closingOnly: boolean;
+  limitState: Known<LimitState>;
+  fast: boolean;
+}
 export interface Series {
   series: string;
   root: string;
@@ -212,12 +230,26 @@ export interface Series {
   right: Known<Right>;
   strike: Price;
   increments: string;
-  state: Known<TradingState>;
+  status: SeriesStatus;
 }
 
-export interface Lot {
+interface Sized {
   size: number;
   price: Price;
+}
+export interface Lot extends Sized {
+  /** These two are parts of our own displayed size. */
+  customerSize: number;
+  professionalSize: number;
+}
+export interface Trade extends Sized {
+  tradeId: string;
+  opening: boolean;
+}
+/** At `price`, `matched` contracts would trade, and `size` be left on `side`. */
+export interface OpeningImbalance extends Sized {
+  matched: number;
+  side: Known<Side> | null;
 }
 /** `snapshot` marks how things stood when the stream connected. */
 interface Market {
@@ -232,26 +264,47 @@ export interface AwayMarket extends Market {
   firm: boolean;
 }
 export interface TopOfBook extends Market {
-  state: Known<TradingState>;
+  status: SeriesStatus;
   awayBid: Lot | null;
   awayOffer: Lot | null;
   nationalBid: Lot | null;
   nationalOffer: Lot | null;
+  lastTrade: Trade | null;
+  imbalance: OpeningImbalance | null;
 }
-export interface Trade extends Sequenced, Lot {
-  tradeId: string;
+/** One of the fields that may be null is set, unless only a newer server knows the item's kind. */
+interface FeedItem extends Sequenced {
+  status: SeriesStatus | null;
   snapshot: boolean;
 }
-export interface PublicOrder extends Lot {
+export interface TradeFeedItem extends FeedItem {
+  trade: Trade | null;
+}
+export interface PublicOrder extends Sized {
   orderId: string;
   side: Known<Side>;
   capacity: Known<Capacity>;
+  /** These four are empty unless the order is Attributable. */
   member: string;
+  account: string;
+  giveUp: string;
+  cmta: string;
 }
-export interface OrderFeedItem extends Sequenced {
+export interface OrderFeedItem extends FeedItem {
   displayed: PublicOrder | null;
   exposed: PublicOrder | null;
-  snapshot: boolean;
+  imbalance: OpeningImbalance | null;
+}
+/** It takes the place of the series' entry with the same `reference`, and size 0 removes that. */
+export interface DepthEntry extends Sized {
+  reference: number;
+  side: Known<Side>;
+  isQuote: boolean;
+}
+export interface DepthItem extends FeedItem {
+  entry: DepthEntry | null;
+  trade: Trade | null;
+  imbalance: OpeningImbalance | null;
 }
 
 /** It reconnects by itself. Leaving a `for await` loop closes it. */
@@ -292,6 +345,8 @@ export class Client {
   /** Up to 200 quotes. It is never retried, since that could renew size that has traded. */
   quote(quotes: Quote | Quote[]): Promise<Outcome>;
   withdrawQuotes(options?: { root?: string }): Promise<Outcome>;
+  /** Cancels all the caller's orders, and refuses new ones until Market Operations allows re-entry. */
+  killSwitch(): Promise<Outcome>;
   order(which: Which): Promise<Order>;
   orders(options?: { includeFinished?: boolean }): Promise<Order[]>;
   /** The order once it is finished. TIMED_OUT leaves it working. */
@@ -301,13 +356,15 @@ export class Client {
   top(series: string): Promise<TopOfBook>;
   tops(filter?: Filter): Promise<TopOfBook[]>;
   displayedOrders(filter?: Filter): Promise<OrderFeedItem[]>;
+  depth(filter?: Filter): Promise<DepthItem[]>;
   awayMarkets(filter?: Filter): Promise<AwayMarket[]>;
 
-  /** These four resume with no gap or repeat. */
+  /** These five resume with no gap or repeat. */
   streamReports(options?: Resume): Promise<Stream<Report>>;
   streamDropCopy(options?: Resume): Promise<Stream<Report>>;
-  streamTrades(options?: Filter & Resume): Promise<Stream<Trade>>;
+  streamTrades(options?: Filter & Resume): Promise<Stream<TradeFeedItem>>;
   streamOrderFeed(options?: Filter & Resume): Promise<Stream<OrderFeedItem>>;
+  streamDepth(options?: Filter & Resume): Promise<Stream<DepthItem>>;
   /** These two give a new snapshot when they reconnect. */
   streamTops(filter?: Filter): Promise<Stream<TopOfBook>>;
   streamAwayMarkets(filter?: Filter): Promise<Stream<AwayMarket>>;

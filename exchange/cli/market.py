@@ -10,11 +10,11 @@ import typer
 
 from exchange.cli import describe
 from exchange.cli.connect import connected
-from exchange.cli.describe import lot, words
+from exchange.cli.describe import customers, lot, words
 from exchange.cli.output import MISTAKE, AsJson, fail, note, say, say_json, table
 
 if TYPE_CHECKING:
-    from exchange_client import AwayMarket, Client, OrderFeedItem, Stream, TopOfBook
+    from exchange_client import AwayMarket, Client, DepthItem, OrderFeedItem, Stream, TopOfBook
 
 _SYMBOL_END: Final = re.compile(r"[0-9]{6}[CP]", re.IGNORECASE)
 _NAME: Final = "SYMBOL_OR_UNDERLYING"
@@ -28,6 +28,7 @@ class Feed(StrEnum):
     TOP = "top"
     TRADES = "trades"
     ORDERS = "orders"
+    DEPTH = "depth"
     AWAY = "away"
     REPORTS = "reports"
     DROP_COPY = "drop-copy"
@@ -35,7 +36,8 @@ class Feed(StrEnum):
 
 _WORDING: Final[dict[Feed, Callable[[Any], str]]] = {
     Feed.TOP: describe.top,
-    Feed.TRADES: describe.trade,
+    Feed.TRADES: describe.trade_feed,
+    Feed.DEPTH: describe.depth,
     Feed.ORDERS: describe.order_feed,
     Feed.AWAY: describe.away_market,
     Feed.REPORTS: describe.report,
@@ -57,24 +59,26 @@ def chosen(names: Sequence[str] | None) -> dict[str, Any]:
 def book(
     client: "Client",
     name: Annotated[str, typer.Argument(metavar=_NAME, help="One series, or all those of an underlying.")],
+    depth: Annotated[bool, typer.Option("--depth", help="List quotes too, from the Depth feed.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Show the market now: our best prices, each venue's, the NBBO and the displayed orders."""
     which = chosen([name])
     tops = sorted(client.tops(**which), key=lambda top: top.series)
     away = sorted(client.away_markets(**which), key=lambda market: (market.series, market.venue))
-    displayed = client.displayed_orders(**which)
+    items: list[Any] = (client.depth if depth else client.displayed_orders)(**which)
     if as_json:
-        say_json({"tops": tops, "away_markets": away, "displayed_orders": displayed})
+        say_json({"tops": tops, "away_markets": away, "depth" if depth else "displayed_orders": items})
         return
-    say(*(_one_series(tops[0], away) if len(tops) == 1 else _many_series(tops, away)), "")
-    say(*(_displayed(displayed) if displayed else ["No displayed orders."]))
+    say(*(_one_series(tops[0], away) if len(tops) == 1 else _many_series(tops, away)))
+    say(*(f"{top.series}  {describe.imbalance(top.imbalance)}" for top in tops if top.imbalance), "")
+    say(*(_depth(items) if depth else _displayed(items)))
 
 
 def watch(
     client: "Client",
     feed: Annotated[
-        str, typer.Argument(metavar="[FEED]", help="top, trades, orders, away, reports or drop-copy.")
+        str, typer.Argument(metavar="[FEED]", help="top, trades, orders, depth, away, reports or drop-copy.")
     ] = "top",
     names: Names = None,
     after: Annotated[
@@ -115,10 +119,13 @@ def _open(client: "Client", feed: Feed, names: list[str], after: int | None) -> 
         if names:
             fail(f"{feed} cannot be filtered by series", MISTAKE)
         return (client.stream_reports if feed is Feed.REPORTS else client.stream_drop_copy)(after=after)
-    if feed is Feed.TRADES:
-        return client.stream_trades(after=after, **chosen(names))
-    if feed is Feed.ORDERS:
-        return client.stream_order_feed(after=after, **chosen(names))
+    resumable: dict[Feed, Callable[..., Stream[Any]]] = {
+        Feed.TRADES: client.stream_trades,
+        Feed.ORDERS: client.stream_order_feed,
+        Feed.DEPTH: client.stream_depth,
+    }
+    if feed in resumable:
+        return resumable[feed](after=after, **chosen(names))
     if after is not None:
         fail(f"{feed} always starts from the present, so it takes no --after", MISTAKE)
     return (client.stream_tops if feed is Feed.TOP else client.stream_away_markets)(**chosen(names))
@@ -126,11 +133,11 @@ def _open(client: "Client", feed: Feed, names: list[str], after: int | None) -> 
 
 def _one_series(top: "TopOfBook", away: Sequence["AwayMarket"]) -> list[str]:
     rows = [
-        ("Here", lot(top.bid), lot(top.offer)),
+        ("Here", *(lot(side) + customers(side) for side in (top.bid, top.offer))),
         *((each.venue + _firmness(each), lot(each.bid), lot(each.offer)) for each in away),
         ("NBBO", lot(top.national_bid), lot(top.national_offer)),
     ]
-    return [f"{top.series}  {words(top.state)}", *table(("MARKET", ">BID", ">OFFER"), rows)]
+    return [f"{top.series}  {describe.status(top.status)}", *table(("MARKET", ">BID", ">OFFER"), rows)]
 
 
 def _many_series(tops: Sequence["TopOfBook"], away: Sequence["AwayMarket"]) -> list[str]:
@@ -139,7 +146,7 @@ def _many_series(tops: Sequence["TopOfBook"], away: Sequence["AwayMarket"]) -> l
     rows = [
         (
             top.series,
-            words(top.state),
+            describe.status(top.status),
             f"{lot(top.bid)} / {lot(top.offer)}",
             *(quotes.get((top.series, venue)) for venue in venues),
             f"{lot(top.national_bid)} / {lot(top.national_offer)}",
@@ -158,4 +165,17 @@ def _displayed(items: Sequence["OrderFeedItem"]) -> list[str]:
     shown = [(item.series, item.displayed) for item in items if item.displayed]
     shown.sort(key=lambda pair: (pair[0], -pair[1].price))
     rows = [(s, words(o.side), o.size, o.price, words(o.capacity), o.order_id, o.member) for s, o in shown]
-    return table(("SERIES", "SIDE", ">SIZE", ">PRICE", "CAPACITY", ">ORDER", "MEMBER"), rows)
+    heads = ("SERIES", "SIDE", ">SIZE", ">PRICE", "CAPACITY", ">ORDER", "MEMBER")
+    return table(heads, rows) if rows else ["No displayed orders."]
+
+
+def _depth(items: Sequence["DepthItem"]) -> list[str]:
+    from exchange_client import DepthBook
+
+    folded = DepthBook(items)
+    rows = [
+        (series, words(entry.side), entry.size, entry.price, "quote" if entry.is_quote else "order")
+        for series in sorted({item.series for item in items})
+        for entry in (*reversed(folded.entries(series, "SELL")), *folded.entries(series, "BUY"))
+    ]
+    return table(("SERIES", "SIDE", ">SIZE", ">PRICE", "KIND"), rows) if rows else ["Nothing is displayed."]

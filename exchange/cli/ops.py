@@ -1,13 +1,13 @@
 """`exchange ops`: the commands that change the market, and the list of them all."""
 
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from exchange.cli import ops_members, ops_views
+from exchange.cli import clearing, ops_classes, ops_members, ops_trading, ops_views, risk
 from exchange.cli.connect import connected
 from exchange.cli.describe import eastern
+from exchange.cli.ops_trading import OnOrOff, Switch
 from exchange.cli.ops_views import conclude
 from exchange.cli.output import MISTAKE, AsJson, fail, say, say_json
 
@@ -15,24 +15,29 @@ if TYPE_CHECKING:
     from exchange_client import Client
 
 
-class Switch(StrEnum):
-    ON = "on"
-    OFF = "off"
-
-
-Root = Annotated[str, typer.Argument(metavar="ROOT", help="The class, such as XYZ.")]
-OnOrOff = Annotated[Switch, typer.Argument(metavar="on|off", case_sensitive=False, help="The state to set.")]
-
-
 def register(app: typer.Typer) -> None:
-    ops = typer.Typer(no_args_is_help=True, help="Market Operations: classes, halts, routing and members.")
+    ops = typer.Typer(
+        no_args_is_help=True, help="Market Operations: classes, the day, routing, members and fees."
+    )
     commands = {
         "status": ops_views.status,
         "directory": ops_views.directory,
         "add-series": add_series,
-        "class": define_class,
-        "halt": halt,
-        "resume": resume,
+        "class": ops_classes.define_class,
+        "settings": ops_classes.show_settings,
+        "session": ops_trading.session,
+        "halt": ops_trading.halt,
+        "resume": ops_trading.resume,
+        "limit-state": ops_trading.limit_state,
+        "fast-market": ops_trading.fast_market,
+        "closing-only": ops_trading.closing_only,
+        "corporate-action": ops_trading.corporate_action,
+        "kill": risk.kill_member,
+        "reenable": risk.reenable,
+        "firm-limits": risk.firm_limits,
+        "limits": risk.limits,
+        "fees": clearing.show_fees,
+        "set-fees": clearing.set_fees,
         "routing": routing,
         "self-help": self_help,
         "routes": ops_views.routes,
@@ -55,45 +60,6 @@ def add_series(
     """List new series. A class that does not exist is created with the default settings."""
     result = client.ops.add_series(symbols)
     conclude(result, f"Listed {result.added} new series.", as_json)
-
-
-def define_class(
-    client: "Client",
-    root: Root,
-    underlying: Annotated[str | None, typer.Option(metavar="SYMBOL", help="What its options are on.")] = None,
-    increments: Annotated[
-        str | None, typer.Option(metavar="NAME", help="penny, nickel or all-penny.")
-    ] = None,
-    pmm: Annotated[str | None, typer.Option(metavar="MEMBER", help="Its PMM; '' for none.")] = None,
-    route_timer: Annotated[str | None, typer.Option(metavar="DURATION", help="From 1ms to 1s.")] = None,
-    pro_rata: Annotated[str | None, typer.Option(metavar="NAME", help="fixed or recomputed.")] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Create a class, or change the settings that you give."""
-    result = client.ops.define_class(
-        root,
-        underlying=underlying,
-        increments=increments and increments.lower(),
-        pmm=pmm,
-        route_timer=route_timer,
-        pro_rata=pro_rata,
-    )
-    conclude(result, f"Class {root.upper()} is set.", as_json)
-
-
-def halt(
-    client: "Client",
-    root: Root,
-    cause: Annotated[str, typer.Option(help="Why, for the record.")] = "",
-    as_json: AsJson = False,
-) -> None:
-    """Halt a class. Its quotes are removed, and its orders kept."""
-    conclude(client.ops.halt(root, cause=cause), f"{root.upper()} is halted.", as_json)
-
-
-def resume(client: "Client", root: Root, as_json: AsJson = False) -> None:
-    """End a class's halt."""
-    conclude(client.ops.resume(root), f"{root.upper()} is trading.", as_json)
 
 
 def routing(client: "Client", state: OnOrOff, as_json: AsJson = False) -> None:

@@ -2,19 +2,20 @@
 
 import hashlib
 import secrets
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from exchange.cli.connect import connected
+from exchange.cli.describe import duration
 from exchange.cli.ops_views import conclude
 from exchange.cli.output import AsJson, say, say_json, table
 
 if TYPE_CHECKING:
-    from exchange_client import Client
-    from exchange_client._operation_results import Member
+    from exchange_client import Client, MarketWideLimits, Member
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The member, venue, operator or reader.")]
+Interval = Annotated[str, typer.Option(metavar="DURATION", help="What that limit counts over; up to 1h.")]
 
 
 def register(ops: typer.Typer) -> None:
@@ -32,7 +33,8 @@ def list_members(client: "Client", as_json: AsJson = False) -> None:
     if as_json:
         say_json(found)
         return
-    heads = ("NAME", "ROLES", "FIRM", "CLASSES", ">ROUTE SIZE", ">ROUTE VALUE", "TOKEN", "IN SETTINGS")
+    limits = (">ROUTE SIZE", ">ROUTE VALUE", "MARKET-WIDE LIMITS")
+    heads = ("NAME", "ROLES", "FIRM", "CLASSES", "PORT", *limits, "TOKEN", "IN SETTINGS")
     say(*(table(heads, map(_row, found)) if found else ["No members are declared."]))
 
 
@@ -58,10 +60,42 @@ def put(
     max_route_value: Annotated[
         str, typer.Option(metavar="DOLLARS", help="The highest value of an order that routes; 0 for any.")
     ] = "0",
+    port: Annotated[
+        str | None, typer.Option(metavar="NAME", help="FIX, OTTO, SQF or PRECISE: whose limits apply to it.")
+    ] = None,
+    max_orders: Annotated[
+        int, typer.Option(metavar="N", help="The most orders it may enter; 0 for any.")
+    ] = 0,
+    orders_interval: Interval = "1s",
+    max_contracts: Annotated[
+        int, typer.Option(metavar="N", help="The most contracts it may trade; 0 for any.")
+    ] = 0,
+    contracts_interval: Interval = "1s",
+    cancel_on_breach: Annotated[
+        bool, typer.Option("--cancel-on-breach", help="A breach of either also cancels its orders.")
+    ] = False,
+    max_purges: Annotated[
+        int, typer.Option(metavar="N", help="Removals of its quotes from a class before they go from all.")
+    ] = 0,
+    purges_interval: Interval = "1s",
     new_token: Annotated[bool, typer.Option("--new-token", help="Make a token, in place of any.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Add a member, or replace all its settings. Once anybody has a token, every call needs one."""
+    from exchange_client import MarketWideLimits
+
+    intervals: dict[str, Any] = {
+        "orders_interval": orders_interval,
+        "contracts_interval": contracts_interval,
+        "purges_interval": purges_interval,
+    }
+    limits = MarketWideLimits(
+        max_orders=max_orders,
+        max_contracts=max_contracts,
+        cancel_on_breach=cancel_on_breach,
+        max_purges=max_purges,
+        **intervals,
+    )
     result = client.ops.put_member(
         name,
         roles=_split(roles),
@@ -69,6 +103,8 @@ def put(
         classes=_split(classes or []),
         max_route_size=max_route_size,
         max_route_value=max_route_value,
+        port=port,
+        limits=limits,
         new_token=new_token,
     )
     secret = f" Its token, which cannot be shown again: {result.token}" if result.token else ""
@@ -98,6 +134,16 @@ def _split(values: list[str]) -> list[str]:
 
 def _row(member: "Member") -> tuple[object, ...]:
     roles = ",".join(role.lower().replace("_", "-") for role in member.roles)
-    limits = (member.max_route_size or None, member.max_route_value or None)
+    limits = (member.max_route_size or None, member.max_route_value or None, _market_wide(member.limits))
     access = (member.has_token, member.from_settings)
-    return (member.name, roles, member.firm, ",".join(member.classes), *limits, *access)
+    return (member.name, roles, member.firm, ",".join(member.classes), member.port, *limits, *access)
+
+
+def _market_wide(limits: "MarketWideLimits") -> str:
+    counts = (
+        (limits.max_orders, "orders", limits.orders_interval),
+        (limits.max_contracts, "contracts", limits.contracts_interval),
+        (limits.max_purges, "purges", limits.purges_interval),
+    )
+    parts = [f"{most} {what}/{duration(interval)}" for most, what, interval in counts if most]
+    return ", ".join(parts + ["cancel on breach"] * limits.cancel_on_breach)

@@ -11,8 +11,7 @@ from exchange.cli.market import Names, chosen
 from exchange.cli.output import REFUSED, AsJson, note, say, say_json, table
 
 if TYPE_CHECKING:
-    from exchange_client import Client
-    from exchange_client._operation_results import ClassStatus, OperationResult, Status
+    from exchange_client import ClassStatus, Client, OperationResult, Status
 
 
 def conclude(result: "OperationResult", success: str, as_json: bool) -> None:
@@ -45,7 +44,7 @@ def directory(client: "Client", names: Names = None, as_json: AsJson = False) ->
         say_json(found)
         return
     rows = [
-        (s.series, s.underlying, s.expiry, words(s.right), s.strike, s.increments, words(s.state))
+        (s.series, s.underlying, s.expiry, words(s.right), s.strike, s.increments, describe.status(s.status))
         for s in found
     ]
     say(*table(("SERIES", "UNDERLYING", "EXPIRY", "RIGHT", ">STRIKE", "INCREMENTS", "STATE"), rows))
@@ -96,7 +95,7 @@ def _status_lines(found: "Status") -> Iterator[str]:
     yield f"Open orders    {found.open_orders:,}"
     yield from (f"Notice         {notice}" for notice in found.notices)
     yield ""
-    heads = ("CLASS", "UNDERLYING", ">SERIES", "INCREMENTS", "PMM", ">ROUTE TIMER", "PRO-RATA", "STATE")
+    heads = ("CLASS", "UNDERLYING", ">SERIES", ">OPEN", "INCREMENTS", "PMM", ">ROUTE TIMER", "STATE")
     yield from table(heads, map(_class_row, found.classes))
     yield ""
     yield from table(
@@ -109,15 +108,19 @@ def _status_lines(found: "Status") -> Iterator[str]:
 
 
 def _class_row(each: "ClassStatus") -> tuple[object, ...]:
-    timer = f"{each.route_timer.total_seconds() * 1000:g}ms"
-    state = f"halted: {each.halt_cause}".removesuffix(": ") if each.halted else "open"
+    given = each.settings
+    state = (
+        words(each.session),
+        each.limit_state != "NORMAL" and f"{words(each.limit_state)} state",
+        each.fast and "fast market",
+        each.halted and f"halted: {each.halt_cause}".removesuffix(": "),
+    )
+    settings = (given.increments, given.pmm, describe.duration(given.route_timer))
     return (
         each.root,
-        each.underlying,
+        given.underlying,
         each.series,
-        each.increments,
-        each.pmm,
-        timer,
-        words(each.pro_rata),
-        state,
+        each.open_series,
+        *settings,
+        ", ".join(part for part in state if part),
     )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
-from exchange.cli import describe
+from exchange.cli import clearing, describe, risk
 from exchange.cli.connect import connected
 from exchange.cli.output import MISTAKE, AsJson, fail, say, say_json, table
 from exchange.cli.story import tell
@@ -30,6 +30,9 @@ By = Annotated[
 RequestId = Annotated[
     str | None, typer.Option(metavar="ID", help="An id for this request, so that repeating it does nothing.")
 ]
+Stop = Annotated[
+    str | None, typer.Option(metavar="PRICE", help="The stop price of a Stop Order or a Stop Limit Order.")
+]
 Follow = Annotated[
     float,
     typer.Option(
@@ -42,7 +45,7 @@ Follow = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    for command in (order, cancel, replace, orders):
+    for command in (order, cancel, replace, orders, risk.kill, risk.risk, clearing.allocate):
         app.command()(connected(command))
 
 
@@ -55,18 +58,43 @@ def order(
     route: Annotated[str, typer.Option(metavar="DNR|FIND|SRCH", help="The routing strategy.")] = "DNR",
     tif: Annotated[
         str | None,
-        typer.Option(metavar="DAY|GTC|IOC", help="Time in force: DAY, or IOC with --iso or --all-or-none."),
-    ] = None,
-    capacity: Annotated[
-        str,
         typer.Option(
             metavar="NAME",
-            help="firm, priority-customer, professional, broker-dealer, market-maker or away-market-maker.",
+            help="DAY, GTC, GTD, IOC, FOK or OPG. It is DAY unless another option calls for one.",
         ),
-    ] = "firm",
+    ] = None,
+    expire: Annotated[str | None, typer.Option(metavar="DATE", help="The last day of a GTD order.")] = None,
+    stop: Stop = None,
+    capacity: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="firm (the default), priority-customer, professional, broker-dealer, market-maker or "
+            "away-market-maker.",
+        ),
+    ] = None,
     iso: Annotated[bool, typer.Option("--iso", help="An Intermarket Sweep Order.")] = False,
     all_or_none: Annotated[bool, typer.Option("--all-or-none", "--aon", help="Fill all, or none.")] = False,
     display: Annotated[int, typer.Option(metavar="SIZE", help="A Reserve Order that shows this much.")] = 0,
+    refresh: Annotated[
+        str, typer.Option(metavar="WHEN", help="Refill its display when-exhausted, or after any-execution.")
+    ] = "when-exhausted",
+    refresh_range: Annotated[
+        int, typer.Option(metavar="SIZE", help="Refill at random, this near to --display.")
+    ] = 0,
+    add_liquidity: Annotated[
+        str, typer.Option(metavar="cancel|reprice", help="What to do instead of taking liquidity.")
+    ] = "off",
+    timed_cancel: Annotated[
+        bool, typer.Option("--timed-cancel", help="Cancel a Market Order after the class's time-out.")
+    ] = False,
+    opening_sweep: Annotated[
+        bool, typer.Option("--opening-sweep", help="A Market Maker's Opening Sweep.")
+    ] = False,
+    close: Annotated[bool, typer.Option("--close", help="It closes a position.")] = False,
+    account: Annotated[str, typer.Option(metavar="NAME", help="The account to clear in.")] = "",
+    give_up: Annotated[str, typer.Option(metavar="FIRM", help="The give-up firm.")] = "",
+    cmta: Annotated[str, typer.Option(metavar="FIRM", help="The CMTA firm.")] = "",
     preferred: Annotated[str, typer.Option(metavar="MEMBER", help="The Preferred Market Maker.")] = "",
     attributable: Annotated[bool, typer.Option("--attributable", help="Name you on the Order Feed.")] = False,
     client_order_id: Annotated[
@@ -80,21 +108,36 @@ def order(
 
     For example: exchange order buy 5 XYZ350119C00050000 1.15 --route FIND
     """
+    pricing = _pricing(price)
+    if opening_sweep:
+        if "price" not in pricing:
+            fail("an Opening Sweep needs a limit price", MISTAKE)
+        pricing["order_type"] = "OPENING_SWEEP"
     outcome = client.submit(
         side=side,
         size=size,
         series=symbol,
         routing=route,
-        time_in_force=tif or ("IOC" if iso or all_or_none else "DAY"),
-        capacity=capacity,
+        time_in_force=tif or ("IOC" if iso or all_or_none else "GTD" if expire else "DAY"),
+        expire_date=expire,
+        stop_price=stop,
+        capacity=capacity or ("MARKET_MAKER" if opening_sweep else "FIRM"),
         iso=iso,
         all_or_none=all_or_none,
         display_size=display,
+        refresh=refresh,
+        refresh_range=refresh_range,
+        add_liquidity=add_liquidity,
+        timed_cancel=timed_cancel,
+        position_effect="CLOSE" if close else "OPEN",
+        account=account,
+        give_up=give_up,
+        cmta=cmta,
         preferred=preferred,
         attributable=attributable,
         client_order_id=client_order_id,
         traceparent=traceparent,
-        **_pricing(price),
+        **pricing,
     )
     tell(client, outcome, follow=follow, as_json=as_json)
 
@@ -118,16 +161,19 @@ def replace(
     size: Annotated[int | None, typer.Option(help="The new total, executed contracts included.")] = None,
     price: Annotated[str | None, typer.Option(help="The new limit, or MKT.")] = None,
     display: Annotated[int | None, typer.Option(metavar="SIZE", help="The size to show; 0 for all.")] = None,
+    stop: Stop = None,
     by: By = None,
     request_id: RequestId = None,
     follow: Follow = _FOLLOW_SECONDS,
     as_json: AsJson = False,
 ) -> None:
-    """Change an order's size, price or display."""
-    if size is None and price is None and display is None:
-        fail("give a new --size, --price or --display", MISTAKE)
+    """Change an order's size, price, display or stop price."""
+    if size is None and price is None and display is None and stop is None:
+        fail("give a new --size, --price, --display or --stop", MISTAKE)
     changes = _which(client, given_id, by) | ({} if price is None else _pricing(price))
-    outcome = client.replace(size=size, display_size=display, request_id=request_id, **changes)
+    outcome = client.replace(
+        size=size, display_size=display, stop_price=stop, request_id=request_id, **changes
+    )
     tell(client, outcome, follow=follow, as_json=as_json)
 
 
@@ -141,7 +187,7 @@ def orders(
     if as_json:
         say_json(found)
     elif found:
-        terms = (">ORDER", "ID", "SIDE", ">SIZE", "SERIES", ">LIMIT", "TIF", "ROUTE")
+        terms = (">ORDER", "ID", "SIDE", ">SIZE", "SERIES", ">LIMIT", ">STOP", "TIF", "ROUTE")
         say(*table((*terms, "STATUS", ">FILLED", ">OPEN", ">AWAY", ">DISPLAYED"), map(_row, found)))
     else:
         say("No orders." if finished else "No open orders.")
@@ -149,9 +195,11 @@ def orders(
 
 def _row(each: "Order") -> tuple[object, ...]:
     terms = each.terms
-    asked = (describe.words(terms.side), terms.size, terms.series, terms.price or "MKT")
-    state = (describe.words(each.status), each.filled, each.open, each.away, each.displayed_price)
-    return (each.order_id, terms.client_order_id, *asked, terms.time_in_force, terms.routing, *state)
+    asked = (describe.words(terms.side), terms.size, terms.series, terms.price or "MKT", terms.stop_price)
+    lasting = f"{terms.time_in_force} {terms.expire_date or ''}".rstrip()
+    status = describe.words(each.status) + (", held" if each.held else "")
+    state = (status, each.filled, each.open, each.away, each.displayed_price)
+    return (each.order_id, terms.client_order_id, *asked, lasting, terms.routing, *state)
 
 
 def _pricing(price: str) -> dict[str, Any]:

@@ -110,7 +110,7 @@ async def _trade(chain: Chain, telemetry: Telemetry) -> str:
         )
         say(f"The exchange ({build}) is on {server.address}, and lists {len(listed):,} series of {names}.")
         say(*([] if COMPILED else [INTERPRETED]), *(f"Note: {text}" for text in chain.notes))
-        series, limit = _choose(chain, {each.series for each in listed if each.state == "OPEN"})
+        series, limit = _choose(chain, {each.series for each in listed if each.status.state == "OPEN"})
         tour = Tour(clients)
         await tour.do_not_route()
         return await tour.find(series, limit)

@@ -14,8 +14,9 @@ const REPORTS = feed("StreamReports", "reports", results.report, requests.resume
 const DROP_COPY = feed("StreamDropCopy", "reports", results.report, requests.resumed);
 const TOPS = feed("StreamTopOfBook", "tops", results.top, requests.filtered);
 const AWAY_MARKETS = feed("WatchAwayQuotes", "markets", results.awayMarket, requests.filtered);
-const TRADES = feed("StreamTrades", "trades", results.trade, requests.filteredAndResumed);
+const TRADES = feed("StreamTrades", "items", results.tradeFeedItem, requests.filteredAndResumed);
 const ORDER_FEED = feed("StreamOrderFeed", "items", results.orderFeedItem, requests.filteredAndResumed);
+const DEPTH = feed("StreamDepth", "items", results.depthItem, requests.filteredAndResumed);
 
 class Client {
   #connection;
@@ -57,6 +58,10 @@ class Client {
     return results.outcome(await this.#connection.call("WithdrawQuotes", requests.withdrawal(options)));
   }
 
+  async killSwitch() {
+    return results.outcome(await this.#connection.call("KillSwitch", {}));
+  }
+
   async order(which) {
     return results.order((await this.#connection.call("GetOrder", requests.lookUp(which))).order);
   }
@@ -96,7 +101,11 @@ class Client {
   }
 
   async displayedOrders(filter = {}) {
-    return Stream.snapshot(this.#connection, { ...ORDER_FEED(), request: requests.filtered(filter) });
+    return (await this.#now(ORDER_FEED, filter)).filter((item) => item.displayed);
+  }
+
+  async depth(filter = {}) {
+    return this.#now(DEPTH, filter);
   }
 
   async awayMarkets(filter) {
@@ -127,6 +136,10 @@ class Client {
     return Stream.open(this.#connection, ORDER_FEED(options));
   }
 
+  async streamDepth(options) {
+    return Stream.open(this.#connection, DEPTH(options));
+  }
+
   async publishAwayQuotes(quotes = []) {
     const response = await this.#connection.callOnce("PublishAwayQuotes", requests.awayQuotes(quotes));
     return response.rejections.map(results.rejection);
@@ -140,6 +153,11 @@ class Client {
 
   async #enter(method, request, id = request.requestId) {
     return results.outcome(await this.#connection.callWithId(method, request, id));
+  }
+
+  /** The snapshot of a feed that could also be resumed. */
+  async #now(resumable, filter) {
+    return Stream.snapshot(this.#connection, { ...resumable(), request: requests.filtered(filter) });
   }
 
   async #pages(method, request, field) {

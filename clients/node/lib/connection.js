@@ -8,6 +8,7 @@ const { ExchangeError, translate } = require("./errors");
 const { methods } = require("./schema");
 
 const PAUSE_MS = 100;
+const JOURNAL = "exchange-journal";
 
 function isLoopback(host) {
   return (
@@ -36,7 +37,7 @@ class Connection {
   reached = false;
   #calls = new Set();
   #journalId = "";
-  #asking = null;
+  #greeting = null;
   #client;
   #metadata;
 
@@ -71,14 +72,17 @@ class Connection {
     return Date.now() + this.timeoutMs;
   }
 
-  /** For a request that might do harm if it were carried out twice. */
-  callOnce(name, request, deadline = this.deadline()) {
+  /** For a request that might do harm if it were carried out twice. `journalId` ties it to one journal. */
+  callOnce(name, request, deadline = this.deadline(), journalId = "") {
     return new Promise((resolve, reject) => {
-      this.#client.makeUnaryRequest(...this.#arguments(name, request), { deadline }, (error, response) => {
-        if (error) return reject(translate(error, request));
+      const settle = (error, response) => {
+        if (error) return reject(translate(error, journalId));
         this.reached = true;
         resolve(response);
-      });
+      };
+      this.#client
+        .makeUnaryRequest(...this.#arguments(name, request, journalId), { deadline }, settle)
+        .on("metadata", (metadata) => this.#noteJournal(metadata));
     });
   }
 
@@ -92,16 +96,13 @@ class Connection {
   async callWithId(name, request, requestId) {
     const deadline = this.deadline();
     try {
-      const expected = this.#journalId || (await this.#firstJournal(deadline));
+      if (!this.#journalId) await this.#greet(deadline);
+      const expected = this.#journalId;
       let attempts = 0;
-      return await this.retry(async () => {
-        if (attempts++ && expected && (await this.#learnJournal(deadline)) !== expected) {
-          const text = "the exchange restarted without its data, so the request was not resent";
-          throw new ExchangeError("JOURNAL_CHANGED", text);
-        }
-        return this.callOnce(name, request, deadline);
-      }, deadline);
+      const attempt = () => this.callOnce(name, request, deadline, attempts++ ? expected : "");
+      return await this.retry(attempt, deadline);
     } catch (error) {
+      if (error.code === "JOURNAL_CHANGED") this.#journalId = "";
       throw Object.assign(error, { requestId });
     }
   }
@@ -120,16 +121,17 @@ class Connection {
   }
 
   /** Starts a streaming call. Its `read` gives the next message, and throws when there will be none. */
-  listen(name, request, options = {}) {
-    const call = this.#client.makeServerStreamRequest(...this.#arguments(name, request), options);
+  listen(name, request) {
+    const call = this.#client.makeServerStreamRequest(...this.#arguments(name, request));
     const messages = call[Symbol.asyncIterator]();
     // A cancelled call still emits an error, when nobody is reading any more.
     call.on("error", () => {}).on("status", () => this.#calls.delete(call));
+    call.on("metadata", (metadata) => this.#noteJournal(metadata));
     this.#calls.add(call);
     const read = async () => {
       const { done, value } = await messages
         .next()
-        .catch((error) => Promise.reject(translate(error, request)));
+        .catch((error) => Promise.reject(translate(error, request.journalId)));
       if (done) throw new ExchangeError("UNAVAILABLE", "the exchange ended the stream");
       this.reached = true;
       return value;
@@ -143,36 +145,23 @@ class Connection {
     this.#client.close();
   }
 
-  #arguments(name, request) {
+  #arguments(name, request, journalId = "") {
     if (this.closed) throw new ExchangeError("CLOSED", "the client is closed");
     const { path, requestSerialize, responseDeserialize } = methods[name];
-    return [path, requestSerialize, responseDeserialize, request, this.#metadata.clone()];
+    const metadata = this.#metadata.clone();
+    if (journalId) metadata.set(JOURNAL, journalId);
+    return [path, requestSerialize, responseDeserialize, request, metadata];
   }
 
-  async #firstJournal(deadline) {
-    try {
-      return await this.retry(() => this.#learnJournal(deadline), deadline);
-    } catch (error) {
-      // If the server refuses to say, the request itself will show whether that matters.
-      if (error.code === "ACCESS_DENIED" || error.code === "LIMIT_EXCEEDED") return "";
-      throw error;
-    }
+  #noteJournal(metadata) {
+    this.#journalId = metadata.get(JOURNAL)[0] ?? this.#journalId;
   }
 
-  /** Calls made together share one question, since a member may have only so many streams. */
-  #learnJournal(deadline) {
-    this.#asking ??= this.#askJournal(deadline).finally(() => (this.#asking = null));
-    return this.#asking;
-  }
-
-  async #askJournal(deadline) {
-    const wire = this.listen("StreamReports", {}, { deadline });
-    try {
-      this.#journalId = (await wire.read()).journalId;
-      return this.#journalId;
-    } finally {
-      wire.cancel();
-    }
+  /** The answer that names the journal may be the very one that is lost, so ask beforehand, and only once. */
+  #greet(deadline) {
+    const ask = () => this.callOnce("ListSeries", { pageSize: 1 }, deadline);
+    this.#greeting ??= this.retry(ask, deadline).finally(() => (this.#greeting = null));
+    return this.#greeting;
   }
 }
 

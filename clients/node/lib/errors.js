@@ -25,9 +25,9 @@ const CODES = {
   [status.RESOURCE_EXHAUSTED]: "LIMIT_EXCEEDED",
 };
 
-function translate(error, request) {
+function translate(error, journalId) {
   const text = error.details || error.message;
-  if (error.code === status.FAILED_PRECONDITION && request.journalId) {
+  if (error.code === status.FAILED_PRECONDITION && journalId) {
     return new ExchangeError("JOURNAL_CHANGED", text);
   }
   if (error.code === status.RESOURCE_EXHAUSTED && error.metadata?.get("resume-after").length) {

@@ -20,7 +20,13 @@ const between = (least, most) => (value, name) => {
 const size = between(-(2 ** 31), 2 ** 31 - 1);
 
 const WHICH = { orderId: text, clientOrderId: text };
-const CHANGES = { size, price: toUnits, orderType: enums.OrderType.number, displaySize: size };
+const CHANGES = {
+  size,
+  price: toUnits,
+  orderType: enums.OrderType.number,
+  displaySize: size,
+  stopPrice: toUnits,
+};
 const TERMS = {
   ...CHANGES,
   series: text,
@@ -32,6 +38,15 @@ const TERMS = {
   allOrNone: flag,
   preferred: text,
   attributable: flag,
+  expireDate: text,
+  addLiquidity: enums.PostOnly.number,
+  refresh: enums.Refresh.number,
+  refreshRange: size,
+  timedCancel: flag,
+  positionEffect: enums.PositionEffect.number,
+  account: text,
+  giveUp: text,
+  cmta: text,
   clientOrderId: text,
   traceparent: text,
 };
@@ -59,7 +74,7 @@ function newId() {
 function order(given) {
   const { traceparent, ...terms } = read(given, TERMS, ["side", "series", "size"]);
   if (terms.price === undefined && terms.orderType !== enums.OrderType.number("MARKET")) {
-    throw new TypeError('a limit order needs a price; for a Market Order give orderType: "MARKET"');
+    throw new TypeError('a limit order needs a price; for a Market or Stop Order give orderType: "MARKET"');
   }
   return { terms: { ...terms, clientOrderId: terms.clientOrderId || newId() }, traceparent };
 }
@@ -95,7 +110,7 @@ module.exports = {
   cancel: (given) => withId(aboutOrder(given, { requestId: text })),
   replace: (given) => withId(aboutOrder(given, { ...CHANGES, requestId: text })),
   listOrders: (given) => read(given, { includeFinished: flag }),
-  quotes: (given) => ({ quotes: twoSided(given, { cancelIfRepriced: flag }) }),
+  quotes: (given) => ({ quotes: twoSided(given, { cancelIfRepriced: flag, postOnly: enums.PostOnly.number }) }),
   withdrawal: (given) => read(given, { root: text }),
   awayQuotes: (given) => ({
     quotes: twoSided(given, { firm: flag }).map(({ firm = true, ...quote }) => ({

@@ -6,8 +6,18 @@ const { enums } = require("./schema");
 
 const optionalPrice = (units) => (units === "0" ? null : toDollars(units));
 const time = (nanoseconds) => new Date(Number(BigInt(nanoseconds) / 1_000_000n));
-const lot = (side) => (Number(side?.size) ? { size: Number(side.size), price: toDollars(side.price) } : null);
+const positionEffect = (m) => enums.PositionEffect.name(m.positionEffect, "OPEN");
 const stamped = (m) => ({ sequence: Number(m.sequence), time: time(m.time), series: m.series });
+
+function lot(m) {
+  if (!Number(m?.size)) return null;
+  return {
+    size: Number(m.size),
+    price: toDollars(m.price),
+    customerSize: Number(m.customerSize ?? 0),
+    professionalSize: Number(m.professionalSize ?? 0),
+  };
+}
 
 function rejection(m) {
   return m && { ...m, reason: enums.RejectReason.name(m.reason), request: enums.RequestKind.name(m.request) };
@@ -22,6 +32,11 @@ function terms(m) {
     orderType: enums.OrderType.name(m.orderType, "LIMIT"),
     timeInForce: enums.TimeInForce.name(m.timeInForce, "DAY"),
     routing: enums.Routing.name(m.routing, "DNR"),
+    stopPrice: optionalPrice(m.stopPrice),
+    expireDate: m.expireDate || null,
+    addLiquidity: enums.PostOnly.name(m.addLiquidity, "OFF"),
+    refresh: enums.Refresh.name(m.refresh, "WHEN_EXHAUSTED"),
+    positionEffect: positionEffect(m),
   };
 }
 
@@ -37,7 +52,22 @@ function order(m) {
     filledValue: toDollars(m.filledValue),
     bookedPrice: optionalPrice(m.bookedPrice),
     displayedPrice: optionalPrice(m.displayedPrice),
+    port: enums.Port.name(m.port, "FIX"),
   };
+}
+
+function execution(m) {
+  return {
+    ...m,
+    liquidity: enums.Liquidity.name(m.liquidity),
+    fee: toDollars(m.fee),
+    marketingFee: toDollars(m.marketingFee),
+    shares: m.shares.map((share) => ({ ...share, positionEffect: positionEffect(share) })),
+  };
+}
+
+function restriction(m) {
+  return { ...m, restriction: enums.Restriction.name(m.restriction) };
 }
 
 function report(m) {
@@ -48,10 +78,11 @@ function report(m) {
     side: enums.Side.name(m.side),
     order: order(m.order),
     price: optionalPrice(m.price),
-    execution: m.execution && { ...m.execution, liquidity: enums.Liquidity.name(m.execution.liquidity) },
+    execution: m.execution && execution(m.execution),
     rejection: rejection(m.rejection),
     cancelReason: enums.CancelReason.name(m.cancelReason),
     due: m.due === "0" ? null : time(m.due),
+    restriction: m.restriction && restriction(m.restriction),
   };
 }
 
@@ -65,19 +96,42 @@ function outcome({ outcome: m }) {
   };
 }
 
+function status(m) {
+  if (!m) return null;
+  const limitState = enums.LimitState.name(m.limitState, "NORMAL");
+  return { ...m, state: enums.TradingState.name(m.state), limitState };
+}
+
+function imbalance(m) {
+  if (!m) return null;
+  const side = enums.Side.name(m.side);
+  return { price: toDollars(m.price), matched: Number(m.matched), size: Number(m.size), side };
+}
+
+function trade(m) {
+  return m ? { ...m, price: toDollars(m.price) } : null;
+}
+
 function series(m) {
-  const state = enums.TradingState.name(m.state);
-  return { ...m, right: enums.Right.name(m.right), strike: toDollars(m.strike), state };
+  return { ...m, right: enums.Right.name(m.right), strike: toDollars(m.strike), status: status(m.status) };
 }
 
 function top(m, snapshot) {
   const sides = ["bid", "offer", "awayBid", "awayOffer", "nationalBid", "nationalOffer"];
-  const lots = Object.fromEntries(sides.map((side) => [side, lot(m[side])]));
-  return { series: m.series, time: time(m.time), state: enums.TradingState.name(m.state), ...lots, snapshot };
+  return {
+    series: m.series,
+    time: time(m.time),
+    status: status(m.status),
+    ...Object.fromEntries(sides.map((side) => [side, lot(m[side])])),
+    lastTrade: trade(m.lastTrade),
+    imbalance: imbalance(m.imbalance),
+    snapshot,
+  };
 }
 
-function trade(m, snapshot) {
-  return { ...m, ...stamped(m), price: toDollars(m.price), snapshot };
+function depthEntry(m) {
+  if (!m) return null;
+  return { ...m, reference: Number(m.reference), side: enums.Side.name(m.side), price: toDollars(m.price) };
 }
 
 function publicOrder(m) {
@@ -90,8 +144,14 @@ function publicOrder(m) {
   };
 }
 
-function orderFeedItem(m, snapshot) {
-  return { ...stamped(m), displayed: publicOrder(m.displayed), exposed: publicOrder(m.exposed), snapshot };
+/** The reader of a feed's items, given that of each kind of item. */
+function feedItem(kinds) {
+  const readers = Object.entries({ status, ...kinds });
+  return (m, snapshot) => ({
+    ...stamped(m),
+    ...Object.fromEntries(readers.map(([kind, read]) => [kind, read(m[kind])])),
+    snapshot,
+  });
 }
 
 function awayMarket({ venue, time: at, quote }, snapshot) {
@@ -100,4 +160,16 @@ function awayMarket({ venue, time: at, quote }, snapshot) {
   return { venue, time: time(at), series: quote.series, bid, offer, firm: !quote.nonFirm, snapshot };
 }
 
-module.exports = { awayMarket, order, orderFeedItem, outcome, rejection, report, series, time, top, trade };
+module.exports = {
+  awayMarket,
+  depthItem: feedItem({ entry: depthEntry, trade, imbalance }),
+  order,
+  orderFeedItem: feedItem({ displayed: publicOrder, exposed: publicOrder, imbalance }),
+  outcome,
+  rejection,
+  report,
+  series,
+  time,
+  top,
+  tradeFeedItem: feedItem({ trade }),
+};

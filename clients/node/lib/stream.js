@@ -4,7 +4,7 @@
 const { pause } = require("./connection");
 const { ExchangeError } = require("./errors");
 
-const RESUMABLE = ["StreamReports", "StreamDropCopy", "StreamTrades", "StreamOrderFeed"];
+const RESUMABLE = ["StreamReports", "StreamDropCopy", "StreamTrades", "StreamOrderFeed", "StreamDepth"];
 
 /** Settles as `promise` does, or throws TIMED_OUT. */
 function within(promise, milliseconds, text) {

@@ -5,7 +5,7 @@ const { after, before, test } = require("node:test");
 const { Client, ExchangeError } = require("..");
 const { toDollars, toUnits } = require("../lib/prices");
 const { enums } = require("../lib/schema");
-const { Server } = require("./server");
+const { Server, lot } = require("./server");
 
 const server = new Server();
 before(() => server.start());
@@ -42,7 +42,7 @@ test("two members trade", async () => {
     ["FILL", 4, "1.15", "TAKER"],
   );
   const top = await server.client("B").top(series);
-  assert.deepEqual([top.bid, top.offer], [null, { size: 6, price: "1.15" }]);
+  assert.deepEqual([top.bid, top.offer], [null, lot(6, "1.15")]);
 });
 
 test("an order is replaced, looked up, listed and cancelled", async () => {
@@ -89,7 +89,7 @@ test("quotes rest until they are withdrawn", async () => {
     (await maker.quote({ series, bid: "1.00", bidSize: 7, offer: "1.10", offerSize: 8 })).accepted,
     true,
   );
-  assert.deepEqual((await maker.top(series)).nationalBid, { size: 7, price: "1.00" });
+  assert.deepEqual((await maker.top(series)).nationalBid, lot(7, "1.00"));
   await maker.withdrawQuotes();
   assert.equal((await maker.top(series)).bid, null);
 });
@@ -101,7 +101,7 @@ test("a FIND order is filled away once the clock moves", async () => {
     [],
   );
   const markets = await client.awayMarkets({ series });
-  assert.deepEqual(markets.find((market) => market.venue === "CBOE").offer, { size: 9, price: "1.10" });
+  assert.deepEqual(markets.find((market) => market.venue === "CBOE").offer, lot(9, "1.10"));
   const { orderId } = (await client.buy({ series, size: 5, price: "1.10", routing: "find" })).order;
   await assert.rejects(client.wait({ orderId, timeoutMs: 20 }), { code: "TIMED_OUT" });
   const waiting = client.wait({ orderId, timeoutMs: 10_000 });

@@ -1,7 +1,7 @@
 // The real server, for one test file or one test. EXCHANGE_PYTHON names the Python that has it installed.
 "use strict";
 
-const { spawn } = require("node:child_process");
+const { execFileSync, spawn } = require("node:child_process");
 const { once } = require("node:events");
 const fs = require("node:fs");
 const os = require("node:os");
@@ -12,6 +12,17 @@ const { Client } = require("..");
 const PYTHON =
   process.env.EXCHANGE_PYTHON ?? path.join(__dirname, "..", "..", "..", ".venv", "bin", "python");
 const SERIES = Array.from({ length: 20 }, (_, index) => `XYZ350119C000${50 + index}000`);
+
+/** A side of the top of book that has no customers' size. */
+const lot = (size, price) => ({ size, price, customerSize: 0, professionalSize: 0 });
+
+/** The field `kind` of a stream's next item that has it. */
+async function next(stream, kind) {
+  for (;;) {
+    const item = await stream.next({ timeoutMs: 20_000 });
+    if (item[kind]) return item[kind];
+  }
+}
 
 class Server {
   #folder = fs.mkdtempSync(path.join(os.tmpdir(), "exchange-"));
@@ -50,9 +61,14 @@ class Server {
     return this.#clients.at(-1);
   }
 
+  /** Runs `exchange ops`, since this client has no operations. */
+  ops(...words) {
+    execFileSync(PYTHON, ["-m", "exchange", "ops", ...words, "--server", this.address]);
+  }
+
   freshSeries() {
     return this.#unused.shift();
   }
 }
 
-module.exports = { Server };
+module.exports = { Server, lot, next };

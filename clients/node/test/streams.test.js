@@ -2,7 +2,7 @@
 
 const assert = require("node:assert/strict");
 const { after, before, test } = require("node:test");
-const { Server } = require("./server");
+const { Server, lot, next } = require("./server");
 
 const SOON = { timeoutMs: 20_000 };
 const server = new Server();
@@ -15,7 +15,8 @@ test("feeds give a snapshot and then changes, and survive a time-out", async () 
   assert.equal((await tops.next()).snapshot, true);
   await assert.rejects(tops.next({ timeoutMs: 20 }), { code: "TIMED_OUT" });
   await client.buy({ series, size: 3, price: "1.00" });
-  assert.deepEqual((await tops.next(SOON)).bid, { size: 3, price: "1.00" });
+  assert.deepEqual((await tops.next(SOON)).bid, lot(3, "1.00"));
+  assert.equal((await orders.next(SOON)).status.state, "OPEN");
   const { displayed, exposed } = await orders.next(SOON);
   assert.deepEqual([displayed.side, displayed.size, exposed], ["BUY", 3, null]);
 });
@@ -39,7 +40,7 @@ test("reports, trades and orders carry on across a crash", async () => {
   const [second] = await Promise.all([buyer.buy({ series, size: 2, price: "1.00" }), server.start()]);
   for (const report of [...first.reports, ...second.reports])
     assert.deepEqual(await reports.next(SOON), report);
-  assert.deepEqual([(await trades.next(SOON)).size, (await trades.next(SOON)).size], [1, 2]);
+  assert.deepEqual([(await next(trades, "trade")).size, (await next(trades, "trade")).size], [1, 2]);
   await assert.rejects(reports.next({ timeoutMs: 50 }), { code: "TIMED_OUT" });
   const resumed = await buyer.streamReports({ after: 1, journalId: reports.journalId });
   assert.equal((await resumed.next(SOON)).sequence, 2);

@@ -3,7 +3,7 @@
 import operator
 import re
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, Final, TypeAlias
 
@@ -27,19 +27,19 @@ def units(amount: Price, name: str = "price") -> int:
     return prices.price(amount)
 
 
-def contracts(size: int, name: str = "size") -> int:
+def contracts(size: int, name: str = "size", bits: int = 32) -> int:
     if isinstance(size, bool) or not hasattr(size, "__index__"):
         raise TypeError(f"{name} must be a whole number; got {type(size).__name__}")
-    if not -(2**31) <= size < 2**31:
+    if not -(2 ** (bits - 1)) <= size < 2 ** (bits - 1):
         raise ValueError(f"{name} is out of range")
     return operator.index(size)
 
 
-def choice(wire_enum: Any, value: str, name: str) -> Any:
+def choice(descriptor: Any, value: str, name: str) -> Any:
     """The wire number of an enum member or its name, in any case, with `-` or a space for `_`."""
     if not isinstance(value, str):
         raise TypeError(f"{name} must be an enum member or its name; got {type(value).__name__}")
-    numbers = enum_numbers(wire_enum.DESCRIPTOR)
+    numbers = enum_numbers(descriptor)
     number = numbers.get(re.sub("[- ]", "_", value.strip().upper()))
     if number is None:
         raise ValueError(f"{name} cannot be {value[:40]!r}; choose from {', '.join(numbers)}")
@@ -58,6 +58,15 @@ def nanoseconds(duration: Duration) -> int:
     if abs(total) >= 2**63:
         raise ValueError(f"the duration {duration} is out of range")
     return total
+
+
+def day(given: date | str, name: str = "date") -> str:
+    if not isinstance(given, date | str):
+        raise TypeError(f"{name} must be a date, or a str such as '2026-01-05'; got {type(given).__name__}")
+    try:
+        return f"{date.fromisoformat(given.strip()) if isinstance(given, str) else given:%Y-%m-%d}"
+    except ValueError:
+        raise ValueError(f"{str(given)[:40]!r} is not a date; write it as 2026-01-05") from None
 
 
 def names(given: Names) -> list[str]:

@@ -11,12 +11,21 @@ from exchange_client._arguments import Names, series_filter
 from exchange_client._batches import AsyncSession
 from exchange_client._connection import Connection, Deadline
 from exchange_client._decode import decode
+from exchange_client._encode import from_value
 from exchange_client._endpoint import DEFAULT_ADDRESS, Endpoint
 from exchange_client._enums import Side
 from exchange_client._errors import NotFound, TimedOut
-from exchange_client._market_results import AwayMarket, OrderFeedItem, Series, TopOfBook, Trade
+from exchange_client._limits import QuoteLimits
+from exchange_client._market_results import (
+    AwayMarket,
+    DepthItem,
+    OrderFeedItem,
+    Series,
+    TopOfBook,
+    TradeFeedItem,
+)
 from exchange_client._operations import AsyncOperations
-from exchange_client._order_results import Order, Outcome, Rejection, Report
+from exchange_client._order_results import AccountShare, Order, Outcome, Rejection, Report, Risk
 from exchange_client._requests import AwayQuote, Cancellation, Changes, Quote, Terms, Which
 from exchange_client._streams import AsyncStream, open_stream, read_snapshot
 from exchange_client._transport import AsyncTransport, Transport
@@ -49,9 +58,7 @@ class AsyncClient:
 
     async def connect(self, *, timeout: float | None = 10.0) -> None:
         """Wait for a server that is still starting. Other calls connect by themselves."""
-        deadline, request = Deadline(timeout), ListSeriesRequest(page_size=1)
-        connection = self._connection
-        await connection.retry(lambda: connection.call_once(request, deadline), deadline, patient=True)
+        await self._connection.greet(Deadline(timeout), patient=True)
 
     async def close(self) -> None:
         """Disconnect, which ends this client's streams and sessions."""
@@ -66,8 +73,7 @@ class AsyncClient:
     async def submit(self, *, side: Side | str, **terms: Unpack[Terms]) -> Outcome:
         """Enter an order. It needs `series`, `size`, and either `price` or `order_type="MARKET"`.
 
-        The other terms are `time_in_force`, `routing`, `capacity`, `iso`, `all_or_none`, `display_size`,
-        `preferred`, `attributable`, `client_order_id` and `traceparent`.
+        The other terms are the fields of `OrderTerms`, and `traceparent`.
         """
         request = _requests.order(side, **terms)
         return _outcome(await self._connection.call_with_id(request, request.terms.client_order_id))
@@ -86,7 +92,7 @@ class AsyncClient:
         return _outcome(await self._connection.call_with_id(request, request.request_id))
 
     async def replace(self, **changes: Unpack[Changes]) -> Outcome:
-        """Give an order, named as for `cancel`, a new `size`, `price`, `order_type` or `display_size`."""
+        """Change `size`, `price`, `order_type`, `display_size` or `stop_price`. Name it as for `cancel`."""
         request = _requests.replace(**changes)
         return _outcome(await self._connection.call_with_id(request, request.request_id))
 
@@ -97,6 +103,27 @@ class AsyncClient:
     async def withdraw_quotes(self, *, root: str = "") -> Outcome:
         """Remove the caller's quotes in one class, or in all."""
         return _outcome(await self._connection.call(entry.WithdrawQuotesRequest(root=root)))
+
+    async def set_quote_limits(self, limits: QuoteLimits, /) -> Outcome:
+        """Set the thresholds beyond which the caller's quotes in a class are removed."""
+        request = entry.SetQuoteLimitsRequest(limits=from_value(entry.QuoteLimits, QuoteLimits, limits))
+        return _outcome(await self._connection.call_once(request))
+
+    async def reenter_quotes(self, *, root: str = "") -> Outcome:
+        """Be allowed to quote again, in one class or in all, after a threshold removed the quotes."""
+        return _outcome(await self._connection.call_once(entry.ReenterQuotesRequest(root=root)))
+
+    async def kill_switch(self) -> Outcome:
+        """Cancel all the caller's orders, and refuse new ones until Market Operations allows re-entry."""
+        return _outcome(await self._connection.call(entry.KillSwitchRequest()))
+
+    async def risk(self) -> Risk:
+        """The caller's restrictions and quote thresholds."""
+        return decode(Risk, await self._connection.call(entry.GetRiskRequest()))
+
+    async def allocate(self, *, execution_id: str, shares: Iterable[AccountShare]) -> Outcome:
+        """Share out one of the caller's executions among accounts, in place of any earlier allocation."""
+        return _outcome(await self._connection.call_once(_requests.allocation(execution_id, shares)))
 
     async def session(self, *, cancel_on_disconnect: bool = False) -> AsyncSession:
         """A way to send batches. With `cancel_on_disconnect`, their orders and quotes end when it does."""
@@ -153,7 +180,12 @@ class AsyncClient:
 
     async def displayed_orders(self, *, series: Names = (), underlyings: Names = ()) -> list[OrderFeedItem]:
         """The orders that are displayed now."""
-        return await read_snapshot(self._connection, _feeds.orders(series_filter(series, underlyings)))
+        items = await read_snapshot(self._connection, _feeds.orders(series_filter(series, underlyings)))
+        return [item for item in items if item.displayed]
+
+    async def depth(self, *, series: Names = (), underlyings: Names = ()) -> list[DepthItem]:
+        """Each series' status, and the orders and quotes that are displayed now. `DepthBook` sorts them."""
+        return await read_snapshot(self._connection, _feeds.depth(series_filter(series, underlyings)))
 
     async def away_markets(self, *, series: Names = (), underlyings: Names = ()) -> list[AwayMarket]:
         """Each venue's quotes now."""
@@ -171,8 +203,8 @@ class AsyncClient:
 
     async def stream_trades(
         self, *, series: Names = (), underlyings: Names = (), after: int | None = None, journal_id: str = ""
-    ) -> AsyncStream[Trade]:
-        """The last trade of each series and then each new one, or those `after` a sequence number."""
+    ) -> AsyncStream[TradeFeedItem]:
+        """Each series' status and last trade and then each new one, or those `after` a sequence number."""
         feed = _feeds.trades(series_filter(series, underlyings), after, journal_id)
         return await open_stream(self._connection, feed)
 
@@ -181,6 +213,13 @@ class AsyncClient:
     ) -> AsyncStream[OrderFeedItem]:
         """The displayed orders and then each change and exposure, or those `after` a sequence number."""
         feed = _feeds.orders(series_filter(series, underlyings), after, journal_id)
+        return await open_stream(self._connection, feed)
+
+    async def stream_depth(
+        self, *, series: Names = (), underlyings: Names = (), after: int | None = None, journal_id: str = ""
+    ) -> AsyncStream[DepthItem]:
+        """The displayed orders and quotes and then each change, or those `after` a sequence number."""
+        feed = _feeds.depth(series_filter(series, underlyings), after, journal_id)
         return await open_stream(self._connection, feed)
 
     async def publish_away_quotes(self, quotes: AwayQuote | Iterable[AwayQuote] = (), /) -> list[Rejection]:

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable
+from functools import partial
 from typing import Self, Unpack
 
 from exchange.v1.order_entry_pb2 import StreamBatchesRequest, WithdrawQuotesRequest
@@ -75,7 +76,7 @@ class AsyncSession:
             if self._cancel_on_disconnect or any(each.HasField("quotes") for each in message.requests):
                 return await self._exchange(message, deadline)
             return await self._connection.retry_in_journal(
-                lambda: self._exchange(message, deadline), deadline
+                partial(self._exchange, message, deadline), deadline
             )
 
     async def close(self) -> None:
@@ -98,8 +99,12 @@ class AsyncSession:
     async def __aexit__(self, *_: object) -> None:
         await self.close()
 
-    async def _exchange(self, message: StreamBatchesRequest, deadline: Deadline) -> list[Outcome]:
-        wire = self._wire = self._wire or self._connection.transport.converse(StreamBatchesRequest)
+    async def _exchange(
+        self, message: StreamBatchesRequest, deadline: Deadline, journal_id: str = ""
+    ) -> list[Outcome]:
+        wire = self._wire = self._wire or self._connection.transport.converse(
+            StreamBatchesRequest, journal_id
+        )
         wire.write(message)
         try:
             response = await wire.read(deadline.left())

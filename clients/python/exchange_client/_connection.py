@@ -1,15 +1,16 @@
 """Calls, and when they are tried again."""
 
-import contextlib
 import random
 import time
 from collections.abc import Awaitable, Callable
+from functools import partial
+from itertools import chain, repeat
 from typing import Any, Final, TypeVar
 
 from google.protobuf.message import Message
 
-from exchange.v1.order_entry_pb2 import StreamReportsRequest
-from exchange_client._errors import AccessDenied, ExchangeError, JournalChanged, LimitExceeded, Unavailable
+from exchange.v1.market_data_pb2 import ListSeriesRequest
+from exchange_client._errors import ExchangeError, JournalChanged, Unavailable
 from exchange_client._transport import Transport
 
 T = TypeVar("T")
@@ -38,12 +39,15 @@ class Connection:
         self.timeout = timeout
         self.reconnect_timeout = reconnect_timeout
         self.reached = False
-        self._journal_id = ""
-        self._asking = transport.new_lock()
+        self._greeting = transport.new_lock()
 
-    async def call_once(self, request: Message, deadline: Deadline | None = None) -> Any:
+    async def call_once(
+        self, request: Message, deadline: Deadline | None = None, journal_id: str = ""
+    ) -> Any:
         """For a request that might do harm if it were carried out twice."""
-        response = await self.transport.call(request, deadline.left() if deadline else self.timeout)
+        response = await self.transport.call(
+            request, deadline.left() if deadline else self.timeout, journal_id
+        )
         self.reached = True
         return response
 
@@ -55,7 +59,7 @@ class Connection:
     async def call_with_id(self, request: Message, request_id: str) -> Any:
         deadline = Deadline(self.timeout)
         try:
-            return await self.retry_in_journal(lambda: self.call_once(request, deadline), deadline)
+            return await self.retry_in_journal(partial(self.call_once, request, deadline), deadline)
         except ExchangeError as error:
             error.request_id = request_id if self.reached else ""
             raise
@@ -70,35 +74,28 @@ class Connection:
                     raise
             await self.pause()
 
-    async def retry_in_journal(self, attempt: Attempt[T], deadline: Deadline) -> T:
-        """For requests with ids. Only the journal that may hold the first attempt can spot the repeat."""
-        if not self._journal_id:
-            # If the server refuses to say, the request itself will show whether that matters.
-            with contextlib.suppress(AccessDenied, LimitExceeded):
-                await self.retry(lambda: self._learn_journal(deadline), deadline)
-        expected, tried = self._journal_id, False
+    async def retry_in_journal(self, attempt: Callable[[str], Awaitable[T]], deadline: Deadline) -> T:
+        """For requests with ids. Only the journal that may hold the first attempt can spot the repeat.
 
-        async def guarded() -> T:
-            nonlocal tried
-            if tried and expected and await self._learn_journal(deadline, afresh=True) != expected:
-                raise JournalChanged("the exchange restarted without its data, so the request was not resent")
-            tried = True
-            return await attempt()
+        `attempt` is given the journal that the server must have, which for the first is any.
+        """
+        if not self.transport.journal_id:
+            # The answer that names the journal may be the very one that is lost, so ask beforehand.
+            async with self._greeting:
+                if not self.transport.journal_id:
+                    await self.greet(deadline)
+        journals = chain([""], repeat(self.transport.journal_id))
+        try:
+            return await self.retry(lambda: attempt(next(journals)), deadline)
+        except JournalChanged:
+            self.transport.journal_id = ""
+            raise JournalChanged("the exchange restarted without its data, and refused the retry") from None
 
-        return await self.retry(guarded, deadline)
+    async def greet(self, deadline: Deadline, *, patient: bool = False) -> None:
+        """The cheapest call that anybody may make."""
+        request = ListSeriesRequest(page_size=1)
+        await self.retry(lambda: self.call_once(request, deadline), deadline, patient=patient)
 
     async def pause(self) -> None:
         # At random, so that the clients of a restarted server do not all return at once.
         await self.transport.sleep(_PAUSE_SECONDS * random.uniform(0.5, 1.5))
-
-    async def _learn_journal(self, deadline: Deadline, *, afresh: bool = False) -> str:
-        # One at a time, since a member may have only so many streams.
-        async with self._asking:
-            if afresh or not self._journal_id:
-                wire = self.transport.listen(StreamReportsRequest())
-                try:
-                    self._journal_id = str((await wire.read(deadline.left())).journal_id)
-                finally:
-                    wire.cancel()
-                self.reached = True
-            return self._journal_id

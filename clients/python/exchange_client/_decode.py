@@ -47,6 +47,14 @@ def _duration(nanoseconds: int) -> timedelta:
     return timedelta(microseconds=nanoseconds // 1000)
 
 
+def _day(text: str) -> date | None:
+    """A rejected order's terms are given back as they came, and may hold anything."""
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        return None
+
+
 def _lot(size: int, price: int) -> Lot | None:
     return Lot(size=size, price=dollars(price)) if size else None
 
@@ -55,7 +63,7 @@ _SCALARS: Final[dict[type, Reader]] = {
     Decimal: lru_cache(maxsize=4096)(dollars),
     datetime: moment,
     timedelta: _duration,
-    date: date.fromisoformat,
+    date: _day,
 }
 
 
@@ -72,7 +80,7 @@ def _reader(field: dataclasses.Field[Any], on_wire: Any) -> Reader:
     if kind in (int, str, bool) and origin is None:
         return get
     if kind is Lot:
-        return lambda message: _lot(get(message).size, get(message).price)
+        return lambda message: decode(Lot, lot) if (lot := get(message)).size else None
     convert = _converter(kind, on_wire)
     if origin is tuple:
         return lambda message: tuple(map(convert, get(message)))

@@ -24,6 +24,7 @@ class OrderType(Choice):
 
     LIMIT = auto()
     MARKET = auto()
+    OPENING_SWEEP = auto()
     UNRECOGNIZED = auto()
 
 
@@ -33,6 +34,9 @@ class TimeInForce(Choice):
     DAY = auto()
     GTC = auto()
     IOC = auto()
+    FOK = auto()
+    GTD = auto()
+    OPG = auto()
     UNRECOGNIZED = auto()
 
 
@@ -71,62 +75,72 @@ class TradingState(Choice):
     OPEN = auto()
     HALTED = auto()
     EXPIRED = auto()
+    PREOPEN = auto()
+    OPENING = auto()
+    CLOSED = auto()
     UNRECOGNIZED = auto()
 
 
-class RequestKind(Choice):
-    """What a refused input was."""
+class PostOnly(Choice):
+    """What becomes of an Add Liquidity Order, or a Post-Only quote, that would take liquidity."""
 
-    ORDER = auto()
+    OFF = auto()
     CANCEL = auto()
-    REPLACE = auto()
-    QUOTE = auto()
-    AWAY_QUOTE = auto()
-    ROUTE_REPLY = auto()
-    OPERATION = auto()
+    REPRICE = auto()
     UNRECOGNIZED = auto()
 
 
-class RejectReason(Choice):
-    """Why an input was refused."""
+class Refresh(Choice):
+    """When a Reserve Order's display is refilled."""
 
-    UNKNOWN_SERIES = auto()
-    UNKNOWN_ORDER = auto()
-    DUPLICATE_ID = auto()
-    INVALID_ID = auto()
-    INVALID_SIZE = auto()
-    INVALID_PRICE = auto()
-    OFF_INCREMENT = auto()
-    CONFLICTING_TERMS = auto()
-    CROSSED_QUOTE = auto()
-    TOO_MANY_QUOTES = auto()
-    CANCEL_PENDING = auto()
-    HALTED = auto()
-    EXPIRED_SERIES = auto()
-    UNKNOWN_ROUTE = auto()
-    INVALID_FILL = auto()
-    INVALID_SETTING = auto()
-    UNKNOWN_CLASS = auto()
-    NOT_APPOINTED = auto()
-    TOO_MANY_OPEN_ORDERS = auto()
+    WHEN_EXHAUSTED = auto()
+    ANY_EXECUTION = auto()
     UNRECOGNIZED = auto()
 
 
-class CancelReason(Choice):
-    """Why size was cancelled, or a quote withdrawn."""
+class PositionEffect(Choice):
+    """Whether an order opens a position, or closes one."""
 
-    REQUESTED = auto()
-    IMMEDIATE_OR_CANCEL = auto()
-    ALL_OR_NONE = auto()
-    NO_OFFER = auto()
-    REPLACED = auto()
-    REPLACE_FAILED = auto()
-    MARKET_ACCESS = auto()
-    WOULD_BE_REPRICED = auto()
-    HALT = auto()
-    RESTART = auto()
-    DISCONNECT = auto()
-    OPERATOR = auto()
+    OPEN = auto()
+    CLOSE = auto()
+    UNRECOGNIZED = auto()
+
+
+class Port(Choice):
+    """The protocol by whose limits and exemptions an order is judged."""
+
+    FIX = auto()
+    OTTO = auto()
+    SQF = auto()
+    PRECISE = auto()
+    UNRECOGNIZED = auto()
+
+
+class Liquidity(Choice):
+    """A party's part in an execution."""
+
+    MAKER = auto()
+    TAKER = auto()
+    ROUTED = auto()
+    OPENING = auto()
+    UNRECOGNIZED = auto()
+
+
+class TradingSession(Choice):
+    """The part of a class's day. It is OPEN once its underlying is."""
+
+    OPEN = auto()
+    PREOPEN = auto()
+    CLOSED = auto()
+    UNRECOGNIZED = auto()
+
+
+class LimitState(Choice):
+    """Of an underlying, under the Limit Up-Limit Down Plan."""
+
+    NORMAL = auto()
+    LIMIT = auto()
+    STRADDLE = auto()
     UNRECOGNIZED = auto()
 
 
@@ -159,15 +173,11 @@ class ReportKind(Choice):
     RETURNED = auto()
     ROUTE_STUCK = auto()
     QUOTE_WITHDRAWN = auto()
-    UNRECOGNIZED = auto()
-
-
-class Liquidity(Choice):
-    """A party's part in an execution."""
-
-    MAKER = auto()
-    TAKER = auto()
-    ROUTED = auto()
+    HELD = auto()
+    ELECTED = auto()
+    ALLOCATED = auto()
+    RESTRICTED = auto()
+    REENTERED = auto()
     UNRECOGNIZED = auto()
 
 

@@ -57,8 +57,9 @@ _BY_CODE: Final[dict[grpc.StatusCode, type[ExchangeError]]] = {
     grpc.StatusCode.UNIMPLEMENTED: InvalidRequest,
     grpc.StatusCode.RESOURCE_EXHAUSTED: LimitExceeded,
 }
-# gRPC gives these under other codes when a connection dies in the middle of a call.
-_BROKEN_CONNECTION: Final = ("Stream removed", "Received RST_STREAM")
+# gRPC gives these under other codes when a connection dies in the middle of a call. The last is what
+# grpc.aio puts in place of the server's status when a write finds that the call has just ended.
+_BROKEN_CONNECTION: Final = ("Stream removed", "Received RST_STREAM", "Internal error from Core")
 
 
 def translate(error: grpc.RpcError, address: str, *, names_journal: bool = False) -> ExchangeError:

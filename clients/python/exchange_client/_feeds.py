@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 from exchange.v1 import away_quote_pb2, market_data_pb2, order_entry_pb2
 from exchange.v1.types_pb2 import SeriesFilter
 from exchange_client._decode import away_market, decode
-from exchange_client._market_results import AwayMarket, OrderFeedItem, TopOfBook, Trade
+from exchange_client._market_results import AwayMarket, DepthItem, OrderFeedItem, TopOfBook, TradeFeedItem
 from exchange_client._order_results import Report
 from exchange_client._streams import Feed
 
@@ -26,9 +26,9 @@ def tops(chosen: SeriesFilter) -> Feed[TopOfBook]:
     return _public(market_data_pb2.StreamTopOfBookRequest(filter=chosen), "tops", TopOfBook)
 
 
-def trades(chosen: SeriesFilter, after: int | None, journal_id: str) -> Feed[Trade]:
+def trades(chosen: SeriesFilter, after: int | None, journal_id: str) -> Feed[TradeFeedItem]:
     request = market_data_pb2.StreamTradesRequest(filter=chosen, after_sequence=after, journal_id=journal_id)
-    return _public(request, "trades", Trade)
+    return _public(request, "items", TradeFeedItem)
 
 
 def orders(chosen: SeriesFilter, after: int | None = None, journal_id: str = "") -> Feed[OrderFeedItem]:
@@ -36,6 +36,11 @@ def orders(chosen: SeriesFilter, after: int | None = None, journal_id: str = "")
         filter=chosen, after_sequence=after, journal_id=journal_id
     )
     return _public(request, "items", OrderFeedItem)
+
+
+def depth(chosen: SeriesFilter, after: int | None = None, journal_id: str = "") -> Feed[DepthItem]:
+    request = market_data_pb2.StreamDepthRequest(filter=chosen, after_sequence=after, journal_id=journal_id)
+    return _public(request, "items", DepthItem)
 
 
 def away_markets(chosen: SeriesFilter) -> Feed[AwayMarket]:

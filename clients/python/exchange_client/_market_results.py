@@ -7,7 +7,17 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from exchange_client._enums import Capacity, Right, Side, TradingState
+from exchange_client._enums import Capacity, LimitState, Right, Side, TradingState
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SeriesStatus:
+    """Whether and how a series trades."""
+
+    state: TradingState
+    closing_only: bool
+    limit_state: LimitState = LimitState.NORMAL
+    fast: bool
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -21,15 +31,37 @@ class Series:
     right: Right
     strike: Decimal
     increments: str
-    state: TradingState
+    status: SeriesStatus
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Lot:
-    """A size at a price."""
+    """A size at a price. The last two fields are parts of our own displayed size."""
 
     size: int
     price: Decimal
+    customer_size: int = 0
+    professional_size: int = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Trade:
+    """A trade on the Exchange."""
+
+    trade_id: str
+    size: int
+    price: Decimal
+    opening: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OpeningImbalance:
+    """At `price`, `matched` contracts would trade, and `size` be left on `side`."""
+
+    price: Decimal
+    matched: int
+    size: int
+    side: Side | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,32 +70,39 @@ class TopOfBook:
 
     series: str
     time: datetime
-    state: TradingState
+    status: SeriesStatus
     bid: Lot | None
     offer: Lot | None
     away_bid: Lot | None
     away_offer: Lot | None
     national_bid: Lot | None
     national_offer: Lot | None
+    last_trade: Trade | None
+    imbalance: OpeningImbalance | None
     snapshot: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Trade:
-    """A trade on the Exchange."""
+class _FeedItem:
+    """One of the fields that may be None is set, unless only a newer server knows the item's kind."""
 
     sequence: int
     time: datetime
     series: str
-    trade_id: str
-    size: int
-    price: Decimal
+    status: SeriesStatus | None
     snapshot: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class TradeFeedItem(_FeedItem):
+    """A `trade` or a `status`."""
+
+    trade: Trade | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class PublicOrder:
-    """What anyone may know of an order. `member` is empty unless it is Attributable."""
+    """What anyone may know of an order. The last four fields are empty unless it is Attributable."""
 
     order_id: str
     side: Side
@@ -71,18 +110,38 @@ class PublicOrder:
     price: Decimal
     capacity: Capacity
     member: str
+    account: str
+    give_up: str
+    cmta: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class OrderFeedItem:
-    """An order's new display, where size 0 removes it, or an exposure. A newer kind has neither."""
+class OrderFeedItem(_FeedItem):
+    """An order's new display, where size 0 removes it; or an exposure, a `status` or an `imbalance`."""
 
-    sequence: int
-    time: datetime
-    series: str
     displayed: PublicOrder | None
     exposed: PublicOrder | None
-    snapshot: bool = False
+    imbalance: OpeningImbalance | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DepthEntry:
+    """One displayed order, or side of a quote. Within a series, a lower `reference` is older."""
+
+    reference: int
+    side: Side
+    size: int
+    price: Decimal
+    is_quote: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DepthItem(_FeedItem):
+    """An `entry`, where size 0 removes it; or a `trade`, a `status` or an `imbalance`."""
+
+    entry: DepthEntry | None
+    trade: Trade | None
+    imbalance: OpeningImbalance | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

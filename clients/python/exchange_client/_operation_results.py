@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
-from exchange_client._enums import ProRata, Role, Side
-from exchange_client._order_results import Rejection
+from exchange_client._enums import LimitState, Port, ProRata, Role, Side, TradingSession
+from exchange_client._limits import FeeSchedule, FirmLimits, MarketWideLimits
+from exchange_client._order_results import MemberRestriction, Rejection
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -34,16 +35,42 @@ class VenueStatus:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class ClassStatus:
-    root: str
+class ClassSettings:
     underlying: str
     increments: str
     pmm: str
     route_timer: timedelta
     pro_rata: ProRata
+    max_size: int
+    min_quote_size: int
+    market_order_timeout: timedelta
+    price_protection: bool
+    price_protection_amount: Decimal
+    max_market_spread: Decimal
+    trade_range: bool
+    trade_range_low: Decimal
+    trade_range_middle: Decimal
+    trade_range_percent: int
+    posting_period: timedelta
+    max_trade_ranges: int
+    imbalance_timer: timedelta
+    extra_imbalances: int
+    opening_range: Decimal
+    quality_width: Decimal
+    seed: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ClassStatus:
+    root: str
+    settings: ClassSettings
+    session: TradingSession
     halted: bool
     halt_cause: str
+    limit_state: LimitState = LimitState.NORMAL
+    fast: bool
     series: int
+    open_series: int
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -98,6 +125,8 @@ class Member:
     classes: tuple[str, ...]
     max_route_size: int
     max_route_value: Decimal
+    port: Port | None
+    limits: MarketWideLimits
     has_token: bool = False
     from_settings: bool = False
 
@@ -106,3 +135,27 @@ class Member:
 class Snapshot:
     position: int
     state_hash: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FirmStatus:
+    """A firm's limits, and what it has entered today."""
+
+    limits: FirmLimits
+    value_today: Decimal
+    size_today: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RestrictedMember:
+    name: str
+    restrictions: tuple[MemberRestriction, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Limits:
+    """The firms' limits, the members' restrictions and the fee schedule."""
+
+    firms: tuple[FirmStatus, ...]
+    restricted: tuple[RestrictedMember, ...]
+    fees: FeeSchedule

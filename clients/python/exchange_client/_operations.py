@@ -2,17 +2,57 @@
 
 import datetime
 from collections.abc import Iterable
+from typing import TypedDict, Unpack
 
 from google.protobuf.message import Message
 
 from exchange.v1 import operations_pb2 as ops
 from exchange.v1 import types_pb2
 from exchange.v1.away_quote_pb2 import VenueFill
-from exchange_client._arguments import Duration, Names, Price, choice, contracts, names, nanoseconds, units
+from exchange_client._arguments import (
+    Duration,
+    Names,
+    Price,
+    choice,
+    contracts,
+    day,
+    names,
+    nanoseconds,
+    units,
+)
 from exchange_client._connection import Connection
 from exchange_client._decode import decode, moment
-from exchange_client._enums import ProRata
-from exchange_client._operation_results import Member, OpenRoutes, OperationResult, Snapshot, Status
+from exchange_client._encode import from_keywords, from_value
+from exchange_client._enums import LimitState, Port, ProRata, TradingSession
+from exchange_client._limits import FeeSchedule, FirmLimits, MarketWideLimits
+from exchange_client._operation_results import Limits, Member, OpenRoutes, OperationResult, Snapshot, Status
+
+
+class Settings(TypedDict, total=False):
+    """The keyword arguments of `define_class`. None leaves a setting as it is."""
+
+    underlying: str | None
+    increments: str | None
+    pmm: str | None
+    route_timer: Duration | None
+    pro_rata: ProRata | str | None
+    max_size: int | None
+    min_quote_size: int | None
+    market_order_timeout: Duration | None
+    price_protection: bool | None
+    price_protection_amount: Price | None
+    max_market_spread: Price | None
+    trade_range: bool | None
+    trade_range_low: Price | None
+    trade_range_middle: Price | None
+    trade_range_percent: int | None
+    posting_period: Duration | None
+    max_trade_ranges: int | None
+    imbalance_timer: Duration | None
+    extra_imbalances: int | None
+    opening_range: Price | None
+    quality_width: Price | None
+    seed: int | None
 
 
 class AsyncOperations:
@@ -25,35 +65,46 @@ class AsyncOperations:
         """The state of the server, its classes and its venues."""
         return decode(Status, await self._connection.call(ops.GetStatusRequest()))
 
-    async def define_class(
-        self,
-        root: str,
-        *,
-        underlying: str | None = None,
-        increments: str | None = None,
-        pmm: str | None = None,
-        route_timer: Duration | None = None,
-        pro_rata: ProRata | str | None = None,
-    ) -> OperationResult:
-        """Create a class, or change the settings that are given. `pmm=""` removes its PMM."""
-        request = ops.DefineClassRequest(root=root, underlying=underlying, increments=increments, pmm=pmm)
-        if route_timer is not None:
-            request.route_timer = nanoseconds(route_timer)
-        if pro_rata is not None:
-            request.pro_rata = choice(types_pb2.ProRata, pro_rata, "pro_rata")
-        return await self._change(request)
+    async def define_class(self, root: str, **settings: Unpack[Settings]) -> OperationResult:
+        """Create a class, or change the fields of `ClassSettings` that are given. `pmm=""` is no PMM."""
+        message = from_keywords(ops.ClassSettings, Settings, settings)
+        return await self._change(ops.DefineClassRequest(root=root, settings=message))
 
     async def add_series(self, series: Names) -> OperationResult:
         """List series, creating their classes if need be. If one symbol is invalid, none is listed."""
         return await self._change(ops.AddSeriesRequest(series=names(series)))
 
-    async def halt(self, root: str, *, cause: str = "") -> OperationResult:
-        """Halt a class: its quotes are removed, and its orders kept."""
-        return await self._change(ops.HaltClassRequest(root=root, cause=cause))
+    async def halt(self, root: str = "", *, series: str = "", cause: str = "") -> OperationResult:
+        """Halt a class, or one series: its quotes are removed, and its orders kept."""
+        return await self._change(ops.HaltRequest(root=root, series=series, cause=cause))
 
-    async def resume(self, root: str) -> OperationResult:
-        """End a class's halt."""
-        return await self._change(ops.ResumeClassRequest(root=root))
+    async def resume(
+        self, root: str = "", *, series: str = "", without_quote: bool = False
+    ) -> OperationResult:
+        """End a halt. Each series reopens on a Valid Width Quote or, with `without_quote`, without one."""
+        return await self._change(ops.ResumeRequest(root=root, series=series, without_quote=without_quote))
+
+    async def set_session(self, session: TradingSession | str, *, root: str = "") -> OperationResult:
+        """Move one class, or every class, to another part of its day."""
+        number = choice(types_pb2.Session.DESCRIPTOR, session, "session")
+        return await self._change(ops.SetSessionRequest(session=number, root=root))
+
+    async def set_limit_state(self, underlying: str, state: LimitState | str) -> OperationResult:
+        """Say that an underlying has entered or left a Limit or Straddle State."""
+        number = choice(types_pb2.LimitState.DESCRIPTOR, state, "state")
+        return await self._change(ops.SetLimitStateRequest(underlying=underlying, state=number))
+
+    async def set_fast_market(self, root: str, *, on: bool, rotate: bool = False) -> OperationResult:
+        """Declare or end a fast market. `rotate` puts the open series through a new Opening Process."""
+        return await self._change(ops.SetFastMarketRequest(root=root, on=on, rotate=rotate))
+
+    async def set_closing_only(self, series: str, *, on: bool) -> OperationResult:
+        """Restrict a series to closing transactions, which cancels its opening orders, or lift that."""
+        return await self._change(ops.SetClosingOnlyRequest(series=series, on=on))
+
+    async def apply_corporate_action(self, root: str) -> OperationResult:
+        """Cancel a class's GTC and GTD orders, because its contracts are adjusted."""
+        return await self._change(ops.ApplyCorporateActionRequest(root=root))
 
     async def set_routing(self, *, on: bool) -> OperationResult:
         """Switch the Routing Facility."""
@@ -91,16 +142,20 @@ class AsyncOperations:
         classes: Names = (),
         max_route_size: int = 0,
         max_route_value: Price = "0",
+        port: Port | str | None = None,
+        limits: MarketWideLimits | None = None,
         new_token: bool = False,
     ) -> OperationResult:
         """Add a member, or replace all its settings. A new token is in the result, and is shown only once."""
         member = ops.Member(
             name=name,
-            roles=[choice(ops.Role, role, "a role") for role in names(roles)],
+            roles=[choice(ops.Role.DESCRIPTOR, role, "a role") for role in names(roles)],
             firm=firm,
             classes=names(classes),
             max_route_size=contracts(max_route_size, "max_route_size"),
             max_route_value=units(max_route_value, "max_route_value"),
+            port=choice(types_pb2.Port.DESCRIPTOR, port, "port") if port else types_pb2.PORT_UNSPECIFIED,
+            limits=None if limits is None else from_value(ops.MarketWideLimits, MarketWideLimits, limits),
         )
         return await self._change(ops.PutMemberRequest(member=member, new_token=new_token))
 
@@ -108,10 +163,31 @@ class AsyncOperations:
         """Remove a member, end its calls, cancel its orders and withdraw its quotes."""
         return await self._change(ops.RemoveMemberRequest(name=name))
 
+    async def kill_member(self, name: str) -> OperationResult:
+        """Use a member's Kill Switch for it."""
+        return await self._change(ops.KillMemberRequest(name=name))
+
+    async def reenable_member(self, name: str) -> OperationResult:
+        """Allow re-entry after a Kill Switch, or a market-wide restriction on orders or quotes."""
+        return await self._change(ops.ReenableMemberRequest(name=name))
+
+    async def set_firm_limits(self, limits: FirmLimits, /) -> OperationResult:
+        """Replace all of a firm's optional limits."""
+        message = from_value(ops.FirmLimits, FirmLimits, limits)
+        return await self._change(ops.SetFirmLimitsRequest(limits=message))
+
+    async def set_fees(self, schedule: FeeSchedule, /) -> OperationResult:
+        """Replace the fee schedule."""
+        message = from_value(ops.FeeSchedule, FeeSchedule, schedule)
+        return await self._change(ops.SetFeesRequest(schedule=message))
+
+    async def limits(self) -> Limits:
+        """The firms' limits and totals, the members' restrictions, and the fee schedule."""
+        return decode(Limits, await self._connection.call(ops.GetLimitsRequest()))
+
     async def set_business_date(self, date: datetime.date | str | None) -> OperationResult:
         """Fix the business date. None lets it follow the clock again."""
-        text = date.strftime("%Y-%m-%d") if isinstance(date, datetime.date) else date
-        return await self._change(ops.SetBusinessDateRequest(date=text or ""))
+        return await self._change(ops.SetBusinessDateRequest(date="" if date is None else day(date)))
 
     async def snapshot(self) -> Snapshot:
         """Store a snapshot now."""

@@ -1,22 +1,25 @@
 """What order entry gives back. The fields are those of `reports.proto`, which explains each."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from exchange_client._enums import (
-    CancelReason,
     Capacity,
     Liquidity,
     OrderStatus,
     OrderType,
-    RejectReason,
+    Port,
+    PositionEffect,
+    PostOnly,
+    Refresh,
     ReportKind,
-    RequestKind,
     Routing,
     Side,
     TimeInForce,
 )
+from exchange_client._limits import QuoteLimits
+from exchange_client._reasons import CancelReason, RejectReason, RequestKind, Restriction
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -48,6 +51,16 @@ class OrderTerms:
     display_size: int
     preferred: str
     attributable: bool
+    stop_price: Decimal | None
+    expire_date: date | None
+    add_liquidity: PostOnly = PostOnly.OFF
+    refresh: Refresh = Refresh.WHEN_EXHAUSTED
+    refresh_range: int
+    timed_cancel: bool
+    position_effect: PositionEffect = PositionEffect.OPEN
+    account: str
+    give_up: str
+    cmta: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,6 +79,9 @@ class Order:
     booked_price: Decimal | None
     displayed_price: Decimal | None
     shown: int
+    held: bool
+    awaits_election: bool
+    port: Port = Port.FIX
 
     @property
     def finished(self) -> bool:
@@ -80,12 +96,43 @@ class Order:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class AccountShare:
+    """The part of an execution that is to clear in one account."""
+
+    size: int
+    account: str
+    give_up: str = ""
+    cmta: str = ""
+    position_effect: PositionEffect = PositionEffect.OPEN
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Execution:
-    """The details of a fill. `trade_id` is empty for one at an away market."""
+    """The details of a fill. `trade_id` is empty for one at an away market. A negative fee is a rebate."""
 
     execution_id: str
     trade_id: str
     liquidity: Liquidity
+    fee: Decimal
+    marketing_fee: Decimal
+    shares: tuple[AccountShare, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MemberRestriction:
+    """Something that a member may not do for now. `root` is empty unless it concerns only one class."""
+
+    restriction: Restriction
+    root: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Risk:
+    """What is in force for one member."""
+
+    restrictions: tuple[MemberRestriction, ...]
+    quote_limits: tuple[QuoteLimits, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -108,6 +155,7 @@ class Report:
     rejection: Rejection | None
     cancel_reason: CancelReason | None
     due: datetime | None
+    restriction: MemberRestriction | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -4,13 +4,27 @@ import secrets
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Required, TypedDict, Unpack
+from datetime import date
+from typing import Required, TypedDict, TypeVar, Unpack
 
 from exchange.v1 import order_entry_pb2 as entry
 from exchange.v1 import reports_pb2, types_pb2
 from exchange.v1.away_quote_pb2 import PublishAwayQuotesRequest, VenueQuote
-from exchange_client._arguments import Price, choice, contracts, units
-from exchange_client._enums import Capacity, OrderType, Routing, Side, TimeInForce
+from exchange_client._arguments import Price, choice
+from exchange_client._encode import check_keywords, from_keywords, from_value
+from exchange_client._enums import (
+    Capacity,
+    OrderType,
+    PositionEffect,
+    PostOnly,
+    Refresh,
+    Routing,
+    Side,
+    TimeInForce,
+)
+from exchange_client._order_results import AccountShare
+
+M = TypeVar("M")
 
 
 class Terms(TypedDict, total=False):
@@ -28,6 +42,16 @@ class Terms(TypedDict, total=False):
     display_size: int
     preferred: str
     attributable: bool
+    stop_price: Price | None
+    expire_date: date | str | None
+    add_liquidity: PostOnly | str
+    refresh: Refresh | str
+    refresh_range: int
+    timed_cancel: bool
+    position_effect: PositionEffect | str
+    account: str
+    give_up: str
+    cmta: str
     client_order_id: str | None
     traceparent: str | None
 
@@ -50,6 +74,7 @@ class Changes(Cancellation, total=False):
     price: Price | None
     order_type: OrderType | str | None
     display_size: int | None
+    stop_price: Price | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -66,6 +91,7 @@ class Quote(_TwoSided):
     """A Market Maker's quote, in place of its last in the series. Leave out a side to empty it."""
 
     cancel_if_repriced: bool = False
+    post_only: PostOnly | str = PostOnly.OFF
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -76,67 +102,52 @@ class AwayQuote(_TwoSided):
 
 
 def order(side: Side | str, **terms: Unpack[Terms]) -> entry.SubmitOrderRequest:
-    _check_keywords(terms, Terms)
-    price = terms.get("price")
-    order_type = choice(types_pb2.OrderType, terms.get("order_type", OrderType.LIMIT), "order_type")
-    if price is None and order_type == types_pb2.ORDER_TYPE_LIMIT:
-        raise ValueError("a limit order needs a price; for a Market Order give order_type='MARKET'")
-    lasting = terms.get("time_in_force", TimeInForce.DAY)
-    message = reports_pb2.OrderTerms(
+    message = from_keywords(
+        reports_pb2.OrderTerms,
+        Terms,
+        terms,
+        side=choice(types_pb2.Side.DESCRIPTOR, side, "side"),
         client_order_id=terms.get("client_order_id") or _new_id(),
-        series=terms["series"],
-        side=choice(types_pb2.Side, side, "side"),
-        size=contracts(terms["size"]),
-        price=0 if price is None else units(price),
-        capacity=choice(types_pb2.Capacity, terms.get("capacity", Capacity.FIRM), "capacity"),
-        order_type=order_type,
-        time_in_force=choice(types_pb2.TimeInForce, lasting, "time_in_force"),
-        routing=choice(types_pb2.Routing, terms.get("routing", Routing.DNR), "routing"),
-        iso=terms.get("iso", False),
-        all_or_none=terms.get("all_or_none", False),
-        display_size=contracts(terms.get("display_size", 0), "display_size"),
-        preferred=terms.get("preferred", ""),
-        attributable=terms.get("attributable", False),
     )
+    if terms.get("price") is None and message.order_type != types_pb2.ORDER_TYPE_MARKET:
+        raise ValueError("a limit order needs a price; for a Market or Stop Order give order_type='MARKET'")
     traceparent = terms.get("traceparent") or trace_context().get("traceparent", "")
     return entry.SubmitOrderRequest(terms=message, traceparent=traceparent)
 
 
 def reference(**which: Unpack[Which]) -> entry.OrderRef:
-    _check_keywords(which, Which)
+    check_keywords(which, Which)
     return _reference(which)
 
 
 def cancel(**which: Unpack[Cancellation]) -> entry.CancelOrderRequest:
-    _check_keywords(which, Cancellation)
+    check_keywords(which, Cancellation)
     return entry.CancelOrderRequest(order=_reference(which), request_id=which.get("request_id") or _new_id())
 
 
 def replace(**changes: Unpack[Changes]) -> entry.ReplaceOrderRequest:
-    _check_keywords(changes, Changes)
-    request_id = changes.get("request_id") or _new_id()
-    request = entry.ReplaceOrderRequest(order=_reference(changes), request_id=request_id)
-    if (size := changes.get("size")) is not None:
-        request.size = contracts(size)
-    if (price := changes.get("price")) is not None:
-        request.price = units(price)
-    if (order_type := changes.get("order_type")) is not None:
-        request.order_type = choice(types_pb2.OrderType, order_type, "order_type")
-    if (display_size := changes.get("display_size")) is not None:
-        request.display_size = contracts(display_size, "display_size")
+    request = from_keywords(entry.ReplaceOrderRequest, Changes, changes)
+    request.order.CopyFrom(_reference(changes))
+    request.request_id = request.request_id or _new_id()
     return request
 
 
 def quotes(given: Quote | Iterable[Quote]) -> entry.SubmitQuotesRequest:
     each = [given] if isinstance(given, Quote) else given
-    return entry.SubmitQuotesRequest(
-        quotes=[entry.QuoteTerms(**_sides(q), cancel_if_repriced=q.cancel_if_repriced) for q in each]
-    )
+    return entry.SubmitQuotesRequest(quotes=[_quote(entry.QuoteTerms, Quote, quote) for quote in each])
 
 
 def away_quotes(given: AwayQuote | Iterable[AwayQuote]) -> PublishAwayQuotesRequest:
-    each = [given] if isinstance(given, AwayQuote) else given
-    return PublishAwayQuotesRequest(quotes=[VenueQuote(**_sides(q), non_firm=not q.firm) for q in each])
+    request = PublishAwayQuotesRequest()
+    for quote in [given] if isinstance(given, AwayQuote) else given:
+        request.quotes.append(_quote(VenueQuote, AwayQuote, quote))
+        request.quotes[-1].non_firm = not quote.firm
+    return request
+
+
+def allocation(execution_id: str, shares: Iterable[AccountShare]) -> entry.AllocateExecutionRequest:
+    messages = [from_value(reports_pb2.AccountShare, AccountShare, share) for share in shares]
+    return entry.AllocateExecutionRequest(execution_id=execution_id, shares=messages)
 
 
 def trace_context() -> dict[str, str]:
@@ -149,14 +160,12 @@ def trace_context() -> dict[str, str]:
     return headers
 
 
-def _sides(quote: _TwoSided) -> dict[str, Any]:
-    fields: dict[str, Any] = {"series": quote.series}
+def _quote(message_type: type[M], declared: type[_TwoSided], quote: _TwoSided) -> M:
+    message = from_value(message_type, declared, quote)
     for side, price, size in (("bid", quote.bid, quote.bid_size), ("offer", quote.offer, quote.offer_size)):
         if price is None and size:
             raise ValueError(f"the quote in {quote.series} has {side}_size but no {side}")
-        fields[side] = 0 if price is None else units(price, side)
-        fields[f"{side}_size"] = contracts(size, f"{side}_size")
-    return fields
+    return message
 
 
 def _reference(which: Which) -> entry.OrderRef:
@@ -164,14 +173,6 @@ def _reference(which: Which) -> entry.OrderRef:
     if bool(order_id) == bool(client_order_id):
         raise ValueError("name the order by either order_id or client_order_id")
     return entry.OrderRef(order_id=order_id) if order_id else entry.OrderRef(client_order_id=client_order_id)
-
-
-def _check_keywords(given: Any, allowed: Any) -> None:
-    """Python does not hold `**kwargs` to its TypedDict, and a misspelt term must never be dropped."""
-    if unknown := given.keys() - allowed.__annotations__.keys():
-        raise TypeError(f"unknown argument {min(unknown)!r}; there are {', '.join(allowed.__annotations__)}")
-    if missing := allowed.__required_keys__ - given.keys():
-        raise TypeError(f"missing argument {min(missing)!r}")
 
 
 def _new_id() -> str:

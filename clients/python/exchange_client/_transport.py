@@ -10,8 +10,9 @@ import queue
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import AsyncIterator, Coroutine, Iterator
+from collections.abc import AsyncIterator, Callable, Coroutine
 from concurrent import futures
+from functools import partial
 from typing import Any, Final, TypeVar
 
 import grpc
@@ -26,6 +27,7 @@ from exchange_client._errors import ExchangeError, TimedOut, Unavailable, transl
 
 T = TypeVar("T")
 
+_JOURNAL: Final = "exchange-journal"
 _STUBS: Final = (OrderEntryServiceStub, MarketDataServiceStub, AwayQuoteServiceStub, OperationsServiceStub)
 
 
@@ -42,11 +44,13 @@ def run_blocking(coroutine: Coroutine[Any, Any, T]) -> T:
 class Wire(ABC):
     """One streaming call."""
 
-    def __init__(self, call: Any, address: str, names_journal: bool, outbox: Any = None) -> None:
+    def __init__(self, transport: "Transport", call: Any, names_journal: bool, outbox: Any = None) -> None:
         self._call = call
-        self._address = address
+        self._transport = transport
+        self._address = transport.endpoint.address
         self._names_journal = names_journal
         self._outbox = outbox
+        self._answered = False
 
     async def read(self, timeout: float | None) -> Any:
         """The next message. A time-out leaves the call open, and loses nothing."""
@@ -55,6 +59,9 @@ class Wire(ABC):
             raise translate(message, self._address, names_journal=self._names_journal)
         if message is None:
             raise Unavailable(f"the exchange at {self._address} ended the stream")
+        if not self._answered:
+            self._answered = True
+            await self._transport.note_journal(self._call)
         return message
 
     def write(self, message: Message | None) -> None:
@@ -127,30 +134,40 @@ class Transport(ABC):
     def __init__(self, endpoint: Endpoint) -> None:
         self.endpoint = endpoint
         self.closed = False
+        self.journal_id = ""
+        """As the server gave it in its latest answer."""
         self._channel: Any = None
         self._methods: dict[str, Any] = {}
         self._opening = threading.Lock()
 
-    async def call(self, request: Message, timeout: float | None) -> Any:
-        method = self._method(type(request))
+    async def call(self, request: Message, timeout: float | None, journal_id: str = "") -> Any:
+        """Here and in `converse`, a server with another journal than `journal_id` refuses the call."""
+        method, metadata = self._method(type(request)), self._metadata(journal_id)
         try:
-            return await self._settle(method(request, timeout=timeout, metadata=self.endpoint.metadata()))
+            response, call = await self._unary(method, request, timeout=timeout, metadata=metadata)
         except grpc.RpcError as error:
-            raise translate(error, self.endpoint.address) from None
+            raise translate(error, self.endpoint.address, names_journal=bool(journal_id)) from None
+        await self.note_journal(call)
+        return response
 
     def listen(self, request: Message) -> Wire:
-        call = self._method(type(request))(request, metadata=self.endpoint.metadata())
-        return self._wire(call, self.endpoint.address, bool(getattr(request, "journal_id", "")))
+        call = self._method(type(request))(request, metadata=self._metadata())
+        return self._wire(self, call, bool(getattr(request, "journal_id", "")))
 
-    def converse(self, request_type: type[Message]) -> Wire:
-        outbox, requests = self._outbox()
-        call = self._method(request_type)(requests, metadata=self.endpoint.metadata())
-        return self._wire(call, self.endpoint.address, False, outbox)
+    def converse(self, request_type: type[Message], journal_id: str = "") -> Wire:
+        call, outbox = self._two_way(partial(self._method(request_type), metadata=self._metadata(journal_id)))
+        return self._wire(self, call, bool(journal_id), outbox)
+
+    async def note_journal(self, call: Any) -> None:
+        self.journal_id = _journal_in(await self._settle(call.initial_metadata())) or self.journal_id
 
     async def close(self) -> None:
         self.closed = True
         if self._channel is not None:
             await self._settle(self._channel.close())
+
+    def _metadata(self, journal_id: str = "") -> tuple[tuple[str, str], ...]:
+        return self.endpoint.metadata() + (((_JOURNAL, journal_id),) if journal_id else ())
 
     def _method(self, request_type: type[Message]) -> Any:
         if self.closed:
@@ -180,7 +197,16 @@ class Transport(ABC):
     async def _settle(self, result: Any) -> Any: ...
 
     @abstractmethod
-    def _outbox(self) -> tuple[Any, Iterator[Message] | AsyncIterator[Message]]: ...
+    async def _unary(self, method: Any, request: Message, **options: Any) -> Any:
+        """The response, and the call."""
+
+    @abstractmethod
+    def _two_way(self, start: Callable[[Any], Any]) -> tuple[Any, Any]:
+        """The call, and the queue of what it is to send."""
+
+
+def _journal_in(metadata: Any) -> str:
+    return next((value for key, value in metadata or () if key == _JOURNAL), "")
 
 
 class _BlockingLock:
@@ -207,9 +233,12 @@ class BlockingTransport(Transport):
     async def _settle(self, result: Any) -> Any:
         return result
 
-    def _outbox(self) -> tuple[Any, Iterator[Message]]:
+    async def _unary(self, method: Any, request: Message, **options: Any) -> Any:
+        return method.with_call(request, **options)
+
+    def _two_way(self, start: Callable[[Any], Any]) -> tuple[Any, Any]:
         outbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        return outbox, iter(outbox.get, None)
+        return start(iter(outbox.get, None)), outbox
 
 
 class AsyncTransport(Transport):
@@ -225,11 +254,20 @@ class AsyncTransport(Transport):
     async def _settle(self, result: Any) -> Any:
         return await result
 
-    def _outbox(self) -> tuple[Any, AsyncIterator[Message]]:
+    async def _unary(self, method: Any, request: Message, **options: Any) -> Any:
+        call = method(request, **options)
+        return await call, call
+
+    def _two_way(self, start: Callable[[Any], Any]) -> tuple[Any, Any]:
         outbox: asyncio.Queue[Message | None] = asyncio.Queue()
 
         async def requests() -> AsyncIterator[Message]:
+            # A write to a call that was refused would lose the reason. Only an admitted call gets headers.
+            if not _journal_in(await call.initial_metadata()):
+                await call.code()
+                return
             while (message := await outbox.get()) is not None:
                 yield message
 
-        return outbox, requests()
+        call = start(requests())
+        return call, outbox
