@@ -5,20 +5,26 @@ from dataclasses import dataclass, field
 from typing import Any, Final
 
 from exchange.engine.events import (
+    Allocated,
     Cancelled,
     CancelPending,
+    Elected,
     Event,
     Exposed,
+    Held,
     Rejected,
     Replaced,
     Trade,
     Withdrawn,
 )
+from exchange.engine.opening.events import Imbalance, Opened
+from exchange.engine.prices import format_price
+from exchange.engine.risk.events import Reentered, Restricted
 from exchange.engine.route_events import FilledAway, Returned, Routed, RouteStuck, TimerStarted
 from exchange.engine.terms import Side
-from exchange.scenario.values import Lot, format_duration, keyword
+from exchange.scenario.values import EMPTY, Lot, format_duration, keyword
 
-_UNLABELLED: Final = ("reason", "duration")
+_UNLABELLED: Final = ("reason", "duration", "restriction", "liquidity")
 
 
 @dataclass(frozen=True)
@@ -72,6 +78,15 @@ def _withdrawn(event: Withdrawn) -> _Parts:
     return "withdrawn", (event.member, side, event.size), _reason(event)
 
 
+def _imbalance(event: Imbalance) -> _Parts:
+    left = {keyword(side.name): event.size if side is event.side else 0 for side in Side}
+    return "imbalance", (format_price(event.price), event.matched), left
+
+
+def _restriction(event: Restricted | Reentered) -> Mapping[str, object]:
+    return {"restriction": keyword(event.restriction.name)}
+
+
 _FACTS: Final[dict[type, Callable[[Any], _Parts]]] = {
     Trade: _trade,
     Exposed: lambda e: ("exposed", (e.order_id, Lot(e.size, e.price)), {}),
@@ -84,4 +99,11 @@ _FACTS: Final[dict[type, Callable[[Any], _Parts]]] = {
     Replaced: lambda e: ("replaced", (e.order_id, "kept" if e.kept_priority else "lost"), {}),
     TimerStarted: lambda e: ("timer", (e.order_id,), {"duration": format_duration(e.due - e.time)}),
     Withdrawn: _withdrawn,
+    Held: lambda e: ("held", (e.order_id or e.member, e.open), {}),
+    Elected: lambda e: ("elected", (e.order_id,), {}),
+    Imbalance: _imbalance,
+    Opened: lambda e: ("opened", (Lot(e.size, e.price) if e.size else EMPTY,), {}),
+    Restricted: lambda e: ("restricted", (e.member,), _restriction(e)),
+    Reentered: lambda e: ("reentered", (e.member,), _restriction(e)),
+    Allocated: lambda e: ("allocated", (e.member, e.allocation.size), {}),
 }

@@ -1,20 +1,18 @@
 """The kinds of expectation, and how each is read."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
 from functools import partial
 from typing import Final
 
-from exchange.engine.engine import Engine
-from exchange.engine.events import Event
 from exchange.engine.prices import format_price
-from exchange.engine.terms import CancelReason, RejectReason
-from exchange.scenario import values
+from exchange.engine.terms import CancelReason, Liquidity, RejectReason, Restriction, TradingState
+from exchange.scenario import observers, values
 from exchange.scenario.facts import Fact
 from exchange.scenario.values import EMPTY, Lot, keyword
-from exchange.scenario.words import Vocabulary, Words
+from exchange.scenario.words import Vocabulary, Words, named
 
-Observer = Callable[[Fact, Engine, Sequence[Event]], Fact]
 Details = Callable[[Words], dict[str, object]]
 
 
@@ -27,7 +25,7 @@ class Kind:
     """Every event of this kind must be listed. No new kind may be so, or older files would fail."""
     summed: bool = False
     """Lots, which come first, are added up where all else is the same."""
-    observe: Observer | None = None
+    observe: observers.Observer | None = None
     """For a kind that is no single event: what is so after the step, given what was expected."""
     needs_series: bool = False
 
@@ -42,12 +40,31 @@ class Kind:
         return Fact(self.name, found, self.details(words), series, line)
 
 
+def _price(word: str) -> str:
+    return format_price(values.price(word))
+
+
+def _name_in(what: str, members: type[Enum]) -> Callable[[str], str]:
+    return values.one_of(what, {keyword(member.name): keyword(member.name) for member in members})
+
+
+def _event_kind(word: str) -> str:
+    choices = {name: name for name, kind in KINDS.items() if not kind.observe}
+    return values.one_of("a kind of event", choices)(word)
+
+
 _VALUES: Final[dict[str, tuple[str, Callable[[str], object]]]] = {
     "ID": ("the order's id", values.name),
     "BUYER": ("the buyer", values.name),
     "SELLER": ("the seller", values.name),
     "VENUE": ("the venue", values.name),
     "MM": ("the Market Maker's name", values.name),
+    "MEMBER": ("the member", values.name),
+    "PRICE": ("the price", _price),
+    "AMOUNT": ("the amount", _price),
+    "MATCHED": ("the size that would trade", values.size),
+    "STATE": ("the state", _name_in("a state", TradingState)),
+    "KIND": ("the kind of event", _event_kind),
     "SIZE": ("the size", values.size),
     "LOT": ("the lot", values.lot),
     "LOT|-": ("the lot (or '-' for none)", values.side),
@@ -56,11 +73,11 @@ _VALUES: Final[dict[str, tuple[str, Callable[[str], object]]]] = {
     "bid|offer": ("the side", values.one_of("bid or offer", {"bid": "bid", "offer": "offer"})),
     "kept|lost": ("the priority", values.one_of("kept or lost", {"kept": "kept", "lost": "lost"})),
 }
-_BOOKED_WORDS: Final = Vocabulary(
-    options={
-        "displayed": ("displayed", lambda word: format_price(values.price(word))),
-        "shown": ("shown", values.size),
-    }
+_BOOKED_WORDS: Final = Vocabulary(options=named(_price, "displayed") | named(values.size, "shown"))
+_IMBALANCE_WORDS: Final = Vocabulary(options=named(values.size, "buy", "sell"))
+_FEE_WORDS: Final = Vocabulary(
+    flags={keyword(part.name): {"liquidity": keyword(part.name)} for part in Liquidity},
+    options=named(_price, "marketing"),
 )
 
 
@@ -71,46 +88,16 @@ def _value(words: Words, placeholder: str) -> object:
     return EMPTY if isinstance(value, Lot) and not value.size else value
 
 
-def _reason(reasons: type[RejectReason | CancelReason], words: Words) -> dict[str, object]:
-    if not words.peek():
-        return {}
-    read = values.one_of("a reason", {keyword(reason.name): keyword(reason.name) for reason in reasons})
-    return {"reason": words.take("the reason", read)}
+def _optional(detail: str, members: type[Enum], words: Words) -> dict[str, object]:
+    return {detail: words.take(f"the {detail}", _name_in(f"a {detail}", members))} if words.peek() else {}
 
 
 def _duration(words: Words) -> dict[str, object]:
     return {"duration": values.format_duration(words.duration())} if words.peek() else {}
 
 
-def _best(prefix: str, expected: Fact, engine: Engine, events: Sequence[Event]) -> Fact:
-    top = engine.top(expected.series)
-    sides = getattr(top, prefix + "bid"), getattr(top, prefix + "offer")
-    return replace(expected, values=tuple(Lot(s.size, s.price) if s.size else EMPTY for s in sides))
-
-
-def _booked(expected: Fact, engine: Engine, events: Sequence[Event]) -> Fact:
-    order_id = str(expected.values[0])
-    order = engine.order(order_id)
-    if order is None or not order.open:
-        return Fact("booked", (order_id, EMPTY))
-    details = {"displayed": format_price(order.displayed), "shown": order.shown}
-    return Fact("booked", (order_id, Lot(order.open, order.booked)), details, order.series)
-
-
-def _cites(expected: Fact, engine: Engine, events: Sequence[Event]) -> Fact:
-    """The end of a citation is enough, so that nobody has to type a section sign."""
-    cited = list(dict.fromkeys(event.rule for event in events if event.rule))
-    ending = _bare(str(expected.values[0]))
-    if any(_bare(rule).endswith(ending) for rule in cited):
-        return expected
-    return Fact("cites", ("; ".join(cited) or "nothing",))
-
-
-def _bare(citation: str) -> str:
-    return "".join(citation.split()).lower()
-
-
-_CANCEL_REASON: Final = partial(_reason, CancelReason)
+_CANCEL_REASON: Final = partial(_optional, "reason", CancelReason)
+_RESTRICTION: Final = partial(_optional, "restriction", Restriction)
 
 KINDS: Final = {
     kind.name: kind
@@ -120,12 +107,14 @@ KINDS: Final = {
         Kind("route ID VENUE LOT", complete=True),
         Kind("filled ID VENUE LOT", complete=True),
         Kind("cancelled ID SIZE [REASON]", _CANCEL_REASON, complete=True),
-        Kind("rejected ID [REASON]", partial(_reason, RejectReason), complete=True),
-        Kind("bbo BID OFFER", observe=partial(_best, ""), needs_series=True),
-        Kind("abbo BID OFFER", observe=partial(_best, "away_"), needs_series=True),
-        Kind("nbbo BID OFFER", observe=partial(_best, "national_"), needs_series=True),
+        Kind("rejected ID [REASON]", partial(_optional, "reason", RejectReason), complete=True),
+        Kind("bbo BID OFFER", observe=partial(observers.best, ""), needs_series=True),
+        Kind("abbo BID OFFER", observe=partial(observers.best, "away_"), needs_series=True),
+        Kind("nbbo BID OFFER", observe=partial(observers.best, "national_"), needs_series=True),
         Kind(
-            "booked ID LOT|- [displayed=PRICE] [shown=N]", lambda w: w.terms(_BOOKED_WORDS), observe=_booked
+            "booked ID LOT|- [displayed=PRICE] [shown=N]",
+            lambda w: w.terms(_BOOKED_WORDS),
+            observe=observers.booked,
         ),
         Kind("timer ID [DURATION]", _duration),
         Kind("returned ID VENUE LOT"),
@@ -133,7 +122,21 @@ KINDS: Final = {
         Kind("pending ID SIZE"),
         Kind("replaced ID kept|lost"),
         Kind("withdrawn MM bid|offer SIZE [REASON]", _CANCEL_REASON),
-        Kind("cites PARAGRAPH", observe=_cites),
+        Kind("state STATE", observe=observers.state, needs_series=True),
+        Kind("held ID SIZE"),
+        Kind("elected ID"),
+        Kind("imbalance PRICE MATCHED [buy=N] [sell=N]", lambda w: w.terms(_IMBALANCE_WORDS)),
+        Kind("opened LOT|-"),
+        Kind("restricted MEMBER [RESTRICTION]", _RESTRICTION),
+        Kind("reentered MEMBER [RESTRICTION]", _RESTRICTION),
+        Kind(
+            "fee ID AMOUNT [LIQUIDITY] [marketing=AMOUNT]",
+            lambda w: w.terms(_FEE_WORDS),
+            observe=observers.fee,
+        ),
+        Kind("allocated MEMBER SIZE"),
+        Kind("no KIND", observe=observers.absence),
+        Kind("cites PARAGRAPH", observe=observers.cites),
     )
 }
 

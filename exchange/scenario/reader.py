@@ -9,6 +9,7 @@ from exchange.scenario import kinds, verbs
 from exchange.scenario.errors import Mistake, ScenarioError, not_supported, quoted
 from exchange.scenario.facts import Fact
 from exchange.scenario.session import Action
+from exchange.scenario.values import keyword
 from exchange.scenario.verbs.listing import DEFAULT_SERIES, SERIES_USAGE, read_series
 from exchange.scenario.words import Words, split
 from exchange.text import suggest
@@ -82,7 +83,7 @@ def _add_series(listed: dict[str, str], name: str, symbol: str) -> None:
 
 
 def _step(number: int, line: list[str], listed: Mapping[str, str]) -> Step:
-    name = line[0].lower()
+    name = keyword(line[0])
     if name in verbs.UNBUILT:
         raise not_supported(line[0], verbs.UNBUILT[name])
     if name not in verbs.VERBS:

@@ -15,7 +15,9 @@ from exchange.scenario.sentences import sentence
 from exchange.scenario.session import EASTERN
 from exchange.scenario.values import Lot
 
-PRICE_FIELDS: Final = frozenset({"price", "limit", "booked", "displayed", "bid", "offer"})
+PRICE_FIELDS: Final = frozenset(
+    {"price", "limit", "booked", "displayed", "bid", "offer", "stop_price", "fee", "marketing_fee"}
+)
 _WORD_START: Final = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _INDENT: Final = " " * 8
 

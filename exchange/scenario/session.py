@@ -6,12 +6,14 @@ from typing import Final
 from zoneinfo import ZoneInfo
 
 from exchange.engine.commands import Command
+from exchange.engine.control_events import StateChanged, TradingChanged
 from exchange.engine.controls import SECOND
 from exchange.engine.engine import Engine
 from exchange.engine.events import Accepted, Event, Rejected
 from exchange.engine.route_events import FilledAway, Returned, Routed
 from exchange.engine.terms import RejectReason, RequestKind
 from exchange.scenario.errors import Mistake
+from exchange.scenario.executions import Execution, executions
 
 EASTERN: Final = ZoneInfo("America/New_York")
 START: Final = datetime(2026, 1, 5, 10, tzinfo=EASTERN)
@@ -24,6 +26,9 @@ class Session:
         self.engine = engine
         self.events: list[Event] = []  # of the step in hand
         self.order_ids: Final[set[str]] = set()  # the engine forgets an order once it is finished
+        self.date = START.date()
+        self.halted: Final[set[str]] = set()  # roots, and the symbols that have a halt of their own
+        self.executions: Final[dict[str, Execution]] = {}  # the latest of each order or Market Maker
         self._routes: Final[dict[tuple[str, str], dict[str, Routed]]] = {}
 
     def send(self, command: Command) -> list[Event]:
@@ -55,12 +60,16 @@ class Session:
         return next(iter(self._routes.get((venue, order_id), {}).values()), None)
 
     def _remember(self, event: Event) -> None:
+        self.executions.update({execution.name: execution for execution in executions(event)})
         if isinstance(event, Accepted):
             self.order_ids.add(event.order_id)
         elif isinstance(event, Routed):
             self._routes.setdefault((event.venue, event.order_id), {})[event.route_id] = event
         elif isinstance(event, FilledAway | Returned):
             self._routes[event.venue, event.order_id].pop(event.route_id, None)
+        elif isinstance(event, TradingChanged | StateChanged):
+            name = event.root if isinstance(event, TradingChanged) else event.series
+            (self.halted.add if event.halted else self.halted.discard)(name)
 
 
 Action = Callable[[Session], object]

@@ -56,11 +56,15 @@ def name(word: str) -> str:
     return word
 
 
-def size(word: str) -> int:
-    """Any whole number: whether it is a valid size is for the engine to say."""
+def number(word: str, what: str = "a whole number") -> int:
+    """Whether it is in range is for the engine to say."""
     if not _SIZE.fullmatch(word):
-        raise Mistake(f"{quoted(word)} is not a size; write a whole number of contracts, such as 5")
+        raise Mistake(f"{quoted(word)} is not {what}, such as 5")
     return int(word.replace(",", ""))
+
+
+def size(word: str) -> int:
+    return number(word, "a size; write a whole number of contracts")
 
 
 def price(word: str) -> int:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any, Final, TypeVar
 
 from exchange.scenario import values
@@ -23,6 +24,8 @@ class Vocabulary:
 
     flags: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     options: Mapping[str, tuple[str, Callable[[str], object]]] = field(default_factory=dict)
+    implied: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    """The arguments that come with an option's."""
     unbuilt: Mapping[str, str] = field(default_factory=dict)
     """Words of the language whose feature, named here, the engine lacks."""
 
@@ -39,7 +42,12 @@ class Vocabulary:
         if not value:
             raise Mistake(f"{quoted(word)} needs a value, as in {key}=VALUE")
         argument, read = option
-        return {argument: read(value)}
+        return {argument: read(value), **self.implied.get(argument, {})}
+
+
+def named(read: Callable[[str], object], *arguments: str) -> dict[str, tuple[str, Callable[[str], object]]]:
+    """Options that are written as their arguments are named."""
+    return {argument: (argument, read) for argument in arguments}
 
 
 def split(line: str) -> list[str]:
@@ -92,13 +100,23 @@ class Words:
                 set_by[argument] = word
         return terms
 
+    def parts(self) -> list["Words"]:
+        """All that is left, divided at each vertical bar."""
+        groups = groupby(self.rest(), lambda word: word == "|")
+        return [Words(list(part), self.usage, self.listed) for is_bar, part in groups if not is_bar]
+
+    def pick(self, key: str) -> str | None:
+        """Take `key=VALUE` from wherever it stands, and give the value."""
+        found = {word.partition("=")[2] for word in self._left if word.lower().startswith(f"{key}=")}
+        self._left = [word for word in self._left if not word.lower().startswith(f"{key}=")]
+        if len(found) > 1:
+            raise Mistake(f"the line has more than one {key}=")
+        return found.pop() if found else None
+
     def on(self) -> str | None:
         """The symbol of the series that `on=NAME` picks, if the line has one."""
-        names = {word[3:] for word in self._left if word.lower().startswith("on=")}
-        self._left = [word for word in self._left if not word.lower().startswith("on=")]
-        if len(names) > 1:
-            raise Mistake("the line names more than one series with on=")
-        return self._symbol(names.pop()) if names else None
+        name = self.pick("on")
+        return None if name is None else self._symbol(name)
 
     def series(self) -> str:
         """The symbol of the series that the line is about."""

@@ -7,7 +7,7 @@ PIVOT = Decimal(3)  # the increments change here, so only prices below it can be
 OPPOSITE = {"buy": "sell", "sell": "buy", "bid": "offer", "offer": "bid"}
 # Where a line has a bid and then an offer, or a buyer and then a seller.
 PAIRS = {"away": 2, "quote": 2, "bbo": 1, "abbo": 1, "nbbo": 1, "trade": 2}
-PRICE = re.compile(r"(@|displayed=)([0-9.]+)")
+PRICE = re.compile(r"(@|displayed=|stop=|imbalance )([0-9.]+)")
 
 
 def can_mirror(text):
@@ -25,7 +25,7 @@ def _line(words):
         return ""
     if words[0] == ">":
         return "  > " + _line(words[1:])
-    words = [OPPOSITE.get(word, word) for word in words]
+    words = ["=".join(OPPOSITE.get(part, part) for part in word.split("=")) for word in words]
     starts = [PAIRS[words[0]]] if words[0] in PAIRS else []
     if words[0] == "bulk":
         starts = [2, *(at + 1 for at, word in enumerate(words) if word == "|")]

@@ -2,17 +2,15 @@
 
 from typing import Final
 
-from exchange.scenario.verbs import away, listing, operations, orders, quotes
+from exchange.scenario.verbs import away, clearing, day, listing, operations, orders, quotes, risk, settings
 
 VERBS: Final = {
     verb.usage.split()[0]: verb
-    for module in (listing, orders, quotes, away, operations)
+    for module in (listing, settings, orders, quotes, away, day, operations, risk, clearing)
     for verb in module.VERBS
 }
 
 UNBUILT: Final = {
-    "luld": "Limit or Straddle States",
-    "kill": "Kill Switch",
     "pim": "auctions",
     "facilitate": "auctions",
     "solicit": "auctions",

@@ -20,14 +20,12 @@ from exchange.scenario.errors import Mistake
 from exchange.scenario.session import Action, Session, sends
 from exchange.scenario.verbs.quotes import two_sided
 from exchange.scenario.verbs.verb import Verb
-from exchange.scenario.words import Vocabulary, Words
+from exchange.scenario.words import Vocabulary, Words, named
 
 _AWAY_WORDS: Final = Vocabulary(
     flags={"nonfirm": {"firm": False}, "non-firm": {"firm": False}, "firm": {"firm": True}}
 )
-_VENUE_WORDS: Final = Vocabulary(
-    options={state: (state, values.switch) for state in ("self_help", "silent", "routable")}
-)
+_VENUE_WORDS: Final = Vocabulary(options=named(values.switch, "self_help", "silent", "routable"))
 _ACCESS_WORDS: Final = Vocabulary(
     options={"max_size": ("max_size", values.size), "max_value": ("max_value", values.price)}
 )

@@ -1,12 +1,8 @@
-"""Series, and the settings of their classes."""
+"""Series, and how a line picks their classes."""
 
-from collections.abc import Iterable
 from typing import Final
 
-from exchange.engine.class_controls import DefineClass
-from exchange.engine.increments import INCREMENTS
 from exchange.engine.symbols import Contract, format_symbol, parse_symbol
-from exchange.engine.terms import ProRata
 from exchange.scenario import values
 from exchange.scenario.errors import Mistake
 from exchange.scenario.session import Action, sends
@@ -17,18 +13,6 @@ DEFAULT_ROOT: Final = "XYZ"
 DEFAULT_SERIES: Final = "XYZ260320C00050000"
 SERIES_USAGE: Final = "series NAME EXPIRY C|P STRIKE [class=ROOT]"
 
-SETTINGS: Final = Vocabulary(
-    # These two describe the engine as it is, so they change nothing.
-    flags={"phase=open": {}, "legging_orders=off": {}},
-    options={
-        "pmm": ("pmm", values.name),
-        "ticks": ("increments", values.one_of("a set of increments", {name: name for name in INCREMENTS})),
-        "route_timer": ("route_timer", values.duration),
-        "pro_rata": ("pro_rata", values.member_of("a pro-rata method", ProRata)),
-        "underlying": ("underlying", values.name),
-    },
-    unbuilt={"phase=preopen": "Opening Process", "legging_orders=on": "Legging Orders"},
-)
 _SERIES_WORDS: Final = Vocabulary(options={"class": ("root", str.upper)})
 _RIGHT: Final = values.one_of("a call or put", {"C": "C", "P": "P", "call": "C", "put": "P"})
 
@@ -46,14 +30,28 @@ def read_series(words: Words) -> tuple[str, str]:
         raise Mistake(str(error)) from None
 
 
+def root_of(symbol: str) -> str:
+    return parse_symbol(symbol).root
+
+
 def classes(words: Words) -> list[str]:
-    """The class of the series that `on=` names, or else every class."""
-    symbol = words.on()
-    return _roots([symbol] if symbol else words.listed.values())
+    """The class that the line picks, or else every class."""
+    root = one_class(words)
+    return [root] if root else _roots(words)
 
 
-def _roots(symbols: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(parse_symbol(symbol).root for symbol in symbols))
+def one_class(words: Words) -> str:
+    """The class that `class=` names, or that of the series which `on=` names. Empty if there is neither."""
+    symbol, root = words.on(), words.pick("class")
+    if symbol and root is not None:
+        raise Mistake("the line may have on= or class=, but not both")
+    if root is not None:
+        return values.one_of("a listed class", {each: each for each in _roots(words)})(root)
+    return root_of(symbol) if symbol else ""
+
+
+def _roots(words: Words) -> list[str]:
+    return list(dict.fromkeys(map(root_of, words.listed.values())))
 
 
 def _series(words: Words) -> Action:
@@ -62,12 +60,4 @@ def _series(words: Words) -> Action:
     return sends()
 
 
-def _set(words: Words) -> Action:
-    roots = classes(words)
-    if not words.peek():
-        raise Mistake(f"the setting is missing; write: {words.usage}")
-    settings = words.terms(SETTINGS)
-    return lambda session: session.configure(*(DefineClass(root=root, **settings) for root in roots))
-
-
-VERBS: Final = [Verb("set KEY=VALUE...", _set), Verb(SERIES_USAGE, _series)]
+VERBS: Final = [Verb(SERIES_USAGE, _series)]

@@ -1,18 +1,20 @@
 """Market Makers' quotes."""
 
-from itertools import groupby
 from typing import Any, Final
 
 from exchange.engine.commands import BulkQuote, Quote, WithdrawQuotes
-from exchange.engine.symbols import parse_symbol
 from exchange.scenario import values
 from exchange.scenario.errors import Mistake
 from exchange.scenario.session import Action, sends
-from exchange.scenario.verbs.orders import CANCEL_REASON
+from exchange.scenario.verbs.listing import one_class
+from exchange.scenario.verbs.orders import CANCEL_REASON, POST_ONLY
 from exchange.scenario.verbs.verb import Verb
 from exchange.scenario.words import Vocabulary, Words
 
-QUOTE_WORDS: Final = Vocabulary(flags={"cancel-if-repriced": {"cancel_if_repriced": True}})
+QUOTE_WORDS: Final = Vocabulary(
+    flags={"cancel-if-repriced": {"cancel_if_repriced": True}},
+    options={"post-only": ("post_only", POST_ONLY)},
+)
 _WITHDRAW_WORDS: Final = Vocabulary(options={"reason": ("reason", CANCEL_REASON)})
 
 
@@ -35,22 +37,19 @@ def _quote(words: Words) -> Action:
 
 def _bulk(words: Words) -> Action:
     member = words.name("the Market Maker's name")
-    parts = [list(part) for is_bar, part in groupby(words.rest(), lambda word: word == "|") if not is_bar]
-    if not parts:
+    quotes = [_read_quote(member, part) for part in words.parts()]
+    if not quotes:
         raise Mistake(f"the quotes are missing; write: {words.usage}")
-    quotes = [_read_quote(member, Words(part, words.usage, words.listed)) for part in parts]
     return sends(BulkQuote(quotes=quotes))
 
 
 def _withdraw(words: Words) -> Action:
-    symbol = words.on()
-    root = parse_symbol(symbol).root if symbol else ""
-    member = words.name("the Market Maker's name")
+    root, member = one_class(words), words.name("the Market Maker's name")
     return sends(WithdrawQuotes(member=member, root=root, **words.terms(_WITHDRAW_WORDS)))
 
 
 VERBS: Final = [
-    Verb("quote MM BID OFFER [cancel-if-repriced]", _quote),
+    Verb("quote MM BID OFFER [cancel-if-repriced] [post-only=cancel|reprice]", _quote),
     Verb("bulk MM BID OFFER | BID OFFER...", _bulk),
     Verb("withdraw MM [reason=REASON]", _withdraw),
 ]
