@@ -69,7 +69,10 @@ def _banner(server: Server, launch: Launch) -> list[str]:
         if launch.data
         else "This server keeps nothing: without --data, all is gone when it stops.",
         *(f"Recovery: {notice}" for notice in exchange.notices),
+        *(f"Settings: {notice}" for notice in exchange.settings_notices),
     ]
+    if exchange.schedule is not None:
+        lines.append(exchange.schedule.describe())
     if not sequencer.roster.has_tokens():
         lines.append("No tokens are set, so whoever can connect may act as any member.")
     if exchange.listing.is_sample:

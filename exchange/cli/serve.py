@@ -35,6 +35,14 @@ def serve(
         ClockKind | None,
         typer.Option(case_sensitive=False, help="A virtual one moves only by `ops advance`."),
     ] = None,
+    schedule: Annotated[
+        bool | None,
+        typer.Option(
+            "--schedule/--no-schedule",
+            help="Keep US trading hours. Default: always open.",
+            show_default=False,
+        ),
+    ] = None,
     date: Date = None,
     increments: Increments = None,
     root: Root = None,
@@ -48,12 +56,13 @@ def serve(
     """Run the exchange. SIGTERM and Ctrl-C drain it, and exit 0."""
     from exchange.cli.process import START_ERRORS, run_server
     from exchange.service.server import Launch
-    from exchange.service.settings import Settings, read_settings, with_server
+    from exchange.service.settings import Settings, read_settings, with_schedule, with_server
     from exchange.telemetry import Telemetry, logs
 
     try:
         settings = Settings() if config is None else read_settings(config)
         settings = with_server(settings, host=host, port=port, clock=clock, business_date=business_date(date))
+        settings = with_schedule(settings, schedule)
         market = load_chain(chain, increments, root, date)
         for text in market.notes if market else ():
             note(f"Note: {text}")

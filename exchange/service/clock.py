@@ -1,9 +1,10 @@
 """The exchange's time, in nanoseconds since 1970: real, or virtual for tests."""
 
 import asyncio
+import datetime as dt
 import time
 from collections.abc import Callable
-from datetime import date, datetime
+from datetime import date
 from heapq import heappop, heappush
 from itertools import count
 from typing import Final, Protocol
@@ -12,6 +13,7 @@ from zoneinfo import ZoneInfo
 from exchange.engine.controls import SECOND
 
 EASTERN: Final = ZoneInfo("America/New_York")
+_LONGEST_WAIT: Final = 10 * SECOND
 
 
 class Clock(Protocol):
@@ -36,7 +38,15 @@ class RealClock:
         return self._last
 
     def call_at(self, when: int, callback: Callable[[], None]) -> None:
-        asyncio.get_running_loop().call_later((when - self.now()) / SECOND, callback)
+        # The loop's own time misses a suspended machine and a clock that is set forward, so look often.
+        wait = min(when - self.now(), _LONGEST_WAIT)
+        asyncio.get_running_loop().call_later(wait / SECOND, self._ring, when, callback)
+
+    def _ring(self, when: int, callback: Callable[[], None]) -> None:
+        if self.now() >= when:
+            callback()
+        else:
+            self.call_at(when, callback)
 
 
 class VirtualClock:
@@ -63,8 +73,8 @@ class VirtualClock:
 
 
 def eastern_date(now: int) -> date:
-    return datetime.fromtimestamp(now // SECOND, EASTERN).date()
+    return dt.datetime.fromtimestamp(now // SECOND, EASTERN).date()
 
 
-def ten_eastern(day: date) -> int:
-    return int(datetime(day.year, day.month, day.day, 10, tzinfo=EASTERN).timestamp()) * SECOND
+def eastern_time(day: date, time_of_day: dt.time) -> int:
+    return int(dt.datetime.combine(day, time_of_day, EASTERN).timestamp()) * SECOND

@@ -14,7 +14,8 @@ from exchange.journal.errors import JournalError
 from exchange.service.refusal import Refusal, check_journal, malformed, over_limit
 from exchange.service.roster import DEFAULT_MEMBER, Caller, role_name
 from exchange.service.sequencer import Sequencer
-from exchange.service.settings import Limits, member_name
+from exchange.service.setting_values import member_name
+from exchange.service.settings import Limits
 
 log: Final = logging.getLogger(__name__)
 MAX_CALLERS: Final = 10_000

@@ -6,18 +6,17 @@ from datetime import date
 from typing import Final
 
 from exchange.engine.class_controls import DefineClass
-from exchange.engine.commands import Command
 from exchange.engine.controls import ListSeries, SetBusinessDate
-from exchange.engine.events import Rejected
 from exchange.engine.market import Market
-from exchange.engine.series import Series
+from exchange.engine.series import OptionClass, Series
 from exchange.engine.terms import ProRata
 from exchange.journal.capture import write_class
 from exchange.journal.codec import Fields
 from exchange.journal.state import root_of
 from exchange.service.draft import Draft
+from exchange.service.precedence import Precedence, apply_setting
 from exchange.service.sample import sample_chain
-from exchange.service.settings import Settings, SettingsError
+from exchange.service.settings import Settings
 from exchange.service.views import away_markets
 from venues import Quote
 from venues.chain import Chain
@@ -36,6 +35,7 @@ class Listing(Mapping[str, str]):
         )
         self._market: Final = market
         self._classes: Final[dict[str, Fields]] = {}
+        self._in_file: Final[dict[str, Fields]] = {}
         self._quotes: Final[dict[str, Quote]] = {}
         for options in chain.classes if chain else ():
             # Increments are only inferred from a market file, so they do not overrule those of a known class.
@@ -43,7 +43,7 @@ class Listing(Mapping[str, str]):
             self._classes[options.root] = {} if options.root in market.classes else inferred
             self._quotes.update((quote.series, quote) for quote in options.quotes)
         for root, table in settings.classes.items():
-            given = table.model_dump(exclude={"series"}, exclude_none=True)
+            given = self._in_file[root] = table.model_dump(exclude={"series"}, exclude_none=True)
             if table.pro_rata:
                 given["pro_rata"] = ProRata[table.pro_rata.upper()]
             self._classes.setdefault(root, {}).update(given)
@@ -70,33 +70,30 @@ class Listing(Mapping[str, str]):
         others = (series for symbol, series in self._market.series.items() if symbol not in self._quotes)
         return (*self._quotes.values(), *filter(None, (_last_quote(series, venue) for series in others)))
 
-    def apply(self, draft: Draft) -> None:
+    def apply(self, draft: Draft, precedence: Precedence) -> None:
         """Raises `SettingsError`."""
-        if self.business_date is not None:
-            self._pin_date(draft, self.business_date.isoformat())
-        draft.follow_calendar()
         for root, wanted in self._classes.items():
-            listed = self._market.classes.get(root)
-            if listed is None or not wanted.items() <= write_class(listed).items():
-                _apply(draft, DefineClass(root=root, **wanted))
+            listed, fresh = self._market.classes.get(root), OptionClass(root)
+            given = self._in_file.get(root, {})
+            due = precedence.due(f"classes.{root}.", given, write_class(listed or fresh), write_class(fresh))
+            if listed is None or due:
+                apply_setting(draft, DefineClass(root=root, **(wanted if listed is None else due)))
         for series in self._series:
             if series not in self._market.series:
-                _apply(draft, ListSeries(series=series))
+                apply_setting(draft, ListSeries(series=series))
 
-    def _pin_date(self, draft: Draft, day: str) -> None:
+    def pin_date(self, draft: Draft) -> bool:
         """Going back would forget today's ids and revive expired series, so only a new market file may."""
+        if self.business_date is None:
+            return False
+        day = self.business_date.isoformat()
         is_new_file = bool(self._quotes) and self._market.series.keys().isdisjoint(self._quotes)
         if day < self._market.business_date and not is_new_file:
             log.warning("business date kept", extra={"stored": self._market.business_date, "given": day})
-        else:
-            draft.administer(pin_date=True)
-            _apply(draft, SetBusinessDate(date=day))
-
-
-def _apply(draft: Draft, command: Command) -> None:
-    for event in draft.apply(command):
-        if isinstance(event, Rejected):
-            raise SettingsError(event.text)
+            return False
+        draft.administer(pin_date=True)
+        apply_setting(draft, SetBusinessDate(date=day))
+        return True
 
 
 def _last_quote(series: Series, venue: str) -> Quote | None:

@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from typing import Final
 
 from exchange.engine.commands import WithdrawQuotes
-from exchange.engine.controls import MILLISECOND, SECOND, SetMarketAccess
+from exchange.engine.controls import SetMarketAccess
 from exchange.engine.risk.commands import SetMemberLimits
 from exchange.engine.terms import CancelReason
 from exchange.journal.codec import Reader
 from exchange.service.draft import Draft
 from exchange.service.entry import cancel_all
 from exchange.service.gate import MAX_CALLERS
-from exchange.service.settings import appointment, member_name
+from exchange.service.market_settings import checked_interval
+from exchange.service.setting_values import appointment, member_name
 from exchange.v1.journal_pb2 import StoredMember
 from exchange.v1.operations_pb2 import ROLE_MARKET_MAKER, ROLE_OPERATOR, MarketWideLimits, Member, Role
 from exchange.v1.types_pb2 import PORT_SQF, PORT_UNSPECIFIED, Port
@@ -44,8 +45,8 @@ def _checked_limits(given: MarketWideLimits) -> MarketWideLimits | None:
     for name, value in limits.items():
         if value < 0:
             raise ValueError(f"{name} cannot be negative")
-        if name.endswith("interval") and not MILLISECOND <= value <= 3600 * SECOND:
-            raise ValueError(f"{name} is from 1 ms to 1 h")
+        if name.endswith("interval"):
+            checked_interval(value)
     return MarketWideLimits(**limits) if limits else None
 
 

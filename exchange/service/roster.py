@@ -6,9 +6,10 @@ from hashlib import sha256
 from typing import Final
 
 from exchange.engine.terms import Port
-from exchange.service.settings import MemberSettings
+from exchange.service.market_settings import MemberSettings
+from exchange.v1 import types_pb2
 from exchange.v1.journal_pb2 import StoredMember
-from exchange.v1.operations_pb2 import Member, Role
+from exchange.v1.operations_pb2 import MarketWideLimits, Member, Role
 
 DEFAULT_MEMBER: Final = "DEMO"
 
@@ -73,6 +74,9 @@ class Roster:
 
 
 def _stored(name: str, settings: MemberSettings) -> StoredMember:
+    limits = settings.model_dump(
+        include=set(MarketWideLimits.DESCRIPTOR.fields_by_name), exclude_defaults=True
+    )
     member = Member(
         name=name,
         roles=[Role.Value(f"ROLE_{role.upper()}") for role in settings.roles],
@@ -80,6 +84,8 @@ def _stored(name: str, settings: MemberSettings) -> StoredMember:
         classes=settings.classes,
         max_route_size=settings.max_route_size,
         max_route_value=settings.max_route_value,
+        port=types_pb2.Port.Value(f"PORT_{(settings.port or 'unspecified').upper()}"),
+        limits=MarketWideLimits(**limits) if limits else None,
     )
     return StoredMember(member=member, token_sha256=settings.token_sha256 or "")
 

@@ -1,9 +1,11 @@
 """The running exchange without its network: its state, its sequencer and its venues."""
 
 import asyncio
+import datetime as dt
 import logging
 import time
 from collections.abc import Mapping
+from functools import partial
 from typing import Final
 
 from exchange.engine.class_controls import Halt
@@ -12,11 +14,13 @@ from exchange.journal.recovery import recover
 from exchange.journal.store import Store
 from exchange.service.away.desk import Desk
 from exchange.service.away.hosted import HostedVenue
-from exchange.service.clock import Clock, RealClock, VirtualClock, eastern_date, ten_eastern
+from exchange.service.clock import Clock, RealClock, VirtualClock, eastern_date, eastern_time
 from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
+from exchange.service.hours import Hours
 from exchange.service.listing import Listing
-from exchange.service.membership import apply_limits
+from exchange.service.precedence import Precedence, apply_limits_and_fees
+from exchange.service.schedule import Schedule, open_for_good, release_date, was_scheduled
 from exchange.service.sequencer import Sequencer
 from exchange.service.settings import Settings
 from exchange.service.simulation import Simulation
@@ -37,8 +41,12 @@ class Exchange:
         state = self._recovery.state
         self.settings: Final = settings
         self.notices: Final = self._recovery.notices
+        self.settings_notices: Final[list[str]] = []
         self.listing: Final = Listing(state.market, settings, chain)
-        self.sequencer: Final = Sequencer(state, store, self._clock(), settings, telemetry)
+        hours = Hours(settings.schedule) if settings.schedule.enabled else None
+        self.sequencer: Final = Sequencer(state, store, self._clock(hours), settings, telemetry)
+        late_classes = settings.schedule.late_classes
+        self.schedule: Final = None if hours is None else Schedule(self.sequencer, hours, late_classes)
         self.sequencer.since_snapshot = self._recovery.replayed
         silence = settings.routing.silence_timeout
         if silence is None:  # a test that holds the clock still, or sits in a debugger, expects no time-outs
@@ -59,10 +67,16 @@ class Exchange:
         self.sequencer.run_alone(self._begin)
         for notice in self.notices:
             log.warning("recovery", extra={"notice": notice})
+        for notice in self.settings_notices:
+            log.warning("settings", extra={"notice": notice})
         if self.notices:  # so that the next start need not work around the same thing
             self.sequencer.try_snapshot()
         await self._hear_venues()
         self.sequencer.start_clock()
+        if self.schedule is not None:
+            self.schedule.start()
+        elif was_scheduled(self.sequencer.memos):  # only now, so that it opens within fresh away quotes
+            self.sequencer.post(partial(open_for_good, self.sequencer.memos))
         self.desk.watch_restored_routes()
         self._watch = asyncio.create_task(self.desk.watch_for_silence())
         if simulate:
@@ -85,11 +99,16 @@ class Exchange:
             self._watch.cancel()
         await asyncio.gather(*(venue.stop() for venue in self._venues))
 
-    def _clock(self) -> Clock:
+    def _clock(self, hours: Hours | None) -> Clock:
         stored = self._recovery.state.market.now
         if self.settings.server.clock == "real":
             return RealClock(stored)
-        return VirtualClock(stored or ten_eastern(self.listing.business_date or eastern_date(time.time_ns())))
+        given = self.listing.business_date
+        day = given or eastern_date(time.time_ns())
+        if hours is None:
+            return VirtualClock(stored or eastern_time(day, dt.time(10)))
+        has_begun = stored and (given is None or given <= eastern_date(stored))
+        return VirtualClock(stored if has_begun else hours.just_before_open(day))
 
     async def _host(self, name: str, simulate: bool, factories: Mapping[str, VenueFactory]) -> None:
         table = self.settings.venues[name]
@@ -112,8 +131,27 @@ class Exchange:
         draft.apply(Restart(time=self.sequencer.clock.now()))
         for root, cause in self._recovery.rebuilt.items():
             draft.apply(Halt(root=root, cause=cause))
-        self.listing.apply(draft)
-        apply_limits(draft)
+        self._set_date(draft)
+        precedence = Precedence(self.sequencer.memos, self.settings_notices)
+        self.listing.apply(draft, precedence)
+        apply_limits_and_fees(draft, self.settings, precedence)
+        precedence.remember()
+        if self.schedule is not None:
+            self.schedule.follow(draft)  # for the classes that are new
+            for root in sorted(set(self.settings.schedule.late_classes) - set(draft.state.market.classes)):
+                self.settings_notices.append(f"schedule.late_classes: {root} is not listed")
+
+    def _set_date(self, draft: Draft) -> None:
+        if self.schedule is not None:
+            self.schedule.begin(draft, self.listing)
+            return
+        if was_scheduled(self.sequencer.memos):
+            self.settings_notices.append(
+                "schedule: there is none any more, so every class opens unless halted"
+            )
+            release_date(draft, self.sequencer.memos)
+        self.listing.pin_date(draft)
+        draft.follow_calendar()
 
     async def _hear_venues(self) -> None:
         for venue in self._venues:

@@ -100,7 +100,7 @@ class Server:
 
     def _add_services(self) -> None:
         gate, exchange = self._gate, self.exchange
-        operations = Operations(gate, exchange.desk, exchange.notices, exchange.settle)
+        operations = Operations(gate, exchange)
         services = (OrderEntry(gate), MarketData(gate), AwayQuotes(gate, exchange.desk), operations)
         for name, service in zip(SERVICES, services, strict=True):
             add_service(self._grpc, name, service)

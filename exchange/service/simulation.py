@@ -1,13 +1,16 @@
 """Simulated Market Makers and customers, to give a served market some life."""
 
 from collections import deque
+from itertools import cycle, islice
 from random import Random
 from typing import Any, Final
 
 from exchange.engine.commands import NewOrder, Quote
 from exchange.engine.controls import MILLISECOND
+from exchange.engine.opening.widths import PreMarket
+from exchange.engine.prices import CENT
 from exchange.engine.series import Series
-from exchange.engine.terms import CancelReason, Capacity, Routing, Side
+from exchange.engine.terms import CancelReason, Capacity, Routing, Side, TradingState
 from exchange.engine.views import Top
 from exchange.service.draft import Draft
 from exchange.service.entry import cancel_all
@@ -18,6 +21,9 @@ CUSTOMER: Final = "SIMULATED-CUSTOMER"
 PERIOD: Final = 100 * MILLISECOND
 REQUOTED: Final = 20
 MAX_RESTING: Final = 200
+LOOKED_OVER: Final = 200
+OPENING_REACH: Final = 25 * CENT  # to each side: with rounding, still within the narrowest valid width
+_IDLE: Final = (TradingState.EXPIRED, TradingState.CLOSED, TradingState.HALTED)
 
 
 class Simulation:
@@ -25,6 +31,7 @@ class Simulation:
         self._sequencer: Final = sequencer
         self._random: Final = Random(f"{seed}/simulation")
         self._series: Final = list(sequencer.state.market.series.values())
+        self._round: Final = cycle(self._series)
         self._orders: Final = deque(sequencer.state.ledger.by_member.get(CUSTOMER, ()))
 
     def start(self) -> None:
@@ -38,9 +45,19 @@ class Simulation:
     def _step(self, draft: Draft) -> None:
         chosen = self._random.sample(self._series, min(REQUOTED, len(self._series)))
         self._quote_in(draft, chosen)
+        self._quote_in(draft, self._waiting_for_quotes(draft))
         for series in chosen[:1]:
             self._send_order(draft, series)
         self._wait()
+
+    def _waiting_for_quotes(self, draft: Draft) -> list[Series]:
+        """A part of the market at a time, so that no step holds up members' orders for long."""
+        today = draft.state.market.business_date
+        return [
+            series
+            for series in islice(self._round, min(LOOKED_OVER, len(self._series)))
+            if series.state is TradingState.PREOPEN and not PreMarket(series, today).members
+        ]
 
     def _quote_in(self, draft: Draft, chosen: list[Series]) -> None:
         """Each Market Maker joins the away market, or stands an increment or two behind it."""
@@ -50,6 +67,10 @@ class Simulation:
                 bid, offer = grid.floor(top.away_bid.price), -grid.floor(-top.away_offer.price)
                 for _ in range(self._random.randrange(3)):
                     bid, offer = max(0, grid.below(bid)), grid.above(offer)
+                if not series.is_open():  # it opens only with a Valid Width Quote
+                    middle = (top.away_bid.price + top.away_offer.price) // 2
+                    bid = max(bid, grid.floor(max(0, middle - OPENING_REACH)))
+                    offer = min(offer, -grid.floor(-middle - OPENING_REACH))
                 size = 5 * self._random.randint(1, 10)
                 sides: dict[str, Any] = {"bid": bid, "bid_size": size, "offer": offer, "offer_size": size}
                 draft.apply(Quote(member=member, series=series.symbol, cancel_if_repriced=True, **sides))
@@ -78,5 +99,5 @@ class Simulation:
 
 
 def _is_two_sided(series: Series, top: Top) -> bool:
-    trades = not (series.expired or series.options.halted)
+    trades = series.state not in _IDLE
     return trades and top.away_offer.size > 0 and top.away_bid.price < top.away_offer.price

@@ -12,11 +12,12 @@ from exchange.journal.codec import Fields
 from exchange.service.away.desk import Desk
 from exchange.service.clock import VirtualClock
 from exchange.service.roster import Roster
+from exchange.service.runtime import Exchange
 from exchange.v1 import operations_pb2 as pb
 
 
-def describe(desk: Desk, notices: list[str]) -> pb.GetStatusResponse:
-    sequencer, market = desk.sequencer, desk.sequencer.state.market
+def describe(exchange: Exchange) -> pb.GetStatusResponse:
+    sequencer, market = exchange.sequencer, exchange.sequencer.state.market
     server: Fields = {
         "failure": sequencer.failure,
         "version": version("options-exchange"),
@@ -35,8 +36,9 @@ def describe(desk: Desk, notices: list[str]) -> pb.GetStatusResponse:
         routing_on=market.routing_on,
         open_orders=len(market.orders),
         classes=[_class(market.classes[root]) for root in sorted(market.classes)],
-        venues=_venues(desk),
-        notices=notices,
+        venues=_venues(exchange.desk),
+        notices=exchange.notices + exchange.settings_notices,
+        next_transition=0 if exchange.schedule is None else exchange.schedule.next_transition,
     )
 
 

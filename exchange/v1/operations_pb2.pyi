@@ -237,6 +237,7 @@ class GetStatusResponse(_message.Message):
     CLASSES_FIELD_NUMBER: _builtins.int
     VENUES_FIELD_NUMBER: _builtins.int
     NOTICES_FIELD_NUMBER: _builtins.int
+    NEXT_TRANSITION_FIELD_NUMBER: _builtins.int
     failure: _builtins.str
     """Why intake has stopped; empty while the exchange is serving."""
     version: _builtins.str
@@ -251,13 +252,15 @@ class GetStatusResponse(_message.Message):
     business_date: _builtins.str
     routing_on: _builtins.bool
     open_orders: _builtins.int
+    next_transition: _builtins.int
+    """When the schedule next moves the market on; 0 if there is no schedule."""
     @_builtins.property
     def classes(self) -> _containers.RepeatedCompositeFieldContainer[Global___ClassStatus]: ...
     @_builtins.property
     def venues(self) -> _containers.RepeatedCompositeFieldContainer[Global___VenueStatus]: ...
     @_builtins.property
     def notices(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """What recovery had to work around at this start."""
+        """What recovery had to work around at this start, and where the settings file and operators disagreed."""
 
     def __init__(
         self,
@@ -276,10 +279,11 @@ class GetStatusResponse(_message.Message):
         classes: _abc.Iterable[Global___ClassStatus] | None = ...,
         venues: _abc.Iterable[Global___VenueStatus] | None = ...,
         notices: _abc.Iterable[_builtins.str] | None = ...,
+        next_transition: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["business_date", b"business_date", "classes", b"classes", "compiled", b"compiled", "durable", b"durable", "failure", b"failure", "journal_id", b"journal_id", "notices", b"notices", "open_orders", b"open_orders", "position", b"position", "routing_on", b"routing_on", "time", b"time", "venues", b"venues", "version", b"version", "virtual_clock", b"virtual_clock"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["business_date", b"business_date", "classes", b"classes", "compiled", b"compiled", "durable", b"durable", "failure", b"failure", "journal_id", b"journal_id", "next_transition", b"next_transition", "notices", b"notices", "open_orders", b"open_orders", "position", b"position", "routing_on", b"routing_on", "time", b"time", "venues", b"venues", "version", b"version", "virtual_clock", b"virtual_clock"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -889,7 +893,7 @@ class SetBusinessDateRequest(_message.Message):
 
     DATE_FIELD_NUMBER: _builtins.int
     date: _builtins.str
-    """Empty follows the clock, in Eastern time."""
+    """Empty follows the schedule or, without one, the clock in Eastern time."""
     def __init__(
         self,
         *,

@@ -94,6 +94,11 @@ class Caller:
         call.cancel()
         return found
 
+    async def state(self, series=CALL):
+        return types_pb2.TradingState.Name((await self.top(series)).status.state).removeprefix(
+            "TRADING_STATE_"
+        )
+
     async def advance(self, milliseconds):
         await self.AdvanceClock(duration=milliseconds * MILLISECOND)
 

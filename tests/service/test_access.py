@@ -32,11 +32,16 @@ ROLES = {name.removeprefix("ROLE_").lower() for name in operations_pb2.Role.keys
 TRADERS = {"member", "market_maker"}
 ALLOWED = {
     **dict.fromkeys(["SubmitOrder", "CancelOrder", "ReplaceOrder", "GetOrder", "ListOrders"], TRADERS),
-    **dict.fromkeys(["StreamBatches", "StreamReports"], TRADERS),
-    **{name: {"market_maker"} for name in ("SubmitQuotes", "WithdrawQuotes")},
+    **dict.fromkeys(
+        ["StreamBatches", "StreamReports", "KillSwitch", "GetRisk", "AllocateExecution"], TRADERS
+    ),
+    **{
+        name: {"market_maker"}
+        for name in ("SubmitQuotes", "WithdrawQuotes", "SetQuoteLimits", "ReenterQuotes")
+    },
     **{
         name: {"market_data"}
-        for name in ("StreamTopOfBook", "StreamTrades", "StreamOrderFeed", "WatchAwayQuotes")
+        for name in ("StreamTopOfBook", "StreamTrades", "StreamOrderFeed", "StreamDepth", "WatchAwayQuotes")
     },
     **{name: {"venue"} for name in ("PublishAwayQuotes", "ConnectVenue")},
     **{
@@ -93,6 +98,27 @@ async def test_every_rpc_admits_exactly_its_roles():
             codes = {role: await code_of(floor.member(role), name, role in ALLOWED[name]) for role in ROLES}
             assert {role for role in ROLES if codes[role] != "PERMISSION_DENIED"} == ALLOWED[name], name
             assert set(codes.values()) <= {"OK", "INVALID_ARGUMENT", "PERMISSION_DENIED"}, name
+
+
+@in_loop
+async def test_every_rpc_names_its_journal_and_refuses_a_call_meant_for_another():
+    async with running(members=MEMBERS) as floor:
+        before = await floor.member("OPERATOR").GetStatus()
+        for name, method in METHODS.items():
+            astray = floor.holding(token_of(min(ALLOWED[name])), **{"exchange-journal": "another"})
+            call = astray.start(name, b"")
+            assert (await call.code()).name == "FAILED_PRECONDITION", name
+            assert (await call.trailing_metadata())["exchange-journal"] == before.journal_id
+            if method.server_streaming:
+                call = floor.member(min(ALLOWED[name])).start(name, b"")
+                assert (await call.initial_metadata())["exchange-journal"] == before.journal_id
+                call.cancel()
+        assert (await floor.member("OPERATOR").GetStatus()).open_orders == 0
+        call = floor.holding(token_of("member"), **{"exchange-journal": before.journal_id}).SubmitOrder(
+            terms=terms()
+        )
+        assert (await call).outcome.order.open == 5
+        assert (await call.trailing_metadata())["exchange-journal"] == before.journal_id
 
 
 async def probe(caller):

@@ -141,7 +141,7 @@ async def test_an_adapter_that_blocks_its_thread_falls_silent_and_recovers():
     tables = {"server": {"clock": "real"}, "routing": {"silence_timeout": "500ms", "route_timeout": "1h"}}
     async with hosting(Blocks, **tables) as floor:
         member = floor.named("A")
-        await member.DefineClass(root="XYZ", route_timer=1_000_000)
+        await member.DefineClass(root="XYZ", settings={"route_timer": 1_000_000})
         placed = await member.submit(limit="1.12", routing="ROUTING_SRCH")
         try:
             await until_firm(member, False)

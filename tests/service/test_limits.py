@@ -47,10 +47,10 @@ TOO_LONG = [
         (name, {"quotes": [quote(), quote(series=LONG)]}, 64)
         for name in ("SubmitQuotes", "PublishAwayQuotes")
     ),
-    *((name, {"root": LONG}, 64) for name in ("WithdrawQuotes", "DefineClass", "HaltClass", "ResumeClass")),
+    *((name, {"root": LONG}, 64) for name in ("WithdrawQuotes", "DefineClass", "Halt", "Resume")),
     ("StreamBatches", {"requests": [SUBMIT, {"submit": {"terms": terms(client_order_id=LONG)}}]}, 64),
     ("AddSeries", {"series": [LONG]}, 64),
-    ("HaltClass", {"root": "XYZ", "cause": "x" * 257}, 256),
+    ("Halt", {"root": "XYZ", "cause": "x" * 257}, 256),
     ("ResolveRoute", {"note": "x" * 257}, 256),
 ]
 

@@ -30,6 +30,16 @@ EXTREMES = {
 PRICES = [9_500, 10_000, 10_500, 11_000, 11_500]
 PLAUSIBLE = {
     **dict.fromkeys(["price", "bid", "offer"], PRICES),
+    **{
+        name: [0, 10**8, 10**9]
+        for name in ("interval", "orders_interval", "contracts_interval", "purges_interval")
+    },
+    **{
+        name: [10**6, 10**8]
+        for name in ("route_timer", "posting_period", "imbalance_timer", "market_order_timeout")
+    },
+    **{name: [0, 10**9] for name in ("max_order_value", "max_daily_value")},
+    **{name: [0] * 9 + [1, 2, 3] for name in ("add_liquidity", "refresh", "refresh_range", "post_only")},
     **{name: ["XYZ", "ABC"] for name in ("root", "underlying", "underlyings", "classes")},
     **{name: ["A", "B", "FAR", "CBOE"] for name in ("venue", "pmm", "preferred", "firm")},
     **{name: [""] for name in ("journal_id", "page_token")},
@@ -38,14 +48,19 @@ PLAUSIBLE = {
     "increments": ["penny", "nickel"],
     "date": ["", "2030-01-01", "20300102"],
     "duration": [10**6, 2 * 10**8],
-    "route_timer": [10**6, 10**8],
+    "stop_price": [0] * 20 + PRICES,
+    "expire_date": [""] * 20 + ["2034-01-02"],
+    "time_in_force": [0] * 6 + [1, 2, 3, 4, 5, 6],
+    "extra_imbalances": [0, 2],
+    "session": [1, 1, 2, 3],
+    "state": [1, 1, 2, 3],
     "display_size": [0, 0, 1],
-    "order_type": [0, 0, 0, 1, 2],
+    "order_type": [0, 0, 0, 0, 1, 2, 3],
     "traceparent": [f"00-{'a' * 32}-{'b' * 16}-01"],
     "new_token": [False],  # it would shut the test out
-    **{name: [False] * 9 + [True] for name in ("iso", "all_or_none", "non_firm")},
+    **{name: [False] * 9 + [True] for name in ("iso", "all_or_none", "non_firm", "timed_cancel")},
 }
-BUSY = ["SubmitOrder"] * 12 + ["ReplaceOrder", "StreamBatches", "AdvanceClock", "ResumeClass"] * 4
+BUSY = ["SubmitOrder"] * 12 + ["ReplaceOrder", "StreamBatches", "AdvanceClock", "SubmitQuotes"] * 4
 CODES = {"INVALID_ARGUMENT", "NOT_FOUND", "PERMISSION_DENIED", "RESOURCE_EXHAUSTED", "OUT_OF_RANGE"}
 CODES |= {"FAILED_PRECONDITION", "ALREADY_EXISTS"}
 UNKNOWN_FIELD = b"\xf8\x3f\x01"
@@ -92,6 +107,8 @@ class Inventor:
         return self.random.choice(plain.get(field.type, [1, 5, 20]))
 
     async def learn(self, member):
+        fills = [each.execution.execution_id for each in await member.reports() if each.execution.liquidity]
+        self.known["execution_id"] = fills or ["1"]
         routes = (await member.ListRoutes()).routes
         self.known["route_id"] = [route.venue_route_id for route in routes] or ["1"]
         self.known["order_id"] = [order.order_id for order in (await member.ListOrders()).orders] or ["1"]
@@ -108,11 +125,23 @@ async def speak_as_venue(floor, request):
     return call
 
 
+async def put_right(operator):
+    """Most operations stop trading, and a market that never trades would test little."""
+    await operator.SetSession(session="SESSION_OPEN")
+    await operator.SetLimitState(underlying="XYZ", state="LIMIT_STATE_NORMAL")
+    await operator.ReenableMember(name="A")
+    await operator.Resume(root="XYZ", without_quote=True)
+
+
 async def storm(floor, inventor):
     names, venue = [*METHODS, *BUSY] * 8, None
     inventor.random.shuffle(names)
     for number, name in enumerate(names):
         request = inventor.request(name)
+        if name in ("Halt", "Resume"):
+            request.ClearField(inventor.random.choice(["root", "series"]))
+        if number % 40 == 0:
+            await put_right(floor.named("OPS"))
         if number % 10 == 0:
             await inventor.learn(floor.named("A"))
         try:
@@ -133,6 +162,7 @@ async def storm(floor, inventor):
 @in_loop
 async def test_no_input_stops_intake_or_the_next_start(seed, tmp_path, caplog):
     settings = {"data": tmp_path, "venues": {"CBOE": {}}, "simulate": seed % 3 == 2}
+    settings["schedule"] = {"enabled": seed % 2 == 1}
     async with running(**settings) as floor:
         await storm(floor, Inventor(seed))
         status = await floor.named("OPS").GetStatus()

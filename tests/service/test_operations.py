@@ -32,15 +32,26 @@ FIND = {"limit": "1.15", "routing": "ROUTING_FIND"}
 async def test_classes_and_series():
     async with running() as floor:
         operator, symbol = floor.named("OPS"), "ABC350119C00050000"
-        await operator.DefineClass(root="abc", increments="Nickel", pmm="mm", route_timer=5 * MILLISECOND)
-        await operator.DefineClass(root="ABC", underlying="abcd")
+        await operator.DefineClass(
+            root="abc", settings={"increments": "Nickel", "pmm": "mm", "route_timer": 5 * MILLISECOND}
+        )
+        await operator.DefineClass(root="ABC", settings={"underlying": "abcd"})
         for bad in ({"route_timer": 0}, {"increments": "dime"}, {"underlying": "a/b"}, {"pmm": "a b"}):
-            assert reason((await operator.DefineClass(root="ABC", **bad)).rejection) == "INVALID_SETTING"
+            assert (
+                reason((await operator.DefineClass(root="ABC", settings=bad)).rejection) == "INVALID_SETTING"
+            )
         assert "'nonsense'" in (await operator.AddSeries(series=[symbol, "nonsense"])).rejection.text
         assert (await operator.AddSeries(series=[symbol, symbol.lower(), CALL])).added == 1
         found = (await operator.GetStatus()).classes[0]
-        assert (found.root, found.underlying, found.increments, found.pmm) == ("ABC", "ABCD", "nickel", "MM")
-        assert (found.route_timer, found.series) == (5 * MILLISECOND, 1)
+        settings = found.settings
+        assert (settings.underlying, settings.increments, settings.pmm) == ("ABCD", "nickel", "MM")
+        assert (found.root, settings.route_timer, found.series, found.open_series) == (
+            "ABC",
+            5 * MILLISECOND,
+            1,
+            1,
+        )
+        assert len(settings.ListFields()) == len(settings.DESCRIPTOR.fields)
         assert reason((await operator.submit(series=symbol, limit="1.01")).rejection) == "OFF_INCREMENT"
 
 
@@ -52,14 +63,14 @@ async def test_a_halt_removes_quotes_and_keeps_orders():
         await caller.SubmitQuotes(quotes=[quote()])
         tops = caller.StreamTopOfBook(filter={"series": [CALL]})
         await tops.read()
-        assert reason((await caller.HaltClass(root="NONE")).rejection) == "UNKNOWN_CLASS"
-        await caller.HaltClass(root="xyz", cause="news")
-        assert (await tops.read()).tops[0].state == types_pb2.TRADING_STATE_HALTED
-        assert reason((await caller.submit()).rejection) == "HALTED"
+        assert reason((await caller.Halt(root="NONE")).rejection) == "UNKNOWN_CLASS"
+        await caller.Halt(root="xyz", cause="news")
+        assert (await tops.read()).tops[0].status.state == types_pb2.TRADING_STATE_HALTED
+        assert reason((await caller.submit(time_in_force="TIME_IN_FORCE_IOC")).rejection) == "HALTED"
         assert (await caller.GetStatus()).classes[0].halt_cause == "news"
-        await caller.ResumeClass(root="XYZ")
+        await caller.Resume(root="XYZ", without_quote=True)
         top = (await tops.read()).tops[0]
-        assert (top.state, top.bid.size, top.offer.size) == (types_pb2.TRADING_STATE_OPEN, 5, 0)
+        assert (top.status.state, top.bid.size, top.offer.size) == (types_pb2.TRADING_STATE_OPEN, 5, 0)
 
 
 @in_loop
@@ -155,9 +166,7 @@ async def simulated_trades(seed):
         caller = floor.named("A")
         await caller.advance(5_000)
         assert (await caller.top(PUT)).national_offer.size
-        return [
-            (each.series, each.size, each.price) for each in (await caller.attempt("StreamTrades")).trades
-        ]
+        return [item for item in (await caller.attempt("StreamTrades")).items if item.HasField("trade")]
 
 
 @in_loop

@@ -43,7 +43,7 @@ async def test_a_trade_as_each_side_is_told_it():
         told = await maker.reports()
         assert (kinds(told), [each.sequence for each in told]) == (["ACCEPTED", "BOOKED", "FILL"], [1, 2, 3])
         made, took = told[2].execution, taken.reports[1].execution
-        assert (made.liquidity, took.liquidity) == (reports_pb2.LIQUIDITY_MAKER, reports_pb2.LIQUIDITY_TAKER)
+        assert (made.liquidity, took.liquidity) == (types_pb2.LIQUIDITY_MAKER, types_pb2.LIQUIDITY_TAKER)
         assert made.trade_id == took.trade_id
         assert made.execution_id != took.execution_id
         assert await maker.order(resting) == told[2].order

@@ -6,6 +6,7 @@ from typing import get_args
 
 import pytest
 
+from exchange.service.market_settings import RateSettings
 from exchange.service.settings import Settings, SettingsError, read_settings
 
 ROOT = Path(__file__).parents[2]
@@ -41,6 +42,21 @@ HASH = f'token_sha256 = "{"a" * 64}"'
         ("[routing]\nroute_timeout = 2", "routing.route_timeout: 2 is not a duration"),
         ('[classes.XYZ]\nroute_timer = "2s"', "from 1 ms to 1 s"),
         ('[classes.XYZ]\nseries = ["ABC350119C00050000"]', "belongs to another class"),
+        ("[classes.XYZ]\nmax_size = 9999999999", "classes.XYZ.max_size: it is from 1 to 999,999 contracts"),
+        ('[members.A]\nport = "oto"', "members.A.port cannot be 'oto'; did you mean 'otto'?"),
+        ('[members.A]\norders_interval = "2h"', "members.A.orders_interval: an interval is from 1 ms to 1 h"),
+        ("[firms.A]\nmax_order_value = -1", "firms.A.max_order_value: the amount cannot be negative"),
+        ("[firms.a]\n[firms.A]", "differ only in letter case"),
+        ("[[fees.rates]]\nselect = true", "fees.rates.per_contract must be given"),
+        ("[[fees.rates]]\nper_contract = 101", "at most 100.00 a contract"),
+        (
+            "[[fees.rates]]\nper_contract = 1\nroots = 1",
+            "fees.rates.roots is not a setting; did you mean 'root'?",
+        ),
+        ("[fees]\nrates = [" + "{per_contract = 1}," * 201 + "]", "fees.rates should have at most 200 items"),
+        ('[schedule]\nclose = "4pm"', "schedule.close: '4pm' is not a time of day"),
+        ("[schedule]\nopen = 14:00:00", "close and early_close must be"),
+        ('[schedule]\nlate_classes = ["SPY"]\nlate_by = "8h"', "before midnight"),
         ('[members."a b"]', "'a b' is not a name"),
         ("[members.a]\n[members.A]", "differ only in letter case"),
         ('[members.A]\nmax_route_value = "lots"', "members.A.max_route_value: 'lots' is not a price"),
@@ -79,4 +95,5 @@ def test_the_manual_has_every_key():
     tables = [
         (get_args(field.annotation) or [field.annotation])[-1] for field in Settings.model_fields.values()
     ]
+    tables.append(RateSettings)
     assert [key for table in tables for key in table.model_fields if f"`{key}`" not in manual] == []

@@ -13,7 +13,7 @@ from exchange.service.gate import Call, rpc
 from exchange.service.intake import read_whole
 from exchange.service.refusal import MAX_ID, MAX_NOTE, check_count, checked_text, malformed
 from exchange.service.rpc.operator import OperatorService, refused_operation
-from exchange.service.settings import member_name, option_root
+from exchange.service.setting_values import member_name, option_root
 from exchange.v1 import operations_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_OPERATOR
 from exchange.v1.types_pb2 import Rejection

@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import secrets
-from collections.abc import Awaitable, Callable
 from functools import partial
 from itertools import islice
 from typing import Final
@@ -14,7 +13,7 @@ from exchange.engine import controls
 from exchange.engine.terms import RejectReason
 from exchange.journal.errors import JournalError
 from exchange.service import membership, status
-from exchange.service.away.desk import MAX_FILLS, Desk
+from exchange.service.away.desk import MAX_FILLS
 from exchange.service.clock import VirtualClock
 from exchange.service.draft import Draft
 from exchange.service.gate import Call, Gate, rpc
@@ -23,6 +22,7 @@ from exchange.service.roster import token_hash
 from exchange.service.rpc.class_operations import ClassOperations
 from exchange.service.rpc.operator import first_rejection, refused_operation
 from exchange.service.rpc.risk_operations import RiskOperations
+from exchange.service.runtime import Exchange
 from exchange.text import suggest
 from exchange.v1 import operations_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_OPERATOR
@@ -36,18 +36,16 @@ LAST_TIME: Final = 4_102_444_800 * controls.SECOND  # well short of where a time
 
 
 class Operations(ClassOperations, RiskOperations):
-    def __init__(
-        self, gate: Gate, desk: Desk, notices: list[str], settle: Callable[[], Awaitable[None]]
-    ) -> None:
+    def __init__(self, gate: Gate, exchange: Exchange) -> None:
         super().__init__(gate)
-        self._desk: Final = desk
-        self._notices: Final = notices
-        self._settle: Final = settle
+        self._exchange: Final = exchange
+        self._desk: Final = exchange.desk
+        self._settle: Final = exchange.settle
         self._moving_clock: Final = asyncio.Lock()
 
     @rpc(ROLE_OPERATOR, after_failure=True)
     async def GetStatus(self, request: pb.GetStatusRequest, call: Call) -> pb.GetStatusResponse:
-        return status.describe(self._desk, self._notices)
+        return status.describe(self._exchange)
 
     @rpc(ROLE_OPERATOR)
     async def SetRouting(self, request: pb.SetRoutingRequest, call: Call) -> pb.SetRoutingResponse:
@@ -125,7 +123,9 @@ class Operations(ClassOperations, RiskOperations):
 
         def set_date(draft: Draft) -> Rejection | None:
             rejection = first_rejection(controls.SetBusinessDate(date=date), draft) if date else None
-            if rejection is None:
+            if rejection is None and self._exchange.schedule is not None:
+                self._exchange.schedule.pin_date(draft, bool(date))
+            elif rejection is None:
                 draft.tick()
                 draft.administer(pin_date=bool(date))
                 draft.follow_calendar()

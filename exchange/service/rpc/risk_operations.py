@@ -10,7 +10,7 @@ from exchange.service.intake import read_whole
 from exchange.service.limits import describe_limits
 from exchange.service.refusal import check_count, checked_text
 from exchange.service.rpc.operator import OperatorService, refused_operation
-from exchange.service.settings import member_name, option_root
+from exchange.service.setting_values import member_name, option_root
 from exchange.text import suggest
 from exchange.v1 import operations_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_OPERATOR
