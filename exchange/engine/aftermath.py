@@ -6,7 +6,7 @@ It reads the step's events, so the rules that trade need know nothing of these.
 from collections import deque
 
 from exchange.engine.control_events import StateChanged
-from exchange.engine.events import Rejected, Trade
+from exchange.engine.events import Allocated, Rejected, Trade
 from exchange.engine.interest import Order
 from exchange.engine.market import Market
 from exchange.engine.opening.events import Imbalance
@@ -31,6 +31,7 @@ def _run_its_course(market: Market) -> None:
                     elected.extend(take_elected(series, traded))
                 else:
                     try_to_open(market, series)
+                    enforce_breaches(market)  # before the next series opens against the same quotes
                 market.update_watch(series)
         elif not elected:
             return
@@ -44,7 +45,7 @@ def _touched(market: Market) -> dict[Series, list[int]]:
     market.stirred.clear()
     for event in market.events[market.events_reviewed :]:
         series = market.watched.get(event.series)
-        if series is not None and not isinstance(event, Rejected | Imbalance | StateChanged):
+        if series is not None and not isinstance(event, Rejected | Imbalance | StateChanged | Allocated):
             prices = touched.setdefault(series, [])
             if isinstance(event, Trade):
                 prices.append(event.price)

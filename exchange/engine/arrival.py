@@ -55,6 +55,16 @@ def enter_after_opening(market: Market, interest: Interest, rule: str) -> None:
         search(market, interest, rules.SRCH.resting)
 
 
+def enter_on_return(market: Market, order: Order) -> None:
+    """A replace or an opening may have left an order that was all away without its range or its time-out."""
+    if order.limit == order.own_limit:
+        start_range(order)
+    if order.terms.timed_cancel and order.timeout is None:
+        _restart_timeout(market, order)
+    trade_and_book(market, order, rules.RETURN)
+    search(market, order, rules.SRCH.resting)
+
+
 def end_timeout(market: Market, timer: MarketOrderTimer) -> None:
     cancel(market, timer.order, CancelReason.MARKET_ORDER_TIMEOUT, rules.MARKET_ORDER)
 

@@ -49,6 +49,8 @@ def set_business_date(market: Market, command: SetBusinessDate) -> None:
         if series.expired != (series.expiry < command.date):
             series.expired = not series.expired
             review_state(market, series, "")
+        elif not series.is_open():
+            market.stirred[series] = None  # the valid width depends on the time to expiry
 
 
 def corporate_action(market: Market, command: CorporateAction) -> None:

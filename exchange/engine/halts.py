@@ -4,8 +4,10 @@ from exchange.engine import announce, rules
 from exchange.engine.checks import Problem, refuse_setting, reject
 from exchange.engine.class_controls import Halt, Resume, SetFastMarket, SetLimitState
 from exchange.engine.controls import Restart
+from exchange.engine.interest import Order
 from exchange.engine.listing import find_class, find_series
 from exchange.engine.market import Market
+from exchange.engine.prices import UNBOUNDED
 from exchange.engine.removal import cancel, cancellable, withdraw_in
 from exchange.engine.series import Series
 from exchange.engine.states import barred_state, review_state, suspend
@@ -17,7 +19,7 @@ def halt(market: Market, command: Halt) -> None:
     halted = _switch(market, command.root, command.series, True, command.cause)
     affected = set(halted)
     for order in cancellable(market) if halted else []:
-        if order.timeout is not None and order.book.series in affected:
+        if _is_cancelled_by_halt(order) and order.book.series in affected:
             cancel(market, order, CancelReason.HALT, rules.MARKET_ORDER)
     for series in halted:
         series.opens_without_quote = False
@@ -73,6 +75,12 @@ def restart(market: Market, command: Restart) -> None:
     for venue in market.venues.values():
         venue.routable = False
         announce.venue_changed(market, venue)
+
+
+def _is_cancelled_by_halt(order: Order) -> bool:
+    """§7(a). The time-out does not run while a Market Order waits for an opening, but the choice holds."""
+    is_market = order.own_limit == UNBOUNDED and order.stop == 0
+    return order.timeout is not None or (order.terms.timed_cancel and is_market)
 
 
 def _switch(market: Market, root: str, symbol: str, halted: bool, cause: str) -> list[Series]:

@@ -21,6 +21,8 @@ def match(market: Market, incoming: Interest, up_to: int, preferred: str = "") -
         if not _cancel_own(market, incoming, shares):
             _execute(market, incoming, level, shares)
             preferred = ""
+        elif level.is_empty():
+            preferred = ""
 
 
 def can_fill(incoming: Interest, up_to: int) -> bool:

@@ -18,7 +18,7 @@ from exchange.engine.interest import Order
 from exchange.engine.market import Market
 from exchange.engine.orders import find_order
 from exchange.engine.prices import UNBOUNDED
-from exchange.engine.removal import cancel, lift, take
+from exchange.engine.removal import cancel, lift, stop_timeout, take
 from exchange.engine.risk.counting import count_order
 from exchange.engine.risk.order_checks import (
     check_firm_limits,
@@ -99,7 +99,7 @@ def _check_allowed(market: Market, order: Order, limit: int, keeps_priority: boo
     if keeps_priority:
         return check_trading(series)
     is_market = limit == UNBOUNDED and order.stop == 0
-    return check_state(series, order.terms, is_market) or check_restriction(market, order.member)
+    return check_state(series, order.terms, is_market) or check_restriction(market, series, order.terms)
 
 
 def _check_reasonable(
@@ -144,6 +144,8 @@ def _reduce(market: Market, order: Order, total: int) -> None:
 def _arrive_again(market: Market, order: Order, total: int, limit: int, display_size: int, stop: int) -> None:
     resized = total != order.total or display_size != order.display_size
     lift(market, order)
+    stop_timeout(order)
+    order.dnr_today = False
     before = (order.total, order.limit_price())
     order.total = total
     order.own_limit = order.limit = limit

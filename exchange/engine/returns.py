@@ -1,6 +1,7 @@
 """A venue answers for a route, or fails to (Options 5 §4(a)(i) and (ii))."""
 
 from exchange.engine import announce, rules
+from exchange.engine.arrival import enter_on_return
 from exchange.engine.away_markets import venue_changed
 from exchange.engine.checks import Problem, reject
 from exchange.engine.controls import Fill, RouteOverdue, RouteReply
@@ -9,10 +10,8 @@ from exchange.engine.executions import fill_away
 from exchange.engine.interest import Order
 from exchange.engine.market import Market, Route
 from exchange.engine.prices import MAX_PRICE, format_price
-from exchange.engine.protection import trade_and_book
 from exchange.engine.removal import forget
 from exchange.engine.route_events import Returned, RouteStuck
-from exchange.engine.route_timers import search
 from exchange.engine.terms import CancelReason, RejectReason, RequestKind
 
 
@@ -93,22 +92,19 @@ def _take_back(market: Market, order: Order, returned: int) -> None:
     if kept and order.level is not None:
         _join(market, order, kept)
     elif kept:
-        _book_anew(market, order, kept)
+        order.open = kept
+        enter_on_return(market, order)
 
 
 def _join(market: Market, order: Order, size: int) -> None:
     """§4(a)(i): part of the order stayed on the book, so the whole keeps its time stamp."""
     assert order.level is not None
-    shown = order.shown + size if order.shown == order.open else order.shown
-    order.level.resize(order, order.open + size, min(shown, order.display_size or shown))
+    open, shown = order.open + size, order.shown
+    if shown == order.open:
+        shown = max(shown, min(open, order.display_size or open))  # a random refresh may show more already
+    order.level.resize(order, open, shown)
     announce.booked(market, order, rules.RETURN)
     announce.size_changed(market, order)
-
-
-def _book_anew(market: Market, order: Order, size: int) -> None:
-    order.open = size
-    trade_and_book(market, order, rules.RETURN)
-    search(market, order, rules.SRCH.resting)
 
 
 def _announce(

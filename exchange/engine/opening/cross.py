@@ -12,6 +12,7 @@ from exchange.engine.market import Market
 from exchange.engine.opening.demand import is_eligible, is_routable
 from exchange.engine.opening.events import Opened
 from exchange.engine.opening.prices import Opening, Part, Plan
+from exchange.engine.prices import UNBOUNDED
 from exchange.engine.removal import cancel, remove, retire
 from exchange.engine.routing import send
 from exchange.engine.states import oldest_first, set_state, stop_discovery
@@ -39,9 +40,16 @@ def open_series(market: Market, opening: Opening, plan: Plan | None, rule: str) 
     for interest in eligible:
         _clear_away(market, interest, plan, rule)
     set_state(market, series, TradingState.OPEN, rule)
-    for interest in eligible + set_aside:
+    for interest in _in_order_of_entry(eligible, set_aside):
         if interest.open:
             enter_after_opening(market, interest, rule)
+
+
+def _in_order_of_entry(eligible: list[Interest], set_aside: list[Interest]) -> list[Interest]:
+    """A Market Order waits for what was set aside opposite it, or it would find the market empty."""
+    facing = {interest.book.contra() for interest in set_aside}
+    last = {each: None for each in eligible if each.limit == UNBOUNDED and each.book in facing}
+    return [each for each in eligible if each not in last] + set_aside + list(last)
 
 
 def _route(market: Market, part: Part) -> None:

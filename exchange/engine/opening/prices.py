@@ -45,11 +45,13 @@ class Plan:
         self.buy: Final = buy
         self.sell: Final = sell
         crossing = min(buy.here(), sell.here())
-        self.trades_through: Final = crossing > 0 and (buy.leaves_better_away or sell.leaves_better_away)
+        self.is_beyond_away: Final = buy.leaves_better_away or sell.leaves_better_away
+        self.trades_through: Final = crossing > 0 and self.is_beyond_away
         self.matched: Final = 0 if self.trades_through else crossing
         self.routed: Final = buy.routed + sell.routed
         self.leaves_buyers: Final = buy.left_through(self.matched) > 0
-        self.is_complete: Final = not self.leaves_buyers and sell.left_through(self.matched) == 0
+        self.left_through: Final = buy.left_through(self.matched) + sell.left_through(self.matched)
+        self.is_complete: Final = self.left_through == 0
 
     def executed(self) -> int:
         return self.matched + self.routed
@@ -74,8 +76,13 @@ class Opening:
             and self.bids.limits[-1] + self.offers.limits[-1] >= 0
         )
 
-    def reaches_away_market(self) -> bool:
-        return self.bids.reaches_away_market() or self.offers.reaches_away_market()
+    def is_marketable(self) -> bool:
+        """Whether anything could trade here, or be routed."""
+        return self.locks_or_crosses() or self.bids.reaches_away_market() or self.offers.reaches_away_market()
+
+    def lacks_price(self) -> bool:
+        """Market Orders face each other, and no limit or away market says what the series is worth."""
+        return not self._limits and not self.abbo.exists() and self.locks_or_crosses()
 
     def potential(self) -> Plan | None:
         """§8(g), from our own interest alone. There is none unless something would trade."""
@@ -95,7 +102,13 @@ class Opening:
         if anywhere is not None and quote_range.holds(anywhere.price):
             return anywhere
         inside = self._best([price for price in prices if quote_range.holds(price)], True, anywhere)
-        return inside or self._nearest_allowed(quote_range)
+        if inside is None:
+            return self._nearest_allowed(quote_range)
+        if inside.is_beyond_away and not inside.is_complete:
+            nearest = self._nearest_allowed(quote_range)
+            if not nearest.is_beyond_away and nearest.executed() >= inside.executed():
+                return nearest
+        return inside
 
     def _ends(self, spread: Spread) -> list[int]:
         low = self.series.options.increments.low
@@ -130,9 +143,14 @@ class Opening:
         plans = [plan for plan in plans if plan.executed() == most]
         complete = [plan for plan in plans if plan.is_complete]
         if not complete:
-            return plans[-1] if plans[-1].leaves_buyers else plans[0]
+            return min(plans, key=_harm)
         low, high = complete[0].price, complete[-1].price
         target = -self.series.options.increments.floor(-(low + high) // 2) if near is None else near.price
         plan = Plan(self.bids, self.offers, min(max(target, low), high), with_away)
         is_as_good = plan.is_complete and plan.executed() == most and not plan.trades_through
         return plan if is_as_good else complete[-1]
+
+
+def _harm(plan: Plan) -> tuple[bool, int, int]:
+    """What is priced through may be cancelled: so the least of that, at the price nearest to it."""
+    return plan.is_beyond_away, plan.left_through, -plan.price if plan.leaves_buyers else plan.price

@@ -46,7 +46,9 @@ def end_opening_timer(market: Market, timer: OpeningTimer) -> None:
         _send_imbalance(market, opening, _ROUTE_TIMER_MESSAGE)
     else:
         opening, plan = _with_market_access(market, opening)
-        if plan.is_complete:
+        if not opening.is_marketable():
+            open_series(market, opening, None, rules.OPENING_ROUTE_TIMER)  # no price, so nothing through it
+        elif plan.is_complete:
             open_series(market, opening, plan, rules.OPENING_ROUTE_TIMER)
         elif timer.messages < _ROUTE_TIMER_MESSAGE + series.options.extra_imbalances:
             _send_imbalance(market, opening, timer.messages + 1)
@@ -61,12 +63,13 @@ def _ready(market: Market, series: Series) -> Opening | None:
     pre_market = PreMarket(series, market.business_date)
     if abbo(series).is_crossed() or not (pre_market.members or series.opens_without_quote):
         return None
-    return Opening(market, series, pre_market)
+    opening = Opening(market, series, pre_market)
+    return None if opening.lacks_price() else opening
 
 
 def _open_at_once(market: Market, opening: Opening) -> bool:
     pre_market = opening.pre_market
-    if not opening.locks_or_crosses() and not opening.reaches_away_market():
+    if not opening.is_marketable():
         is_doubtful = pre_market.bbo.bid == 0 and not opening.abbo.exists() and not pre_market.is_quality
         if is_doubtful and pre_market.members:
             return False

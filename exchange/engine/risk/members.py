@@ -2,6 +2,7 @@
 
 from exchange.engine import rules
 from exchange.engine.checks import Problem, reject
+from exchange.engine.interest import Order, is_for_opening
 from exchange.engine.market import Market
 from exchange.engine.removal import cancel, cancellable, withdraw_in
 from exchange.engine.risk.commands import KillSwitch, Reenable, ReenterQuotes
@@ -9,7 +10,7 @@ from exchange.engine.risk.events import Reentered, Restricted
 from exchange.engine.risk.state import Breach, MemberRisk
 from exchange.engine.series import OptionClass
 from exchange.engine.symbols import canonical
-from exchange.engine.terms import CancelReason, RejectReason, RequestKind, Restriction
+from exchange.engine.terms import CancelReason, OrderType, RejectReason, RequestKind, Restriction
 
 
 def kill_switch(market: Market, command: KillSwitch) -> None:
@@ -18,7 +19,8 @@ def kill_switch(market: Market, command: KillSwitch) -> None:
     _restrict(
         market, Breach(member, Restriction.KILL_SWITCH, "", "the Kill Switch was used"), rules.KILL_SWITCH
     )
-    _cancel_orders(market, member, CancelReason.KILL_SWITCH, rules.KILL_SWITCH)
+    for order in _orders_of(market, member):
+        cancel(market, order, CancelReason.KILL_SWITCH, rules.KILL_SWITCH)
 
 
 def reenable(market: Market, command: Reenable) -> None:
@@ -62,11 +64,16 @@ def enforce_breaches(market: Market) -> None:
         if breach.member.is_restricted(breach.restriction, breach.root):
             continue
         if breach.restriction is Restriction.MARKET_WIDE_RISK:
-            _restrict(market, breach, rules.MARKET_WIDE_RISK)
-            if breach.member.limits.cancel_on_breach:
-                _cancel_orders(market, breach.member, CancelReason.MARKET_WIDE_RISK, rules.MARKET_WIDE_RISK)
+            _block_orders(market, breach)
         else:
             _remove_quotes(market, breach)
+
+
+def _block_orders(market: Market, breach: Breach) -> None:
+    _restrict(market, breach, rules.MARKET_WIDE_RISK)
+    for order in _orders_of(market, breach.member) if breach.member.limits.cancel_on_breach else []:
+        if not is_for_opening(order.terms):
+            cancel(market, order, CancelReason.MARKET_WIDE_RISK, rules.MARKET_WIDE_RISK)
 
 
 def _remove_quotes(market: Market, breach: Breach) -> None:
@@ -74,11 +81,20 @@ def _remove_quotes(market: Market, breach: Breach) -> None:
     _restrict(market, breach, rules.QUOTATION_ADJUSTMENTS)
     for options in [market.classes[breach.root]] if breach.root else market.classes.values():
         purge(market, member.name, options, CancelReason.QUOTE_THRESHOLD, rules.QUOTATION_ADJUSTMENTS)
+        _cancel_sweeps(market, member, options)
     if breach.root and limits.max_purges:
         purges = member.count("", "purges", market.now, 1, limits.purges_interval)
         if purges > limits.max_purges:
             text = f"its quotes were removed more than {limits.max_purges:,} times within the interval"
             market.breaches.append(Breach(member, Restriction.QUOTES_MARKET_WIDE, "", text))
+
+
+def _cancel_sweeps(market: Market, member: MemberRisk, options: OptionClass) -> None:
+    """§7(u): Opening Sweeps go with the quotes. Only a series that is not open has any."""
+    books = [book for each in options.series if not each.is_open() for book in (each.bids, each.offers)]
+    for order in [each for book in books for each in book.resting() if each.member == member.name]:
+        if isinstance(order, Order) and order.terms.order_type is OrderType.OPENING_SWEEP:
+            cancel(market, order, CancelReason.QUOTE_THRESHOLD, rules.QUOTATION_ADJUSTMENTS)
 
 
 def _restrict(market: Market, breach: Breach, rule: str) -> None:
@@ -101,7 +117,5 @@ def _lift(market: Market, member: MemberRisk, root: str, restriction: Restrictio
     market.emit(Reentered(market.now, rule, "", member.name, root, restriction))
 
 
-def _cancel_orders(market: Market, member: MemberRisk, reason: CancelReason, rule: str) -> None:
-    for order in cancellable(market):
-        if order.member == member.name:
-            cancel(market, order, reason, rule)
+def _orders_of(market: Market, member: MemberRisk) -> list[Order]:
+    return [order for order in cancellable(market) if order.member == member.name]

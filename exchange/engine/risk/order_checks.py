@@ -4,10 +4,12 @@ from exchange.engine import rules
 from exchange.engine.book import Book
 from exchange.engine.checks import Problem
 from exchange.engine.commands import NewOrder, Quote
+from exchange.engine.interest import is_for_opening
 from exchange.engine.market import Market
 from exchange.engine.ports import is_fix_or_precise
 from exchange.engine.prices import DOLLAR, NO_OFFER, SHARES_PER_CONTRACT, UNBOUNDED, format_price
 from exchange.engine.risk.counting import firm_of
+from exchange.engine.risk.state import MemberRisk
 from exchange.engine.series import Series
 from exchange.engine.terms import OrderType, Port, RejectReason, Restriction
 
@@ -16,7 +18,7 @@ def check_protections(market: Market, series: Series, order: NewOrder) -> Proble
     book = series.book(order.side)
     limit = UNBOUNDED if order.order_type is OrderType.MARKET else book.sign * order.price
     if market.members or market.firms:
-        problem = check_restriction(market, order.member) or check_firm_limits(
+        problem = check_restriction(market, series, order) or check_firm_limits(
             market, order, order.size, limit, True
         )
         if problem is not None:
@@ -26,12 +28,17 @@ def check_protections(market: Market, series: Series, order: NewOrder) -> Proble
     )
 
 
-def check_restriction(market: Market, name: str) -> Problem | None:
-    member = market.members.get(name)
-    if member is not None and member.is_restricted(Restriction.KILL_SWITCH):
+def check_restriction(market: Market, series: Series, order: NewOrder) -> Problem | None:
+    """§15 does not restrict an OPG order, and restricts an Opening Sweep only as it does a quote."""
+    member = market.members.get(order.member)
+    if member is None:
+        return None
+    if member.is_restricted(Restriction.KILL_SWITCH):
         text = "the Kill Switch is on until Market Operations allows re-entry"
         return Problem(RejectReason.KILL_SWITCH, text, rules.REENTRY)
-    if member is not None and member.is_restricted(Restriction.MARKET_WIDE_RISK):
+    if order.order_type is OrderType.OPENING_SWEEP:
+        return _check_quotes_removed(member, series.options.root)
+    if member.is_restricted(Restriction.MARKET_WIDE_RISK) and not is_for_opening(order):
         text = "a market-wide limit was exceeded, and Market Operations has not allowed re-entry"
         return Problem(RejectReason.MARKET_WIDE_RISK, text, rules.MARKET_WIDE_RISK)
     return None
@@ -78,17 +85,24 @@ def check_firm_limits(market: Market, order: NewOrder, size: int, limit: int, ad
 def check_quote_protections(market: Market, series: Series, quote: Quote) -> Problem | None:
     member, options = market.members.get(quote.member), series.options
     if member is not None and member.restrictions and (quote.bid_size or quote.offer_size):
-        if member.is_restricted(Restriction.QUOTES_MARKET_WIDE):
-            text = "its quotes were removed in every class, and Market Operations has not allowed re-entry"
-            return Problem(RejectReason.QUOTES_REMOVED, text, rules.QUOTATION_ADJUSTMENTS)
-        if member.is_restricted(Restriction.QUOTES_IN_CLASS, options.root):
-            text = f"its quotes in {options.root} were removed, and it has not signalled re-entry"
-            return Problem(RejectReason.QUOTES_REMOVED, text, rules.QUOTATION_ADJUSTMENTS)
+        problem = _check_quotes_removed(member, options.root)
+        if problem is not None:
+            return problem
     least = 1 if options.fast else options.min_quote_size
     if (quote.bid and 0 < quote.bid_size < least) or 0 < quote.offer_size < least:
         text = f"a quote in {options.root} is for at least {least} contracts"
         return Problem(RejectReason.MINIMUM_QUOTE_SIZE, text, rules.MINIMUM_QUOTE_SIZE)
     return _check_max_size(series, max(quote.bid_size, quote.offer_size))
+
+
+def _check_quotes_removed(member: MemberRisk, root: str) -> Problem | None:
+    if member.is_restricted(Restriction.QUOTES_MARKET_WIDE):
+        text = "its quotes were removed in every class, and Market Operations has not allowed re-entry"
+    elif member.is_restricted(Restriction.QUOTES_IN_CLASS, root):
+        text = f"its quotes in {root} were removed, and it has not signalled re-entry"
+    else:
+        return None
+    return Problem(RejectReason.QUOTES_REMOVED, text, rules.QUOTATION_ADJUSTMENTS)
 
 
 def _check_max_size(series: Series, size: int) -> Problem | None:

@@ -19,7 +19,7 @@ def start_range(interest: Interest) -> None:
     offer = book.reference_offer()
     interest.ranges = 0
     if interest.limit > offer and offer != NO_OFFER and book.series.is_open():
-        interest.limit = min(interest.own_limit, _edge(book, offer))
+        interest.limit = min(interest.own_limit, _edge(book, offer, offer))
         interest.ranges = 1
 
 
@@ -38,16 +38,17 @@ def next_range(interest: Interest) -> bool:
     if interest.ranges >= interest.book.series.options.max_trade_ranges:
         return False
     interest.ranges += 1
-    move_limit(interest, min(interest.own_limit, _edge(interest.book, interest.limit)))
+    # At least one increment, or a narrow range on a coarse grid would never move.
+    move_limit(interest, min(interest.own_limit, _edge(interest.book, interest.limit, interest.limit + 1)))
     return True
 
 
-def _edge(book: Book, reference: int) -> int:
+def _edge(book: Book, reference: int, least: int) -> int:
     options, price = book.series.options, abs(reference)
     if price < _MIDDLE_UNDER:
         width = options.trade_range_low if price < _LOW_UNDER else options.trade_range_middle
     else:
         width = price * options.trade_range_percent // 100
     # Never short of the reference itself, which an away market may quote off our increments.
-    edge = max(options.increments.floor(reference + width), -options.increments.floor(-reference))
+    edge = max(options.increments.floor(reference + width), -options.increments.floor(-least))
     return edge if options.trade_range and 0 < book.sign * edge <= MAX_PRICE else UNBOUNDED
