@@ -1,3 +1,4 @@
 import pytest
 
-pytest.register_assert_rewrite("tests.engine.inspection", "tests.engine.judge")
+_HELPERS = ("inspection", "judge", "judge_day", "judge_opening", "judge_ranges")
+pytest.register_assert_rewrite(*[f"tests.engine.{name}" for name in _HELPERS])

@@ -1,6 +1,8 @@
 """One series, driven in few words."""
 
 import exchange as x
+from tests.engine.inspection import check_step
+from tests.engine.judge import Judge
 
 SERIES = "ABC270115C00050000"
 
@@ -18,9 +20,11 @@ def only(kind, events):
 class Desk:
     def __init__(self, **settings):
         self.engine = x.Engine()
-        self.apply = self.engine.apply
         self.apply(x.DefineClass(root="ABC", **settings))
         self.apply(x.ListSeries(series=SERIES))
+
+    def apply(self, command):
+        return self.engine.apply(command)
 
     def order(self, side, order_id, text, **terms):
         size, price = lot(text)
@@ -47,6 +51,34 @@ class Desk:
         """The order's booked and displayed prices."""
         order = self.engine.order(order_id)
         return str(x.dollars(order.booked)), str(x.dollars(order.displayed))
+
+
+class JudgedDesk(Desk):
+    """Every step is also held to the rules that the property tests check."""
+
+    def __init__(self, **settings):
+        self.judge = Judge()
+        super().__init__(**settings)
+
+    def apply(self, command):
+        events = super().apply(command)
+        check_step(self.engine, self.judge, command, events)
+        return events
+
+
+def trades(events):
+    """Each as "5@1.15 BUYER SELLER"."""
+    return [
+        f"{e.size}@{x.dollars(e.price)} {_name(e.buyer)} {_name(e.seller)}" for e in only(x.Trade, events)
+    ]
+
+
+def _name(party):
+    return party.order_id or party.member
+
+
+def cancels(events):
+    return [(event.order_id, event.size, event.reason.name) for event in only(x.Cancelled, events)]
 
 
 def _sides(bid, offer):

@@ -1,5 +1,6 @@
 """Looks inside the engine: its state must agree with itself, and with a ledger of its events."""
 
+from collections import deque
 from enum import Enum
 from math import inf
 
@@ -9,6 +10,15 @@ from exchange.engine.interest import Order
 from exchange.engine.prices import UNBOUNDED
 from exchange.engine.record import Record
 from tests.engine.ledger import SIGN
+
+
+def check_step(engine, judge, command, events):
+    judge.step(command, events)
+    check_against_ledger(engine, judge.ledger)
+    for symbol in {event.series for event in events} - {""}:
+        check_top(engine, judge.ledger, symbol)
+        recount(market_of(engine).series[symbol].bids)
+        recount(market_of(engine).series[symbol].offers)
 
 
 def check_against_ledger(engine, ledger):
@@ -21,15 +31,40 @@ def check_against_ledger(engine, ledger):
     assert market.routes.keys() == ledger.routes.keys()
     for key, interest in interests.items():
         _check_interest(interest, ledger.entries[key])
-    assert engine.next_timer() == min((e.timer for e in ledger.entries.values() if e.timer), default=None)
+    _check_timers(engine, interests.values())
+    for symbol, series in market.series.items():
+        assert series.state is ledger.state(symbol)
+        has_stops = series.bids.stops.count + series.offers.stops.count > 0
+        assert (symbol in market.watched) == (has_stops or not series.is_open())
+        assert (series.discovery is not None) == (series.state is x.TradingState.OPENING)
+    assert not (market.stirred)
+    assert not (market.breaches)
+
+
+def _check_timers(engine, interests):
+    """Every timer that runs belongs to something that is still there."""
+    market = market_of(engine)
+    owned = [each.posting for each in interests] + [series.discovery for series in market.series.values()]
+    owned += [timer for order in market.orders.values() for timer in (order.timer, order.timeout)]
+    assert {timer for timer in owned if timer} == set(market.timers.running())
+    assert engine.next_timer() == min((timer.due for timer in owned if timer), default=None)
 
 
 def _check_interest(interest, entry):
-    place = (interest.booked, interest.displayed, interest.stamp) if interest.level else (0, 0, 0)
-    assert place == (entry.booked, entry.displayed, entry.stamp)
-    assert (interest.open, interest.shown) == (entry.open, entry.shown)
-    assert interest.limit == (UNBOUNDED if entry.limit == inf else entry.limit)
+    is_open = interest.book.series.is_open()
+    rests = interest.level is not None and is_open
+    place = (interest.booked, interest.displayed, interest.stamp, interest.shown) if rests else (0, 0, 0, 0)
+    assert place == (entry.booked, entry.displayed, entry.stamp, entry.shown)
+    assert entry.held == (interest.stamp if interest.open and not rests else 0)
+    assert (interest.open, interest.own_limit) == (entry.open, min(entry.limit, UNBOUNDED))
+    if rests:
+        assert interest.limit == min(entry.edge, UNBOUNDED)
+        assert (interest.posting and interest.posting.due) == entry.posted_until
     if isinstance(interest, Order):
+        assert (interest.stop, interest.display_size) == (entry.stop, entry.display_size)
+        if entry.terms.timed_cancel and entry.limit == inf and rests:
+            assert interest.timeout is not None
+        assert not entry.stop or interest in interest.book.stops.orders()
         assert (interest.filled, interest.away) == (entry.filled, entry.away)
         assert (interest.timer and interest.timer.due) == entry.timer
 
@@ -37,7 +72,7 @@ def _check_interest(interest, entry):
 def check_top(engine, ledger, series):
     top = engine.top(series)
     for side, ours, away in ((x.Side.BUY, top.bid, top.away_offer), (x.Side.SELL, top.offer, top.away_bid)):
-        resting = [] if ledger.is_halted(series) else ledger.resting(series, side)
+        resting = ledger.resting(series, side)
         lots = [(entry.displayed, entry.shown) for entry in resting if entry.displayed]
         assert (SIGN[side] * ours.price, ours.size) == _best(max, lots)
         assert (SIGN[side] * away.price, away.size) == _best(min, ledger.protected(series, side).values())
@@ -85,7 +120,7 @@ def fingerprint(engine):
         value = pending.pop()
         if value is None or isinstance(value, int | str | Enum | Record):
             flat.append(value)
-        elif isinstance(value, list | tuple | dict):
+        elif isinstance(value, list | tuple | dict | deque):
             flat.append(len(value))
             pending += [*value, *value.values()] if isinstance(value, dict) else value
         elif id(value) in numbers:
@@ -93,5 +128,5 @@ def fingerprint(engine):
         else:
             numbers[id(value)] = len(numbers)
             names = getattr(value, "__mypyc_attrs__", None) or vars(value)
-            pending += [getattr(value, name) for name in names if name != "events"]
+            pending += [getattr(value, name) for name in names if name not in ("events", "events_reviewed")]
     return flat

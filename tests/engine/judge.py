@@ -4,16 +4,21 @@ from math import inf
 
 import exchange as x
 from exchange.engine import rules
-from exchange.engine.increments import INCREMENTS
-from tests.engine.ledger import CONTRA, SIGN, Ledger
+from tests.engine.judge_day import DayJudge
+from tests.engine.judge_opening import OpeningJudge
+from tests.engine.judge_ranges import Ranges, Settings
+from tests.engine.ledger import CONTRA, SIGN, Ledger, is_all_or_none, is_of_opening, taker_side
 
 ENTITLEMENTS = (rules.PRIMARY_MARKET_MAKER, rules.PREFERRED_MARKET_MAKER, rules.SMALL_ORDER)
+IMMEDIATE = (x.TimeInForce.IOC, x.TimeInForce.FOK)
 
 
 class Judge:
-    def __init__(self, classes):
-        self.classes = classes
-        self.ledger = Ledger()
+    def __init__(self):
+        self.ledger, self.settings = Ledger(), Settings()
+        self.ranges = Ranges(self.ledger, self.settings)
+        self.day = DayJudge(self.ledger, self.settings)
+        self.opening = OpeningJudge(self.ledger, self.settings)
         self.time = 0
         self.command = None
         self.timer_ended = None  # the last one to expire in this step
@@ -24,45 +29,68 @@ class Judge:
 
     def step(self, command, events):
         self.command, self.timer_ended, self.arrived = command, None, None
+        self.settings.see(command, events)
         for event in events:
-            assert event.time >= self.time, "time ran back"
-            self.time = event.time
-            if self.exposure_due is not None:
-                assert (type(event), event.order_id) == (x.Exposed, self.exposure_due)
-                self.exposure_due = None
-            getattr(self, "on_" + type(event).__name__, lambda event: None)(event)
-            self.ledger.apply(event)
-            if isinstance(event, x.Accepted) or (isinstance(event, x.Replaced) and not event.kept_priority):
-                self._arrive(self.ledger.order(event))
+            self._see(event)
         assert self.exposure_due is None
-        if self.arrived is not None and self.arrived.terms.routing is x.Routing.FIND:
-            assert (self.arrived.timer is not None) == (self.finds and self.arrived.open > 0)
+        self._arrival_ends()
+        self.ranges.end_step(command)
         for entry in self.ledger.end_step():
             _check_sizes(entry)
         self._check_venues()
         for series in {entry.series for entry in self.ledger.entries.values()}:
-            if not self.ledger.is_halted(series):
+            if self.ledger.is_open(series):
                 self._check_at_rest(series)
+        self.day.end_step()
+        self.opening.end_step()
+
+    def _see(self, event):
+        assert event.time >= self.time, "time ran back"
+        self.time = event.time
+        if self.exposure_due is not None:
+            assert (type(event), event.order_id) == (x.Exposed, self.exposure_due)
+            self.exposure_due = None
+        if isinstance(event, x.Elected | x.Restricted) or (isinstance(event, x.TimerEnded) and event.expired):
+            self._arrival_ends()
+        self.ranges.see(self.command, event)
+        for judge in (self.day, self.opening if is_of_opening(event) else self):
+            getattr(judge, "on_" + type(event).__name__, lambda event: None)(event)
+        self.ledger.apply(event)
+        is_replaced = isinstance(event, x.Replaced) and not event.kept_priority
+        if is_replaced or isinstance(event, x.Accepted | x.Elected):
+            self._arrive(self.ledger.order(event))
 
     def _arrive(self, entry):
         ledger = self.ledger
-        offers = [-other.booked for other in ledger.resting(entry.series, CONTRA[entry.side])]
-        self.arrived, self.first_price = entry, min(offers, default=inf)
+        if entry.stop or not ledger.is_open(entry.series):
+            return
+        self.arrived, self.first_price = entry, ledger.best_offer(entry.series, entry.side)
         away = ledger.away_offer(entry.series, entry.side)
         self.finds = ledger.routing_on and away < inf and away <= min(entry.limit, self.first_price)
 
+    def _arrival_ends(self):
+        entry, self.arrived = self.arrived, None
+        if entry is not None and _routing(entry) is x.Routing.FIND:
+            assert (entry.timer is not None) == (self.finds and entry.open > 0)
+
     def on_Trade(self, event):
-        ledger, series, side = self.ledger, event.series, event.taker
+        ledger, series, side = self.ledger, event.series, taker_side(event)
         parties = {x.Side.BUY: event.buyer, x.Side.SELL: event.seller}
         taker, maker = (ledger.find(series, each, parties[each]) for each in (side, CONTRA[side]))
         price = SIGN[side] * event.price
-        assert not ledger.is_halted(series)
+        assert ledger.is_open(series)
         assert event.size > 0
+        assert parties[maker.side].liquidity is x.Liquidity.MAKER
+        assert taker.post_only is x.PostOnly.OFF, "it was only to add liquidity"
+        assert not (taker.stop)
+        assert not (taker.is_for_opening())
+        if maker.is_market_maker() and parties[side].capacity in (x.Capacity.MARKET_MAKER, x.Capacity.FIRM):
+            assert taker.member != maker.member, "a Market Maker traded with itself"
         assert (parties[side].open, parties[maker.side].open) == (
             taker.open - event.size,
             maker.open - event.size,
         )
-        assert -maker.booked == price <= taker.limit
+        assert -maker.booked == price <= taker.edge <= taker.limit
         if not (taker.terms and taker.terms.iso):
             assert price <= ledger.away_offer(series, side), "the incoming side traded through"
         away = ledger.away_offer(series, maker.side)
@@ -83,16 +111,19 @@ class Judge:
         assert 0 < event.shown <= event.open
         assert event.open == entry.open or entry.terms is None
         assert 0 < event.booked < x.price("100000")
-        assert displayed <= booked <= entry.limit or event.rule == rules.ZERO_BID
+        assert ledger.is_open(event.series)
+        assert not (entry.stop)
+        assert not (entry.is_for_opening())
+        assert displayed <= booked <= entry.edge
         if entry.stamp and event.rule != rules.RESERVE_REFRESH:
             assert (event.stamp != entry.stamp) == (booked != entry.booked)
-        if ledger.is_halted(event.series):
-            return
-        assert INCREMENTS[self.classes[event.series[:-15]]].allows(displayed)
+        if event.rule == rules.RESERVE_REFRESH:
+            _check_refresh(entry, event)
+        assert self.settings.grid(event.series).allows(displayed)
         if entry.stamp and entry.displayed == entry.limit:
             assert (booked, displayed) == (entry.limit, entry.limit), "it left its limit"
         if not entry.stamp or (booked, displayed) != (entry.booked, entry.displayed):
-            assert (booked, displayed) == self._place(entry, sign * event.limit or inf)
+            assert (booked, displayed) == self._place(entry, entry.edge)
             if booked != displayed and entry.terms is not None:
                 self.exposure_due = event.order_id
 
@@ -106,22 +137,23 @@ class Judge:
             return limit, limit
         if away <= best <= limit:
             return best, best
-        return away, INCREMENTS[self.classes[entry.series[:-15]]].below(away)
+        return away, self.settings.grid(entry.series).below(away)
 
     def on_Exposed(self, event):
         entry = self.ledger.order(event)
-        assert not self.ledger.is_halted(event.series)
+        assert self.ledger.is_open(event.series)
         assert (event.size, SIGN[event.side] * event.price) == (entry.shown, entry.booked)
 
     def on_TimerStarted(self, event):
         ledger, entry = self.ledger, self.ledger.order(event)
-        assert entry.terms.routing is not x.Routing.DNR
-        assert entry.terms.routing is x.Routing.SRCH or entry is self.arrived
-        assert entry.terms.time_in_force is not x.TimeInForce.IOC
+        assert _routing(entry) is x.Routing.SRCH or (
+            _routing(entry) is x.Routing.FIND and entry is self.arrived
+        )
+        assert ledger.is_open(event.series)
         assert entry.timer is None
         assert entry.stamp
         assert ledger.routing_on
-        assert entry.limit >= ledger.away_offer(event.series, entry.side)
+        assert entry.edge >= ledger.away_offer(event.series, entry.side)
         assert 0 < event.due - event.time <= x.SECOND
 
     def on_TimerEnded(self, event):
@@ -138,9 +170,9 @@ class Judge:
         assert (self.timer_ended.order_id, self.timer_ended.time) == (event.order_id, event.time)
         assert ledger.routing_on
         assert ledger.is_routable(event.venue)
-        assert not ledger.is_halted(event.series)
+        assert ledger.is_open(event.series)
         quoted_price, quoted_size = ledger.protected(event.series, event.side)[event.venue]
-        assert price == quoted_price == ledger.away_offer(event.series, event.side) <= entry.limit
+        assert price == quoted_price == ledger.away_offer(event.series, event.side) <= entry.edge
         assert event.size == min(entry.open, quoted_size) > 0
         assert all(price < -other.booked for other in ledger.resting(event.series, CONTRA[event.side]))
 
@@ -160,12 +192,29 @@ class Judge:
             can_route = any(price == away and ledger.is_routable(venue) for venue, (price, _) in quotes)
             best.append(max((entry.booked for entry in resting), default=-inf))
             for entry in resting:
-                if entry.displayed != entry.limit:
+                if entry.displayed != entry.edge:
                     assert away == entry.booked or away < entry.displayed, f"{entry} did not follow {away}"
-                searches = entry.terms is not None and entry.terms.routing is x.Routing.SRCH
-                if searches and entry.limit >= away and can_route and ledger.routing_on:
+                if (
+                    _routing(entry) is x.Routing.SRCH
+                    and entry.edge >= away
+                    and can_route
+                    and ledger.routing_on
+                ):
                     assert entry.timer is not None, f"{entry} is marketable away and has no timer"
         assert sum(best) < 0, f"the book of {series} is locked or crossed"
+
+
+def _routing(entry):
+    if entry.terms is None or entry.terms.time_in_force in IMMEDIATE or entry.post_only is not x.PostOnly.OFF:
+        return x.Routing.DNR
+    return entry.terms.routing
+
+
+def _check_refresh(entry, event):
+    assert entry.shown == 0 or entry.terms.refresh is x.Refresh.ANY_EXECUTION
+    assert event.stamp > entry.stamp
+    least, most = (entry.display_size + way * entry.terms.refresh_range for way in (-1, 1))
+    assert max(entry.shown, min(least, entry.open)) <= event.shown <= most
 
 
 def _ranks_ahead(other, maker):
@@ -181,10 +230,11 @@ def _ranks_ahead(other, maker):
 
 def _check_sizes(entry):
     assert min(entry.open, entry.away) >= 0
-    assert bool(entry.open) == bool(entry.stamp) == bool(entry.shown), f"{entry} is open and not on the book"
+    assert bool(entry.open) == bool(entry.stamp or entry.held), f"{entry} is open and not on the book"
+    assert bool(entry.stamp) == bool(entry.shown)
     assert entry.stamp or entry.timer is None
     if entry.terms is not None:
         assert entry.terms.size - entry.reduced == entry.filled + entry.open + entry.away + entry.cancelled
-        assert not (entry.open and (entry.cancelling or entry.terms.time_in_force is x.TimeInForce.IOC))
+        assert not (entry.open and (entry.cancelling or entry.terms.time_in_force in IMMEDIATE))
         assert entry.open in (0, entry.total - entry.filled - entry.away)
-        assert not entry.terms.all_or_none or entry.filled in (0, entry.total)
+        assert not is_all_or_none(entry) or entry.filled in (0, entry.total)

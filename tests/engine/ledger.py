@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import inf
 
 import exchange as x
+from exchange.engine import rules
 
 SIGN = {x.Side.BUY: 1, x.Side.SELL: -1}
 CONTRA = {x.Side.BUY: x.Side.SELL, x.Side.SELL: x.Side.BUY}
@@ -14,6 +15,7 @@ class Entry:
     """An order, or with no `terms` one side of a quote."""
 
     series: str
+    member: str
     side: x.Side
     limit: float
     total: int
@@ -27,14 +29,44 @@ class Entry:
     booked: int = 0
     displayed: int = 0
     stamp: int = 0  # 0 unless it rests
+    held: int = 0  # its stamp while it waits for an opening, or for its election
+    stop: int = 0
+    display_size: int = 0
+    post_only: x.PostOnly = x.PostOnly.OFF
+    edge: float | None = None  # the limit in force, which the judge works out; None until it arrives
+    posted_until: int | None = None
     timer: int | None = None
     cancelling: bool = False
 
     def is_customer(self):
         return self.terms is not None and self.terms.capacity is x.Capacity.PRIORITY_CUSTOMER
 
+    def is_market_maker(self):
+        return self.terms is None or self.terms.capacity is x.Capacity.MARKET_MAKER
+
+    def is_for_opening(self):
+        terms = self.terms
+        return bool(terms) and (
+            terms.time_in_force is x.TimeInForce.OPG or terms.order_type is x.OrderType.OPENING_SWEEP
+        )
+
     def lift(self):
-        self.shown = self.booked = self.displayed = self.stamp = 0
+        self.shown = self.booked = self.displayed = self.stamp = self.held = 0
+        self.posted_until = None
+
+
+def is_all_or_none(entry):
+    return bool(entry.terms) and (entry.terms.all_or_none or entry.terms.time_in_force is x.TimeInForce.FOK)
+
+
+def is_of_opening(event):
+    if isinstance(event, x.Trade):
+        return event.buyer.liquidity is x.Liquidity.OPENING
+    return isinstance(event, x.Opened | x.Imbalance) or event.rule == rules.OPENING_ROUTE
+
+
+def taker_side(trade):
+    return x.Side.BUY if trade.buyer.liquidity is x.Liquidity.TAKER else x.Side.SELL
 
 
 class Ledger:
@@ -45,7 +77,9 @@ class Ledger:
         self.venues = {}
         self.routes = {}
         self.stuck = set()
-        self.halted = set()
+        self.states = {}  # the last StateChanged of each series
+        self.classes = {}  # and the last TradingChanged of each class
+        self.restrictions = set()
         self.routing_on = True
         self._quote = None
 
@@ -66,7 +100,7 @@ class Ledger:
             price, size = (
                 (quote.bid, quote.bid_size) if side is x.Side.BUY else (-quote.offer, quote.offer_size)
             )
-            self.entries[key] = Entry(series, side, price, size, size)
+            self.entries[key] = Entry(series, who.member, side, price, size, size, post_only=quote.post_only)
         self.touched.add(self.entries[key])
         return self.entries[key]
 
@@ -75,6 +109,15 @@ class Ledger:
 
     def resting(self, series, side):
         return [e for e in self.entries.values() if e.stamp and e.side is side and e.series == series]
+
+    def waiting(self, series):
+        return [e for e in self.entries.values() if e.held and not e.stop and e.series == series]
+
+    def displayed_bid(self, series, side):
+        return max((entry.displayed for entry in self.resting(series, side) if entry.displayed), default=-inf)
+
+    def best_offer(self, series, side):
+        return min((-entry.booked for entry in self.resting(series, CONTRA[side])), default=inf)
 
     def protected(self, series, side):
         quotes = self.away_quotes.get((series, side), {})
@@ -90,13 +133,19 @@ class Ledger:
     def is_routable(self, venue):
         return venue not in self.venues or self.venues[venue].routable
 
-    def is_halted(self, series):
-        return series[:-15] in self.halted
+    def state(self, series):
+        return self.states[series].state if series in self.states else x.TradingState.OPEN
+
+    def is_open(self, series):
+        return self.state(series) is x.TradingState.OPEN
 
     def on_Accepted(self, event):
         terms = event.order
         limit = SIGN[terms.side] * terms.price or inf
-        self.entries[event.order_id] = Entry(event.series, terms.side, limit, terms.size, terms.size, terms)
+        entry = Entry(event.series, event.member, terms.side, limit, terms.size, terms.size, terms)
+        entry.stop, entry.display_size = SIGN[terms.side] * terms.stop_price, terms.display_size
+        entry.post_only = terms.add_liquidity
+        self.entries[event.order_id] = entry
 
     def on_Quoted(self, event):
         self._quote = event.quote
@@ -111,8 +160,20 @@ class Ledger:
         entry.limit = sign * event.limit or inf
         entry.booked, entry.displayed = sign * event.booked, sign * event.displayed
         entry.shown, entry.stamp = event.shown, event.stamp
+        entry.held = 0
         if entry.terms is None:
             entry.open = event.open
+
+    def on_Held(self, event):
+        entry = self.find(event.series, event.side, event)
+        entry.lift()
+        entry.held, entry.edge = event.stamp, None
+        if entry.terms is None:
+            entry.open = event.open
+
+    def on_Elected(self, event):
+        entry = self.order(event)
+        entry.stop = entry.held = 0
 
     def on_Trade(self, event):
         for side, party in ((x.Side.BUY, event.buyer), (x.Side.SELL, event.seller)):
@@ -134,8 +195,10 @@ class Ledger:
         entry.total, entry.limit = event.size, SIGN[entry.side] * event.limit or inf
         entry.reduced += entry.open - event.open
         self._take(entry, entry.open - event.open)
+        entry.stop, entry.display_size = SIGN[entry.side] * event.stop_price, event.display_size
         if not event.kept_priority:
             entry.lift()
+            entry.edge = None
 
     def on_TimerStarted(self, event):
         self.order(event).timer = event.due
@@ -173,13 +236,16 @@ class Ledger:
         self.routing_on = event.on
 
     def on_TradingChanged(self, event):
-        if event.halted:
-            self.halted.add(event.root)
-            return
-        self.halted.remove(event.root)
-        for entry in self.entries.values():
-            if entry.series[:-15] == event.root:
-                entry.lift()  # every order enters again
+        self.classes[event.root] = event
+
+    def on_StateChanged(self, event):
+        self.states[event.series] = event
+
+    def on_Restricted(self, event):
+        self.restrictions.add((event.member, event.root, event.restriction))
+
+    def on_Reentered(self, event):
+        self.restrictions.remove((event.member, event.root, event.restriction))
 
     def _answered(self, event):
         self.routes.pop(event.route_id, None)

@@ -20,15 +20,16 @@ def come_back(desk):
     return desk.apply(x.RouteReply(route_id="A.1", fills=[]))
 
 
-@pytest.mark.parametrize(("side", "routed_at"), [(x.Side.BUY, "1.12"), (x.Side.SELL, "1.00")])
-def test_a_market_order_that_returns_in_a_halt_waits_at_a_real_price(desk, side, routed_at):
+@pytest.mark.parametrize("side", x.Side)
+def test_a_market_order_that_returns_in_a_halt_waits_for_the_opening(desk, side):
     desk.order(side, "A", "5@MKT", routing=FIND)
     desk.wait()
     desk.apply(x.Halt(root="ABC"))
-    [booked] = only(x.Booked, come_back(desk))
-    assert (booked.limit, booked.booked) == (0, x.price(routed_at))
+    [held] = only(x.Held, come_back(desk))
+    assert (held.limit, held.open) == (0, 5)
     desk.away("CBOE", "10@2.00", "10@2.00")
-    assert [event.price for event in only(x.Exposed, desk.apply(x.Resume(root="ABC")))] == [x.price("2.00")]
+    desk.apply(x.Resume(root="ABC", without_quote=True))
+    assert [(route.size, route.price) for route in only(x.Routed, desk.wait(400))] == [(5, x.price("2.00"))]
 
 
 def test_a_market_sell_already_at_one_increment_reports_its_new_limit():

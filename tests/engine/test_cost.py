@@ -40,6 +40,44 @@ WORK = {
 }
 
 
+def with_stops(orders):
+    desk = crowded(orders)
+    for number in range(orders):
+        desk.buy(f"T{number}", "1@MKT", stop_price=x.price("5.00") + number * x.price("0.05"))
+        desk.sell(f"U{number}", "1@MKT", stop_price=x.price("0.05"))
+    desk.buy("NEAR", "1@0.50", stop_price=x.price("2.50"))
+    return desk
+
+
+def before_the_open(orders):
+    desk = crowded(orders)
+    desk.apply(x.SetSession(session=x.Session.PREOPEN))
+    return desk
+
+
+def lacking_a_quote(orders):
+    desk = crowded(orders)
+    desk.apply(x.Halt(root="ABC"))
+    desk.apply(x.Resume(root="ABC"))
+    return desk
+
+
+def near_a_threshold(orders):
+    desk = crowded(orders)
+    desk.apply(x.SetQuoteLimits(member="MM", volume=1))
+    desk.quote("MM", "-", "5@2.40")
+    return desk
+
+
+WAITING = ("an away quote that moves nothing", "a cancel", "a replace", "a quote")
+CASES = [
+    *[(crowded, name) for name in WORK],
+    *[(with_stops, name) for name in WORK],
+    *[(book, name) for book in (before_the_open, lacking_a_quote) for name in WAITING],
+    (near_a_threshold, "a small trade"),
+]
+
+
 def lines_run(work, desk):
     count = 0
 
@@ -59,6 +97,6 @@ def lines_run(work, desk):
     return count
 
 
-@pytest.mark.parametrize("name", WORK)
-def test_ten_times_the_orders_cost_hardly_more(name):
-    assert lines_run(WORK[name], crowded(400)) < 1.2 * lines_run(WORK[name], crowded(40))
+@pytest.mark.parametrize(("book", "name"), CASES)
+def test_ten_times_the_orders_cost_hardly_more(book, name):
+    assert lines_run(WORK[name], book(300)) < 1.2 * lines_run(WORK[name], book(30))

@@ -6,7 +6,7 @@ from exchange.engine.checks import MAX_VENUES
 from tests.engine.desk import SERIES, Desk, only
 from tests.engine.inspection import fingerprint
 
-IOC, MARKET = x.TimeInForce.IOC, x.OrderType.MARKET
+IOC, GTC, MARKET = x.TimeInForce.IOC, x.TimeInForce.GTC, x.OrderType.MARKET
 
 
 def order(**terms):
@@ -44,6 +44,17 @@ def desk():
         (order(order_type=MARKET, price=0, iso=True, time_in_force=IOC), Why.CONFLICTING_TERMS),
         (order(iso=True), Why.CONFLICTING_TERMS),
         (order(all_or_none=True), Why.CONFLICTING_TERMS),
+        (order(stop_price=x.price("1.10"), time_in_force=IOC), Why.CONFLICTING_TERMS),
+        (order(add_liquidity=x.PostOnly.CANCEL, time_in_force=IOC), Why.CONFLICTING_TERMS),
+        (order(timed_cancel=True), Why.CONFLICTING_TERMS),
+        (order(display_size=2, refresh_range=2), Why.INVALID_SIZE),
+        (order(time_in_force=x.TimeInForce.GTD), Why.INVALID_DATE),
+        (order(time_in_force=x.TimeInForce.OPG), Why.ALREADY_OPEN),
+        (order(port=x.Port.OTTO, routing=x.Routing.FIND), Why.WRONG_PORT),
+        (order(port=x.Port.OTTO, time_in_force=GTC), Why.WRONG_PORT),
+        (order(size=10_001), Why.SIZE_LIMITATION),
+        (order(price=x.price("2.21")), Why.ORDER_PRICE_PROTECTION),
+        (x.ReplaceOrder(order_id="A", stop_price=x.price("1.10")), Why.CONFLICTING_TERMS),
         (x.CancelOrder(order_id="B"), Why.UNKNOWN_ORDER),
         (x.CancelOrder(order_id="A", member="BRAVO"), Why.UNKNOWN_ORDER),
         (x.ReplaceOrder(order_id="A", member="BRAVO", size=1), Why.UNKNOWN_ORDER),
@@ -80,18 +91,37 @@ def test_a_refusal_gives_its_reason_and_changes_nothing(desk, command, reason):
     "command", [order(size=999_999), order(price=x.price("99999.95")), order(series=f" {SERIES.lower()}")]
 )
 def test_an_order_at_the_edge_is_accepted(desk, command):
+    desk.apply(x.DefineClass(root="ABC", max_size=999_999, price_protection=False))
     assert isinstance(desk.apply(command)[0], x.Accepted)
 
 
+def test_a_closed_series_takes_only_cancels(desk):
+    desk.buy("G", "10@1.00", time_in_force=GTC)
+    desk.apply(x.SetSession(session=x.Session.CLOSED))
+    for command in (order(), quote(), x.ReplaceOrder(order_id="G", size=1)):
+        assert [event.reason for event in desk.apply(command)] == [Why.CLOSED]
+    assert only(x.Cancelled, desk.apply(x.CancelOrder(order_id="G")))
+
+
 @pytest.mark.parametrize(
-    ("cause", "reason"),
-    [(x.Halt(root="ABC"), Why.HALTED), (x.SetBusinessDate(date="2027-01-16"), Why.EXPIRED_SERIES)],
+    ("cause", "command", "reason"),
+    [
+        (x.Halt(root="ABC"), order(time_in_force=IOC), Why.HALTED),
+        (x.Halt(series=SERIES), order(add_liquidity=x.PostOnly.CANCEL), Why.HALTED),
+        (x.SetSession(session=x.Session.PREOPEN), order(time_in_force=x.TimeInForce.FOK), Why.NOT_OPEN),
+        (x.SetBusinessDate(date="2027-01-16"), order(), Why.EXPIRED_SERIES),
+        (x.SetBusinessDate(date="2027-01-16"), quote(), Why.EXPIRED_SERIES),
+        (x.SetClosingOnly(series=SERIES, on=True), order(), Why.CLOSING_ONLY),
+        (
+            x.SetLimitState(underlying="ABC", state=x.LimitState.STRADDLE),
+            order(order_type=MARKET, price=0),
+            Why.LIMIT_STATE,
+        ),
+    ],
 )
-def test_a_series_that_is_not_trading_takes_only_cancels(desk, cause, reason):
+def test_what_the_state_forbids_is_refused_with_its_own_reason(desk, cause, command, reason):
     desk.apply(cause)
-    for command in (order(), quote(), x.ReplaceOrder(order_id="A", size=1)):
-        assert [event.reason for event in desk.apply(command)] == [reason]
-    assert only(x.Cancelled, desk.apply(x.CancelOrder(order_id="A")))
+    assert [event.reason for event in desk.apply(command)] == [reason]
 
 
 @pytest.mark.parametrize("terms", [{"price": x.price("3.01")}, {"size": 1_000_000}])

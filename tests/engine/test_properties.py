@@ -9,9 +9,8 @@ from pathlib import Path
 import pytest
 
 import exchange as x
-from exchange.engine.engine import market_of
-from tests.engine.flow import CLASSES, Flow
-from tests.engine.inspection import check_against_ledger, check_top, fingerprint, recount
+from tests.engine.flow import Flow
+from tests.engine.inspection import check_step, fingerprint
 from tests.engine.judge import Judge
 
 SEEDS = range(int(os.environ.get("ENGINE_SEEDS", "24")))
@@ -40,15 +39,10 @@ def noting(seed, number, command):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_events_obey_the_rules_and_describe_the_state(seed):
-    engine, judge = x.Engine(), Judge(CLASSES)
+    engine, judge = x.Engine(), Judge()
     for number, command, events in steps(seed, engine):
         with noting(seed, number, command):
-            judge.step(command, events)
-            check_against_ledger(engine, judge.ledger)
-            for symbol in {event.series for event in events} - {""}:
-                check_top(engine, judge.ledger, symbol)
-                recount(market_of(engine).series[symbol].bids)
-                recount(market_of(engine).series[symbol].offers)
+            check_step(engine, judge, command, events)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -12,7 +12,8 @@ from tests.engine.ledger import CONTRA
 from tests.engine.test_properties import SEEDS, STEPS, noting
 
 CENTRE = x.price("5.00")
-PRICES = ("price", "limit", "booked", "displayed", "bid", "offer")
+PRICES = ("price", "limit", "booked", "displayed", "bid", "offer", "stop_price")
+UNEVEN = (x.BulkQuote, x.SetMarketAccess, x.Halt, x.SetSession)
 PAIRS = (("bid", "offer"), ("bid_size", "offer_size"), ("buyer", "seller"))
 
 
@@ -22,7 +23,7 @@ def test_a_sell_mirrors_a_buy(seed):
     engine, mirror = x.Engine(), x.Engine()
     setup = flow.setup()
     for number in range(STEPS):
-        command = setup[number] if number < len(setup) else symmetric(flow, flow.next())
+        command = symmetric(flow, setup[number] if number < len(setup) else flow.next())
         if command is None:
             continue
         with noting(seed, number, command):
@@ -32,13 +33,19 @@ def test_a_sell_mirrors_a_buy(seed):
 
 
 def symmetric(flow, command):
-    """Leave out what the rules treat unevenly: a quote's bid enters first, and prices end at zero."""
-    if isinstance(command, x.BulkQuote | x.SetMarketAccess):
-        return None
+    """Leave out what the rules treat unevenly: a quote's bid enters first, prices end at zero, values grow
+    with the price, and an opening rounds up and measures widths from the bid."""
     fields = command.as_dict()
+    if isinstance(command, UNEVEN) or fields.get("rotate") or fields.get("max_order_value"):
+        return None
+    if fields.get("max_daily_value"):
+        return None
     if fields.get("order_type") is x.OrderType.MARKET:
         return None
-    if any(fields.get(name) is not None and abs(fields[name] - CENTRE) > CENTRE // 2 for name in PRICES):
+    prices = [fields[name] for name in PRICES if fields.get(name) is not None]
+    if fields.get("stop_price") == 0:
+        prices.pop()  # it is no stop
+    if any(abs(price - CENTRE) > CENTRE // 5 for price in prices):
         return None
     if isinstance(command, x.Quote):
         return changed(command, **{flow.pick("bid_size", "offer_size"): 0})
