@@ -54,12 +54,31 @@ def test_an_event_meets_only_one_expectation():
         ("booked A -", "booked A 5@1.12 displayed=1.11 shown=5"),
         ("booked B 5@1.12", "booked B -"),
         ("timer A 1s", "timer A 200ms"),
+        ("state halted", "state open"),
+        ("no timer", "timer A 200ms"),
+        ("fee A 0.00", "no execution of A"),
         ("cites (B)(5)", "cites Options 5 §4(a)(iii)(B)(7)"),
     ],
 )
 def test_optional_kinds_are_checked_when_given(expected, actual):
     text = f"away V - 9@1.12\nbuy A 5@1.15 FIND\n> exposed A 5@1.12\n> {expected}"
     assert failures(text) == [Failure(4, [expected], [actual])]
+
+
+@pytest.mark.parametrize(
+    ("line", "expected", "actual"),
+    [
+        ("open", "imbalance 1.20 0 sell=5", "imbalance 1.20 0 buy=5 sell=0"),
+        ("buy T 1@1.30 stop=1.25", "held T 2", "held T 1"),
+        ("routing off\nopen\n> exposed A 5@1.20", "opened 5@1.20", "opened -"),
+        ("kill B", "restricted B market-wide-risk", "restricted B kill-switch"),
+    ],
+)
+def test_the_days_kinds_say_what_happened_instead(line, expected, actual):
+    text = (
+        f"set phase=preopen\naway V - 5@1.20\nquote M 1@1.10 1@1.30\nbuy A 5@1.20 FIND\n{line}\n> {expected}"
+    )
+    assert [(each.expected, each.actual) for each in failures(text)] == [([expected], [actual])]
 
 
 def test_a_wrong_reason_fails():

@@ -69,6 +69,8 @@ def test_one_listed_series_needs_no_name_and_may_be_listed_late():
 
 def test_any_line_may_name_its_series():
     lines = ["buy A 2@1", "replace A 1@1", "cancel A", "wait 1s", "routing off", "halt", "open", "set pmm=P"]
+    lines += ["luld on", "fast on", "kill A", "reenable A", "reenter M", "fees", "close", "next-day"]
+    lines += ["member-limits A", "firm-limits A", "quote-limits M", "closing-only on", "corporate-action"]
     found = events(TWO_SERIES + "".join(f"{line} ON=Y\n" for line in lines))
     assert found[0].series == "XYZ270115P00050000"
     assert not any(isinstance(event, Rejected) for event in found)
@@ -85,6 +87,8 @@ def test_any_line_may_name_its_series():
         ("away CBOE - 5@0", "CBOE invalid-price"),
         ("quote MM 1@3.01 -", "MM off-increment"),
         ("access ACME max_size=-1", "ACME"),
+        ("member-limits ACME max_orders=-1", "ACME invalid-setting"),
+        ("reenable ACME", "ACME"),
         ("bulk MM " + "1@1 1@2|" * 201, "MM too-many-quotes"),
     ],
 )
@@ -114,7 +118,19 @@ def test_what_the_engine_refuses_is_an_event(line, expectation):
         ("wait 0.5ns", "finer than the clock"),
         ("wait 999999999999h", "at most 3,650 days"),
         ("routing of", "did you mean 'off'?"),
-        ("open now", "'now' is one word too many"),
+        ("close now", "'now' is one word too many"),
+        ("buy A 5@1 alo=yes", "'yes' is not cancel or reprice"),
+        ("buy A 5@1 GTC GTD=2026-02-02", "contradicts 'GTC'"),
+        ("luld", "on, off or straddle is missing"),
+        ("halt class=ABC", "'ABC' is not a listed class"),
+        ("next-day 2026-01-05", "must be after the business date"),
+        ("next-day 9999-12-31", "at most 3,650 days"),
+        ("date 9999-12-31\nnext-day", "must be after the business date"),
+        ("fees taker", "'taker' is not a price"),
+        ("allocate A 5", "the account is missing"),
+        ("quote-limits MM delta=1.5", "'1.5' is not a whole number"),
+        ("set extra_imbalances=3", "0 to 2"),
+        ("open\n> no bbo", "'bbo' is not a kind of event"),
         ("set", "the setting is missing"),
         ("set tick=nickel", "did you mean 'ticks='?"),
         ("set ticks=nickle", "did you mean 'nickel'?"),
@@ -125,7 +141,7 @@ def test_what_the_engine_refuses_is_an_event(line, expectation):
         (TWO_SERIES + "series Z 2027-01-15 C 50", "'X' is already listed"),
         (TWO_SERIES + "buy A 1@1", "end the line in on=NAME; choose from X, Y"),
         (TWO_SERIES + "> bbo - -", "end the line in on=NAME"),
-        (TWO_SERIES + "buy A 1@1 on=X on=Y", "more than one series"),
+        (TWO_SERIES + "buy A 1@1 on=X on=Y", "more than one on="),
         ("".join(f"series S{n} 2027-01-15 C {n + 1}\n" for n in range(MAX_SERIES + 1)), "at most 250"),
         ("> bbo - -", "must follow the input"),
         ("open\n>", "unknown expectation ''"),
@@ -144,13 +160,7 @@ def test_a_mistake_gives_file_line_and_cause(text, cause):
 @pytest.mark.parametrize(
     "text",
     [
-        "buy A 1@1 stop=1.10",
-        "buy A 1@1 ALO=cancel",
-        "buy A 1@1 opg",
-        "set pmm=P phase=preopen",
         "set legging_orders=on",
-        "luld on",
-        "kill ACME",
         "PIM A buy 1@1 contra=B",
         "respond R A 1@1",
         "complex A buy 1@1 +1:X -1:Y",

@@ -89,10 +89,17 @@ def test_json_keeps_standard_output_to_events(run):
     trade = json.loads(result.stdout.splitlines()[-1])
     assert all(json.loads(line)["file"] == "a.scenario" for line in result.stdout.splitlines())
     assert (trade["event"], trade["line"], trade["size"], trade["price"]) == ("trade", 2, 5, "1.10")
-    assert (trade["taker"], trade["seller"]["order_id"]) == ("BUY", "S")
+    assert (trade["buyer"]["liquidity"], trade["seller"]["order_id"]) == ("TAKER", "S")
     assert trade["rule"] == "Options 3 §10(c)(1)(E)"
     assert result.exit_code == 1
     assert result.stderr.endswith("0 passed, 1 failed\n")
+
+
+def test_json_gives_stop_prices_and_fees_in_dollars(run):
+    result = run("--json", "a.scenario", a="fees -0.25\nbuy T 1@1 stop=2\nsell S 2@1\nbuy A 2@1")
+    accepted, *_, trade = map(json.loads, result.stdout.splitlines())
+    assert accepted["order"]["stop_price"] == "2.00"
+    assert (trade["buyer"]["fee"], trade["buyer"]["marketing_fee"]) == ("-0.50", "0.00")
 
 
 def test_users_text_stays_text(run):

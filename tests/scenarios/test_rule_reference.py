@@ -1,4 +1,4 @@
-"""docs/rules.md must stay true to the code and the scenarios."""
+"""docs/rules.md and its pages must stay true to the code and the scenarios."""
 
 import re
 from pathlib import Path
@@ -7,7 +7,8 @@ from exchange.engine import rules
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-LINES = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8").splitlines()
+PAGES = sorted((ROOT / "docs" / "rules").glob("*.md"))
+LINES = [line for page in PAGES for line in page.read_text(encoding="utf-8").splitlines()]
 CELLS = [[cell.strip() for cell in line.strip("|").split("|")] for line in LINES if line.startswith("| ")]
 ROWS = [row for row in CELLS if len(row) == 5 and row[0] != "Paragraph"]
 
@@ -22,6 +23,11 @@ def test_every_row_has_a_standing_a_module_and_a_scenario():
         assert re.fullmatch(r"(\[(text|spec|ours)\] ?)+", standing), paragraph
         assert module.startswith("`"), paragraph
         assert scenario.startswith("`"), paragraph
+
+
+def test_the_entry_page_links_every_page():
+    entry = (ROOT / "docs" / "rules.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES if f"(rules/{page.name})" not in entry] == []
 
 
 def test_every_module_exists():
