@@ -91,6 +91,9 @@ def _status_lines(found: "Status") -> Iterator[str]:
     time = describe.eastern(found.time).isoformat(" ", "milliseconds") if found.time else "-"
     yield f"Time           {time}, {'virtual' if found.virtual_clock else 'real'} clock"
     yield f"Business date  {found.business_date}"
+    if found.next_transition:
+        due = describe.eastern(found.next_transition).isoformat(" ", "seconds")
+        yield f"Next change    {due}, by the schedule"
     yield f"Routing        {'on' if found.routing_on else 'off'}"
     yield f"Open orders    {found.open_orders:,}"
     yield from (f"Notice         {notice}" for notice in found.notices)

@@ -69,8 +69,8 @@ def order(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="firm (the default), priority-customer, professional, broker-dealer, market-maker or "
-            "away-market-maker.",
+            help="firm, priority-customer, professional, broker-dealer, market-maker or away-market-maker. "
+            "It is firm, or market-maker for an Opening Sweep or over SQF.",
         ),
     ] = None,
     iso: Annotated[bool, typer.Option("--iso", help="An Intermarket Sweep Order.")] = False,
@@ -121,7 +121,7 @@ def order(
         time_in_force=tif or ("IOC" if iso or all_or_none else "GTD" if expire else "DAY"),
         expire_date=expire,
         stop_price=stop,
-        capacity=capacity or ("MARKET_MAKER" if opening_sweep else "FIRM"),
+        capacity=capacity,
         iso=iso,
         all_or_none=all_or_none,
         display_size=display,

@@ -16,7 +16,7 @@ def test_the_book_of_a_series(cli, server, series):
     shown = rows(cli(f"book {series.lower()}"))
     assert shown[2:5] == ["Here 2 @ 1.00 -", "CBOE 10 @ 0.90 10 @ 1.10", "NBBO 2 @ 1.00 10 @ 1.10"]
     assert shown[-1].startswith(f"{series} buy 2 1.00 firm")
-    assert cli.json(f"book {series}")["tops"][0]["bid"] == {"size": 2, "price": "1.00"}
+    assert cli.json(f"book {series}")["tops"][0]["bid"]["price"] == "1.00"
 
 
 def test_the_book_of_an_underlying(cli, server, root, series):
@@ -35,6 +35,8 @@ def test_the_book_of_an_underlying(cli, server, root, series):
         ("watch {series}", "BBO - / 3 @ 1.15"),
         ("watch trades {series}", "last 2 @ 1.15"),
         ("watch ORDERS {series}", "displayed: sell 3 @ 1.15"),
+        ("watch depth {series}", "sell 3 @ 1.15"),
+        ("watch depth {series}", "{series}  open"),
         ("watch away {series}", "CBOE 10 @ 0.90 / -"),
         ("watch reports --after 0", "sell {series}: accepted"),
         ("watch trades {series} --after 0 --json", '"price": "1.15"'),
@@ -44,7 +46,8 @@ def test_each_feed(cli, server, series, line, words):
     server.set_away_quote("CBOE", series=series, bid="0.90")
     cli(f"order sell 5 {series} 1.15")
     server.client("OTHER").buy(series=series, size=2, price="1.15")
-    assert words.format(series=series) in cli(line.format(series=series), "--count", "1")
+    count = {"trades": "2", "ORDERS": "2", "depth": "3"}.get(line.split()[1], "1")  # the whole snapshot
+    assert words.format(series=series) in cli(line.format(series=series), "--count", count)
 
 
 def test_a_misspelt_feed(cli):

@@ -15,7 +15,7 @@ def entry(entries, key, value):
 def test_listing_and_class_settings(cli, root):
     assert cli(f"ops add-series {root}350119C00050000 {root}350119p00050000") == "Listed 2 new series.\n"
     cli(f"ops class {root} --increments Nickel --pmm mm1 --route-timer 250ms --pro-rata recomputed")
-    settings = entry(cli.json("ops status")["classes"], "root", root)
+    settings = cli.json(f"ops settings {root}")
     wanted = {"increments": "nickel", "pmm": "MM1", "route_timer": 0.25, "pro_rata": "RECOMPUTED"}
     assert {key: settings[key] for key in wanted} == wanted
     assert "250ms" in cli("ops status")
@@ -27,9 +27,9 @@ def test_listing_and_class_settings(cli, root):
 def test_halt_and_resume(cli, root, series):
     cli(f"ops halt {root} --cause [red]news")
     assert "halted: [red]news" in cli("ops status")
-    assert cli.json(f"ops directory {series}")[0]["state"] == "HALTED"
-    cli(f"ops resume {root}")
-    assert cli.json(f"ops directory {series}")[0]["state"] == "OPEN"
+    assert cli.json(f"ops directory {series}")[0]["status"]["state"] == "HALTED"
+    cli(f"ops resume {root} --without-quote")
+    assert cli.json(f"ops directory {series}")[0]["status"]["state"] == "OPEN"
     assert cli.json("ops halt NONE", status=1)["rejection"]["reason"] == "UNKNOWN_CLASS"
 
 
@@ -81,6 +81,11 @@ def test_an_offline_token_matches_its_hash():
     [
         ("resolve R1", "--unfilled"),
         ("resolve R1 --fill five", "SIZE@PRICE"),
+        ("session lunch", "choose from OPEN, PREOPEN, CLOSED"),
+        ("set-fees", "--free"),
+        ("set-fees --rate 1,select=maybe", "yes or no"),
+        ("set-fees --rate cheap", "not a price"),
+        ("class XYZ --posting-period 5", "not a duration"),
         ("advance 5", "not a duration"),
         ("members put a --role king", "choose from"),
     ],
@@ -91,6 +96,17 @@ def test_a_mistake_exits_with_two(cli, line, words):
 
 def test_every_command_has_help():
     operations = typer.main.get_command(app).commands["ops"].commands
-    lines = ["order", "cancel", "replace", "orders", "book", "watch", *(f"ops {name}" for name in operations)]
+    lines = [
+        "order",
+        "cancel",
+        "replace",
+        "orders",
+        "book",
+        "watch",
+        "kill",
+        "risk",
+        "allocate",
+        *(f"ops {name}" for name in operations),
+    ]
     lines += [f"ops members {name}" for name in operations["members"].commands]
     assert [line for line in lines if CliRunner().invoke(app, f"{line} --help").exit_code] == []

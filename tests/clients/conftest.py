@@ -32,3 +32,18 @@ def buyer(shared):
 def seller(shared):
     with shared.client(f"SELLER{next(_numbers)}") as client:
         yield client
+
+
+@pytest.fixture
+def root(shared):
+    """A class of the test's own. It sorts after XYZ, which has the server's first series."""
+    name = f"Z{next(_numbers)}"
+    assert shared.ops.define_class(name, increments="penny").accepted
+    return name
+
+
+@pytest.fixture
+def option(shared, root):
+    """The one series of `root`."""
+    assert shared.ops.add_series(f"{root}360118C00050000").accepted
+    return f"{root}360118C00050000"

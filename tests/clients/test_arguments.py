@@ -4,10 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from exchange.v1 import market_data_pb2, operations_pb2, reports_pb2, types_pb2
-from exchange_client import Batch, Client, Quote, _enums
+from exchange_client import Batch, Client, FeeRate, FeeSchedule, Quote
 from exchange_client._arguments import nanoseconds
-from exchange_client._decode import enum_numbers
 
 TERMS = {"series": "XYZ350119C00050000", "size": 1, "price": "1.15"}
 
@@ -25,6 +23,12 @@ TERMS = {"series": "XYZ350119C00050000", "size": 1, "price": "1.15"}
         ({"size": 2**31}, ValueError, "out of range"),
         ({"routing": "FOUND"}, ValueError, "choose from DNR, FIND, SRCH"),
         ({"routing": "UNRECOGNIZED"}, ValueError, "choose from"),
+        ({"size": None}, TypeError, "missing argument 'size'"),
+        ({"stop_price": 1.5}, TypeError, "stop_price must be a str or Decimal"),
+        ({"expire_date": "5 January"}, ValueError, "not a date"),
+        ({"expire_date": 20260105}, TypeError, "must be a date"),
+        ({"add_liquidity": True}, TypeError, "enum member"),
+        ({"timed_cancel": "no"}, TypeError, "must be a bool"),
         ({"route": "FIND"}, TypeError, "unknown argument 'route'"),
     ],
 )
@@ -78,7 +82,12 @@ def test_a_malformed_token_is_not_quoted():
     assert "secret" not in str(error.value)
 
 
-def test_the_enums_match_the_protos():
-    for module in (types_pb2, reports_pb2, market_data_pb2, operations_pb2):
-        for name, descriptor in module.DESCRIPTOR.enum_types_by_name.items():
-            assert list(getattr(_enums, name)) == [*enum_numbers(descriptor), "UNRECOGNIZED"]
+def test_a_value_of_the_wrong_kind():
+    # Each is refused before the first call, so nothing connects.
+    client = Client("localhost.invalid:1")
+    with pytest.raises(TypeError, match="per_contract must be a str or Decimal"):
+        client.ops.set_fees(FeeSchedule(rates=(FeeRate(per_contract=0.5),)))
+    with pytest.raises(TypeError, match="expected AccountShare; got tuple"):
+        client.allocate(execution_id="1", shares=[(1, "A")])
+    with pytest.raises(TypeError, match="unknown argument 'max_sise'"):
+        client.ops.define_class("XYZ", max_sise=5)

@@ -4,7 +4,17 @@ import inspect
 import pytest
 
 import exchange_client
-from exchange_client import AsyncClient, AsyncSession, AsyncStream, Batch, Client, NotFound, Session, Stream
+from exchange_client import (
+    AccessDenied,
+    AsyncClient,
+    AsyncSession,
+    AsyncStream,
+    Batch,
+    Client,
+    NotFound,
+    Session,
+    Stream,
+)
 from exchange_client._client import Operations
 from exchange_client._operations import AsyncOperations
 
@@ -90,3 +100,20 @@ def test_the_blocking_client_works_inside_an_event_loop(buyer, series):
         return buyer.top(series)
 
     assert asyncio.run(as_in_a_notebook()).series == series
+
+
+def test_a_refused_session_always_gives_the_reason(shared, series):
+    """grpc.aio loses the status of a call that ends during a write."""
+    assert shared.ops.put_member("READER", roles="market_data").accepted
+    batch = Batch()
+    for _ in range(200):
+        batch.buy(series=series, size=1, price="1")
+
+    async def refused():
+        async with shared.async_client("READER") as client:
+            for _ in range(200):
+                async with await client.session(cancel_on_disconnect=True) as session:
+                    with pytest.raises(AccessDenied, match="role"):
+                        await session.send(batch)
+
+    asyncio.run(refused())

@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from exchange_client import AwayQuote, Lot, NotFound, RejectReason, Right, TimedOut, TradingState
+from tests.clients.feeds import take
 
 
 def test_the_directory(shared, buyer):
@@ -24,7 +25,7 @@ def test_top_of_book_joins_our_prices_and_the_venues(shared, buyer, series):
     shared.set_away_quote("MIAX", series=series, bid="0.90", offer="1.10", offer_size=3)
     buyer.buy(series=series, size=2, price="1.00")
     top = buyer.top(series)
-    assert (top.state, top.offer) == (TradingState.OPEN, None)
+    assert (top.status.state, top.offer) == (TradingState.OPEN, None)
     assert top.national_bid == Lot(size=2, price=Decimal("1.00"))
     assert top.national_offer == Lot(size=3, price=Decimal("1.10"))
 
@@ -52,12 +53,12 @@ def test_trades_resume_from_a_saved_position(buyer, seller, series):
     buyer.buy(series=series, size=1, price="1")
     with buyer.stream_trades(series=series) as trades:
         assert trades.sequence is None
-        assert trades.next(timeout=20).snapshot
+        assert take(trades, "trade").size == 1
         buyer.buy(series=series, size=2, price="1")
-        assert trades.next(timeout=20).size == 2
+        assert take(trades, "trade").size == 2
     buyer.buy(series=series, size=3, price="1")
     with buyer.stream_trades(series=series, after=trades.sequence, journal_id=trades.journal_id) as rest:
-        assert rest.next(timeout=20).size == 3
+        assert rest.next(timeout=20).trade.size == 3
 
 
 def test_the_order_feed_shows_only_displayed_size(buyer, series):
@@ -66,7 +67,7 @@ def test_the_order_feed_shows_only_displayed_size(buyer, series):
     assert (item.displayed.size, item.displayed.member, item.exposed) == (2, "", None)
     with buyer.stream_order_feed(series=series) as feed:
         buyer.cancel(order_id=order_id)
-        assert [feed.next(timeout=20).displayed.size for _ in range(2)] == [2, 0]
+        assert [take(feed, "displayed").size for _ in range(2)] == [2, 0]
 
 
 def test_reports_start_now_or_from_the_beginning(buyer, series):

@@ -1,11 +1,12 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import FrozenInstanceError
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
 
 from exchange_client import (
+    AccountShare,
     Batch,
     CancelReason,
     Capacity,
@@ -38,8 +39,14 @@ def test_every_term_reaches_the_server(buyer, series):
     resting = {"time_in_force": "GTC", "routing": "SRCH", "display_size": 2, "attributable": True}
     sweep = {"time_in_force": "IOC", "iso": True, "client_order_id": "sweep"}
     whole = {"time_in_force": "IOC", "all_or_none": True, "preferred": "MM1", "capacity": "PROFESSIONAL"}
-    for given in (resting, sweep, whole):
-        terms = buyer.submit(side="buy", series=series, size=5, price="1", **given).order.terms
+    dated = {"time_in_force": "GTD", "expire_date": date(2034, 1, 5), "stop_price": Decimal(2)}
+    reserve = {"display_size": 3, "refresh": "ANY_EXECUTION", "refresh_range": 1}
+    passive = {"add_liquidity": "REPRICE", "position_effect": "CLOSE"}
+    cleared = {"time_in_force": "FOK", "account": "A1", "give_up": "G1", "cmta": "C1"}
+    for given in (resting, sweep, whole, dated, reserve, passive, cleared):
+        outcome = buyer.submit(side="buy", series=series, size=5, price="1", **given)
+        terms = outcome.order.terms
+        assert outcome.accepted
         assert {name: getattr(terms, name) for name in given} == given
 
 
@@ -53,6 +60,41 @@ def test_a_market_order_has_no_price(buyer, series):
     outcome = buyer.buy(series=series, size=1, order_type="market")
     assert outcome.order.terms.price is None
     assert outcome.reports[-1].cancel_reason is CancelReason.NO_OFFER
+
+
+def test_a_stop_is_held_replaced_and_elected(buyer, seller, series):
+    seller.sell(series=series, size=9, price="1.10")
+    held = buyer.buy(series=series, size=2, order_type="MARKET", stop_price="1.50")
+    assert (held.reports[-1].kind, held.order.held, held.order.awaits_election) == (
+        ReportKind.HELD,
+        True,
+        True,
+    )
+    assert buyer.replace(order_id=held.order_id, stop_price="1.10").order.terms.stop_price == Decimal("1.10")
+    trigger = buyer.buy(series=series, size=1, price="1.10")
+    assert ReportKind.ELECTED in [report.kind for report in trigger.reports]
+    assert buyer.order(order_id=held.order_id).filled == 2
+
+
+def test_a_post_only_quote_never_takes(buyer, seller, series):
+    seller.sell(series=series, size=9, price="1.10")
+    [report] = buyer.quote(Quote(series=series, bid="1.10", bid_size=1, post_only="cancel")).reports
+    assert report.cancel_reason is CancelReason.WOULD_TAKE_LIQUIDITY
+    buyer.quote(Quote(series=series, bid="1.10", bid_size=1, post_only="reprice"))
+    assert buyer.top(series).bid.price == Decimal("1.09")
+
+
+def test_an_execution_is_allocated(buyer, seller, series):
+    seller.sell(series=series, size=5, price="1")
+    execution_id = buyer.buy(series=series, size=5, price="1").fills[0].execution.execution_id
+    shares = (
+        AccountShare(size=3, account="A"),
+        AccountShare(size=2, account="B", give_up="G", cmta="C", position_effect="CLOSE"),
+    )
+    [report] = buyer.allocate(execution_id=execution_id, shares=shares).reports
+    assert (report.kind, report.execution.shares) == (ReportKind.ALLOCATED, shares)
+    short = buyer.allocate(execution_id=execution_id, shares=shares[:1])
+    assert short.rejection.reason is RejectReason.INVALID_ALLOCATION
 
 
 def test_a_rejection_is_a_value(buyer, series):

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from exchange_client import Batch, ExchangeError, JournalChanged, TimedOut, Unavailable
+from tests.clients.feeds import take
 
 FIRM = '[members.A]\nroles = ["member", "market_data", "drop_copy"]\nfirm = "F"\n'
 
@@ -14,9 +15,10 @@ def test_streams_and_orders_carry_on_across_a_restart(start_exchange, tmp_path, 
     client, terms = exchange.client("A"), {"series": exchange.series, "price": "1"}
     reports, copies = client.stream_reports(), client.stream_drop_copy()
     trades, orders = client.stream_trades(), client.stream_order_feed()
+    depth = client.stream_depth()
     exchange.client("B").sell(size=10, **terms)
     before = client.buy(size=1, **terms)
-    assert (reports.next(timeout=20), orders.next(timeout=20).displayed.size) == (before.reports[0], 10)
+    assert (reports.next(timeout=20), take(orders, "displayed").size) == (before.reports[0], 10)
     exchange.stop(kill=kill)
     with ThreadPoolExecutor() as pool:
         restart = pool.submit(exchange.start)
@@ -25,9 +27,10 @@ def test_streams_and_orders_carry_on_across_a_restart(start_exchange, tmp_path, 
     everything = [*before.reports, *after.reports]
     assert [reports.next(timeout=20) for _ in everything[1:]] == everything[1:]
     assert [copies.next(timeout=20).kind for _ in everything] == [report.kind for report in everything]
-    assert [trades.next(timeout=20).size for _ in range(2)] == [1, 2]
+    assert [take(trades, "trade").size for _ in range(2)] == [1, 2]
     assert [orders.next(timeout=20).displayed.size for _ in range(2)] == [9, 7]
-    for stream in (reports, copies, trades, orders):
+    assert [take(depth, "entry").size for _ in range(3)] == [10, 9, 7]
+    for stream in (reports, copies, trades, orders, depth):
         with pytest.raises(TimedOut):
             stream.next(timeout=0.05)
 
@@ -68,6 +71,7 @@ def test_a_restart_without_data_is_noticed(exchange):
     client, terms = exchange.client(), {"series": exchange.series, "size": 1, "price": "1"}
     client.buy(**terms)
     streams = [client.stream_reports(), client.stream_trades()]
+    assert streams[1].next(timeout=20).status.state == "OPEN"
     exchange.stop()
     with ThreadPoolExecutor() as pool:
         restart = pool.submit(exchange.start)
@@ -81,10 +85,26 @@ def test_a_restart_without_data_is_noticed(exchange):
     assert client.buy(**terms).accepted
 
 
+def test_a_batch_is_not_resent_to_another_journal(exchange):
+    batch = Batch()
+    batch.buy(series=exchange.series, size=1, price="1")
+
+    async def across():
+        async with exchange.async_client() as client, await client.session() as session:
+            await session.send(batch)
+            await asyncio.to_thread(exchange.stop)
+            await asyncio.to_thread(exchange.start)
+            with pytest.raises(JournalChanged):
+                await session.send(batch)
+            return await client.orders(), (await session.send(batch))[0].repeated
+
+    assert asyncio.run(across()) == ([], False)
+
+
 def test_a_slow_reader_misses_nothing(start_exchange):
     exchange = start_exchange(settings="[limits]\nreader_queue = 10\n")
     client, total = exchange.client(), 0
-    reports, orders = client.stream_reports(), client.stream_order_feed()
+    reports, orders = client.stream_reports(), client.stream_order_feed(after=0)
     with client.session() as session:
         for _ in range(25):  # enough to fill what gRPC buffers, so that the server cuts the reader off
             batch = Batch()

@@ -23,17 +23,22 @@ TERMS = {"series": "XYZ350119C00050000", "size": 1, "price": "1.15"}
 DOWN = grpc.StatusCode.UNAVAILABLE
 FULL = grpc.StatusCode.RESOURCE_EXHAUSTED
 CUT_OFF = object()
+GREETING = [market.ListSeriesResponse()]
 
 
 class Script(OrderEntryServiceServicer, MarketDataServiceServicer):
     """Each call takes the next list of `steps`: messages to send, and perhaps a status to end with."""
 
     def __init__(self):
-        self.steps, self.requests, self.metadata = [], [], {}
+        self.steps, self.requests, self.metadata, self.journals = [], [], {}, []
 
     def play(self, request, context):
         self.requests.append(request)
         self.metadata = dict(context.invocation_metadata())
+        self.journals.append(self.metadata.get("exchange-journal"))
+        if type(request).__name__.startswith("Stream"):
+            context.send_initial_metadata([("exchange-journal", "j")])
+        context.set_trailing_metadata([("exchange-journal", "j")])
         for step in self.steps.pop(0) if self.steps else [DOWN]:
             if step is CUT_OFF:
                 context.set_trailing_metadata([("resume-after", "0")])
@@ -46,7 +51,7 @@ class Script(OrderEntryServiceServicer, MarketDataServiceServicer):
         return next(self.play(request, context))
 
     StreamReports = StreamOrderFeed = play
-    SubmitOrder = SubmitQuotes = answer
+    ListSeries = SubmitOrder = SubmitQuotes = answer
 
 
 @pytest.fixture
@@ -77,24 +82,32 @@ def feed(*order_ids, **header):
 
 
 def test_a_lost_answer_is_asked_for_again_with_the_same_id(script, client):
-    script.steps = [[reports()], [DOWN], [reports()], [entry.SubmitOrderResponse()]]
+    script.steps = [GREETING, [DOWN], [entry.SubmitOrderResponse()]]
     assert client.buy(**TERMS).accepted
-    assert script.requests[1] == script.requests[3]
+    assert script.requests[1] == script.requests[2]
+    assert script.journals == [None, None, "j"]
     assert script.requests[1].terms.client_order_id
 
 
 def test_an_order_is_not_resent_to_another_journal(script, client):
-    script.steps = [[reports()], [DOWN], [reports(journal="other")]]
+    script.steps = [GREETING, [DOWN], [grpc.StatusCode.FAILED_PRECONDITION]]
     with pytest.raises(JournalChanged):
         client.buy(**TERMS)
     assert len(script.requests) == 3
 
 
 def test_retries_end_and_give_the_id(script, client):
-    script.steps = [[reports()]]
+    script.steps = [GREETING]
     with pytest.raises(Unavailable, match="as scripted") as error:
         client.buy(**TERMS)
     assert error.value.request_id == script.requests[1].terms.client_order_id
+
+
+def test_any_earlier_answer_saves_the_greeting(script, client):
+    script.steps = [[reports()], [DOWN], [entry.SubmitOrderResponse()]]
+    client.stream_reports().close()
+    assert client.buy(**TERMS).accepted
+    assert script.journals == [None, None, "j"]
 
 
 def test_a_quote_is_not_retried(script, client):
@@ -133,16 +146,16 @@ def test_half_a_snapshot_is_never_handed_out(script, client):
 
 
 def test_values_from_a_later_release_and_large_messages(script, client):
-    order = {"status": 99, "open": 1, "terms": {"routing": 99}}
+    order = {"status": 99, "open": 1, "terms": {"routing": 99, "expire_date": "soon"}}
     script.steps = [[reports(1, kind=99, cancel_reason=99, order=order, rule="x" * 5_000_000)]]
     report = next(client.stream_reports())
     assert report.kind is ReportKind.UNRECOGNIZED
     assert {report.cancel_reason, report.order.status, report.order.terms.routing} == {"UNRECOGNIZED"}
-    assert not report.order.finished
+    assert (report.order.finished, report.order.terms.expire_date) == (False, None)
 
 
 def test_the_trace_context_travels_with_an_order(script, client):
-    script.steps = [[reports()], [entry.SubmitOrderResponse()], [entry.SubmitOrderResponse()]]
+    script.steps = [GREETING, [entry.SubmitOrderResponse()], [entry.SubmitOrderResponse()]]
     with TracerProvider().get_tracer("test").start_as_current_span("mine") as span:
         client.buy(**TERMS)
         assert f"{span.get_span_context().trace_id:032x}" in script.metadata["traceparent"]

@@ -82,7 +82,7 @@ class Connection {
       };
       this.#client
         .makeUnaryRequest(...this.#arguments(name, request, journalId), { deadline }, settle)
-        .on("metadata", (metadata) => this.#noteJournal(metadata));
+        .on("status", ({ metadata }) => this.#noteJournal(metadata));
     });
   }
 
@@ -102,7 +102,6 @@ class Connection {
       const attempt = () => this.callOnce(name, request, deadline, attempts++ ? expected : "");
       return await this.retry(attempt, deadline);
     } catch (error) {
-      if (error.code === "JOURNAL_CHANGED") this.#journalId = "";
       throw Object.assign(error, { requestId });
     }
   }

@@ -91,6 +91,7 @@ class Status:
     classes: tuple[ClassStatus, ...]
     venues: tuple[VenueStatus, ...]
     notices: tuple[str, ...]
+    next_transition: datetime | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

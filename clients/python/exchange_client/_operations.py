@@ -186,7 +186,7 @@ class AsyncOperations:
         return decode(Limits, await self._connection.call(ops.GetLimitsRequest()))
 
     async def set_business_date(self, date: datetime.date | str | None) -> OperationResult:
-        """Fix the business date. None lets it follow the clock again."""
+        """Fix the business date. None lets it follow the schedule or the clock again."""
         return await self._change(ops.SetBusinessDateRequest(date="" if date is None else day(date)))
 
     async def snapshot(self) -> Snapshot:

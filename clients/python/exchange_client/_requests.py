@@ -36,7 +36,7 @@ class Terms(TypedDict, total=False):
     order_type: OrderType | str
     time_in_force: TimeInForce | str
     routing: Routing | str
-    capacity: Capacity | str
+    capacity: Capacity | str | None
     iso: bool
     all_or_none: bool
     display_size: int

@@ -61,7 +61,7 @@ class Wire(ABC):
             raise Unavailable(f"the exchange at {self._address} ended the stream")
         if not self._answered:
             self._answered = True
-            await self._transport.note_journal(self._call)
+            await self._transport.note_journal(self._call.initial_metadata())
         return message
 
     def write(self, message: Message | None) -> None:
@@ -147,7 +147,7 @@ class Transport(ABC):
             response, call = await self._unary(method, request, timeout=timeout, metadata=metadata)
         except grpc.RpcError as error:
             raise translate(error, self.endpoint.address, names_journal=bool(journal_id)) from None
-        await self.note_journal(call)
+        await self.note_journal(call.trailing_metadata())
         return response
 
     def listen(self, request: Message) -> Wire:
@@ -158,8 +158,9 @@ class Transport(ABC):
         call, outbox = self._two_way(partial(self._method(request_type), metadata=self._metadata(journal_id)))
         return self._wire(self, call, bool(journal_id), outbox)
 
-    async def note_journal(self, call: Any) -> None:
-        self.journal_id = _journal_in(await self._settle(call.initial_metadata())) or self.journal_id
+    async def note_journal(self, metadata: Any) -> None:
+        """From a stream's headers, or any other call's trailers."""
+        self.journal_id = _journal_in(await self._settle(metadata)) or self.journal_id
 
     async def close(self) -> None:
         self.closed = True
