@@ -24,6 +24,7 @@ def test_the_packed_client_works_away_from_the_checkout(tmp_path, shared, series
     with tarfile.open(next(tmp_path.glob("*.tgz"))) as archive:
         archive.extractall(modules, filter="data")
     (modules / "package").rename(modules / "options-exchange-client")
+    assert len(list(modules.glob("*/*.d.ts"))) == len(list(NODE.glob("*.d.ts")))
     (modules / "@grpc").symlink_to(NODE / "node_modules" / "@grpc")
     program = f"""
         import {{ Client }} from "options-exchange-client";

@@ -165,7 +165,8 @@ def test_node_declares_every_value_of_its_enums():
 
 
 def test_node_declares_every_field_of_its_messages():
-    declared = dict(re.findall(r"interface (\w+)([^}]+)}", (NODE / "index.d.ts").read_text()))
+    text = "".join(path.read_text() for path in NODE.glob("*.d.ts"))
+    declared = dict(re.findall(r"interface (\w+)([^}]+)}", text))
 
     def members(name):
         bases, _, body = declared[name].partition("{")

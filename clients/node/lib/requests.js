@@ -51,6 +51,7 @@ const TERMS = {
   traceparent: text,
 };
 const SIDES = { series: text, bid: toUnits, bidSize: size, offer: toUnits, offerSize: size };
+const QUOTE = { cancelIfRepriced: flag, postOnly: enums.PostOnly.number };
 const FILTER = { series: names, underlyings: names };
 const RESUME = { after: between(0, Number.MAX_SAFE_INTEGER), journalId: text };
 
@@ -110,7 +111,7 @@ module.exports = {
   cancel: (given) => withId(aboutOrder(given, { requestId: text })),
   replace: (given) => withId(aboutOrder(given, { ...CHANGES, requestId: text })),
   listOrders: (given) => read(given, { includeFinished: flag }),
-  quotes: (given) => ({ quotes: twoSided(given, { cancelIfRepriced: flag, postOnly: enums.PostOnly.number }) }),
+  quotes: (given) => ({ quotes: twoSided(given, QUOTE) }),
   withdrawal: (given) => read(given, { root: text }),
   awayQuotes: (given) => ({
     quotes: twoSided(given, { firm: flag }).map(({ firm = true, ...quote }) => ({
