@@ -30,6 +30,8 @@ class OrderEntryServiceStub:
 
     Send `authorization: Bearer TOKEN` as metadata. A server without tokens takes the caller's name from
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
+    Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
+    with FAILED_PRECONDITION.
     """
 
     def __init__(self, channel):
@@ -120,6 +122,8 @@ class OrderEntryServiceServicer:
 
     Send `authorization: Bearer TOKEN` as metadata. A server without tokens takes the caller's name from
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
+    Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
+    with FAILED_PRECONDITION.
     """
 
     def SubmitOrder(self, request, context):
@@ -320,6 +324,8 @@ class OrderEntryService:
 
     Send `authorization: Bearer TOKEN` as metadata. A server without tokens takes the caller's name from
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
+    Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
+    with FAILED_PRECONDITION.
     """
 
     @staticmethod

@@ -31,6 +31,8 @@ class OrderEntryServiceStub:
 
     Send `authorization: Bearer TOKEN` as metadata. A server without tokens takes the caller's name from
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
+    Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
+    with FAILED_PRECONDITION.
     """
 
     @_typing.overload
@@ -78,6 +80,8 @@ class OrderEntryServiceAsyncStub(OrderEntryServiceStub):
 
     Send `authorization: Bearer TOKEN` as metadata. A server without tokens takes the caller's name from
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
+    Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
+    with FAILED_PRECONDITION.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -121,6 +125,8 @@ class OrderEntryServiceServicer(metaclass=_abc_1.ABCMeta):
 
     Send `authorization: Bearer TOKEN` as metadata. A server without tokens takes the caller's name from
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
+    Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
+    with FAILED_PRECONDITION.
     """
 
     @_abc_1.abstractmethod

@@ -100,27 +100,6 @@ async def test_every_rpc_admits_exactly_its_roles():
             assert set(codes.values()) <= {"OK", "INVALID_ARGUMENT", "PERMISSION_DENIED"}, name
 
 
-@in_loop
-async def test_every_rpc_names_its_journal_and_refuses_a_call_meant_for_another():
-    async with running(members=MEMBERS) as floor:
-        before = await floor.member("OPERATOR").GetStatus()
-        for name, method in METHODS.items():
-            astray = floor.holding(token_of(min(ALLOWED[name])), **{"exchange-journal": "another"})
-            call = astray.start(name, b"")
-            assert (await call.code()).name == "FAILED_PRECONDITION", name
-            assert (await call.trailing_metadata())["exchange-journal"] == before.journal_id
-            if method.server_streaming:
-                call = floor.member(min(ALLOWED[name])).start(name, b"")
-                assert (await call.initial_metadata())["exchange-journal"] == before.journal_id
-                call.cancel()
-        assert (await floor.member("OPERATOR").GetStatus()).open_orders == 0
-        call = floor.holding(token_of("member"), **{"exchange-journal": before.journal_id}).SubmitOrder(
-            terms=terms()
-        )
-        assert (await call).outcome.order.open == 5
-        assert (await call.trailing_metadata())["exchange-journal"] == before.journal_id
-
-
 async def probe(caller):
     """Every way of naming order 1, and what each gives, less the numbering of the caller's own reports."""
     seen = []

@@ -6,6 +6,7 @@ import grpc
 import pytest
 from google.protobuf.descriptor import FieldDescriptor
 
+from exchange.v1.reports_pb2 import OrderTerms
 from tests.service.harness import CALL, METHODS, PUT, converse, in_loop, quote, request_type, running
 
 EXTREMES = {
@@ -39,7 +40,7 @@ PLAUSIBLE = {
         for name in ("route_timer", "posting_period", "imbalance_timer", "market_order_timeout")
     },
     **{name: [0, 10**9] for name in ("max_order_value", "max_daily_value")},
-    **{name: [0] * 9 + [1, 2, 3] for name in ("add_liquidity", "refresh", "refresh_range", "post_only")},
+    **{name: [0, 1, 2] for name in ("add_liquidity", "refresh", "refresh_range", "post_only")},
     **{name: ["XYZ", "ABC"] for name in ("root", "underlying", "underlyings", "classes")},
     **{name: ["A", "B", "FAR", "CBOE"] for name in ("venue", "pmm", "preferred", "firm")},
     **{name: [""] for name in ("journal_id", "page_token")},
@@ -48,9 +49,9 @@ PLAUSIBLE = {
     "increments": ["penny", "nickel"],
     "date": ["", "2030-01-01", "20300102"],
     "duration": [10**6, 2 * 10**8],
-    "stop_price": [0] * 20 + PRICES,
-    "expire_date": [""] * 20 + ["2034-01-02"],
-    "time_in_force": [0] * 6 + [1, 2, 3, 4, 5, 6],
+    "stop_price": [0, *PRICES],
+    "expire_date": ["", "2034-01-02"],
+    "time_in_force": [1, 2, 3, 4, 5, 6],
     "extra_imbalances": [0, 2],
     "session": [1, 1, 2, 3],
     "state": [1, 1, 2, 3],
@@ -63,6 +64,8 @@ PLAUSIBLE = {
 BUSY = ["SubmitOrder"] * 12 + ["ReplaceOrder", "StreamBatches", "AdvanceClock", "SubmitQuotes"] * 4
 CODES = {"INVALID_ARGUMENT", "NOT_FOUND", "PERMISSION_DENIED", "RESOURCE_EXHAUSTED", "OUT_OF_RANGE"}
 CODES |= {"FAILED_PRECONDITION", "ALREADY_EXISTS"}
+TERMS = OrderTerms.DESCRIPTOR
+OPTIONAL_TERMS = set(TERMS.fields_by_name) - {"series", "side", "size", "price", "capacity", "routing"}
 UNKNOWN_FIELD = b"\xf8\x3f\x01"
 
 
@@ -81,6 +84,8 @@ class Inventor:
         for field in random.sample(list(message.DESCRIPTOR.fields), len(message.DESCRIPTOR.fields)):
             if field.containing_oneof and random.random() < 0.5:
                 continue
+            if field.name in OPTIONAL_TERMS and message.DESCRIPTOR is TERMS and random.random() < 0.8:
+                continue  # most combinations of them conflict
             for _ in range(random.randrange(4) if field.is_repeated else 1):
                 self.set(message, field, oddness)
         if random.random() < oddness / 10:
@@ -125,12 +130,20 @@ async def speak_as_venue(floor, request):
     return call
 
 
-async def put_right(operator):
+async def put_right(floor):
     """Most operations stop trading, and a market that never trades would test little."""
+    operator = floor.named("OPS")
     await operator.SetSession(session="SESSION_OPEN")
     await operator.SetLimitState(underlying="XYZ", state="LIMIT_STATE_NORMAL")
     await operator.ReenableMember(name="A")
+    await operator.SetFirmLimits(limits={"firm": "A"})
+    await operator.SetBusinessDate(date="2030-01-01")
+    await operator.DefineClass(root="XYZ", settings={"max_size": 10_000, "min_quote_size": 1})
+    await operator.SetClosingOnly(series=CALL, on=False)
+    await operator.Resume(series=CALL)
     await operator.Resume(root="XYZ", without_quote=True)
+    await operator.SubmitQuotes(quotes=[quote("1.05", "1.10", 500)])
+    await floor.named("A").submit(limit="1.10")
 
 
 async def storm(floor, inventor):
@@ -141,7 +154,7 @@ async def storm(floor, inventor):
         if name in ("Halt", "Resume"):
             request.ClearField(inventor.random.choice(["root", "series"]))
         if number % 40 == 0:
-            await put_right(floor.named("OPS"))
+            await put_right(floor)
         if number % 10 == 0:
             await inventor.learn(floor.named("A"))
         try:
@@ -168,7 +181,7 @@ async def test_no_input_stops_intake_or_the_next_start(seed, tmp_path, caplog):
         status = await floor.named("OPS").GetStatus()
         reports = await floor.named("A").reports()
     assert not status.failure
-    assert any(report.order.open for report in reports)
+    assert any(report.order.filled for report in reports)
     async with running(**settings) as floor:
         assert not (await floor.named("OPS").GetStatus()).notices
         assert (await floor.named("A").reports())[: len(reports)] == reports
