@@ -9,7 +9,7 @@ from exchange.engine.auctions.conclusion import end_early
 from exchange.engine.complex.review import review_strategies
 from exchange.engine.complex.strategy import Strategy
 from exchange.engine.control_events import StateChanged
-from exchange.engine.events import Rejected, Trade
+from exchange.engine.events import Allocated, Rejected, Trade
 from exchange.engine.interest import Order
 from exchange.engine.market import Market
 from exchange.engine.opening.events import Imbalance
@@ -61,6 +61,7 @@ def _review(market: Market, touched: dict[Series, list[int]]) -> list[Order]:
             elected += take_elected(series, traded)
         else:
             try_to_open(market, series)
+            enforce_breaches(market)  # before the next series opens against the same quotes
         market.update_watch(series)
         strategies.update(series.strategies)
     if strategies:
@@ -74,7 +75,7 @@ def _touched(market: Market) -> dict[Series, list[int]]:
     market.stirred.clear()
     for event in market.events[market.events_reviewed :]:
         series = market.watched.get(event.series)
-        if series is not None and not isinstance(event, Rejected | Imbalance | StateChanged):
+        if series is not None and not isinstance(event, Rejected | Imbalance | StateChanged | Allocated):
             prices = touched.setdefault(series, [])
             if isinstance(event, Trade):
                 prices.append(event.price)

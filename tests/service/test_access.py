@@ -32,11 +32,16 @@ ROLES = {name.removeprefix("ROLE_").lower() for name in operations_pb2.Role.keys
 TRADERS = {"member", "market_maker"}
 ALLOWED = {
     **dict.fromkeys(["SubmitOrder", "CancelOrder", "ReplaceOrder", "GetOrder", "ListOrders"], TRADERS),
-    **dict.fromkeys(["StreamBatches", "StreamReports"], TRADERS),
-    **{name: {"market_maker"} for name in ("SubmitQuotes", "WithdrawQuotes")},
+    **dict.fromkeys(
+        ["StreamBatches", "StreamReports", "KillSwitch", "GetRisk", "AllocateExecution"], TRADERS
+    ),
+    **{
+        name: {"market_maker"}
+        for name in ("SubmitQuotes", "WithdrawQuotes", "SetQuoteLimits", "ReenterQuotes")
+    },
     **{
         name: {"market_data"}
-        for name in ("StreamTopOfBook", "StreamTrades", "StreamOrderFeed", "WatchAwayQuotes")
+        for name in ("StreamTopOfBook", "StreamTrades", "StreamOrderFeed", "StreamDepth", "WatchAwayQuotes")
     },
     **{name: {"venue"} for name in ("PublishAwayQuotes", "ConnectVenue")},
     **{

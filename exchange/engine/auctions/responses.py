@@ -112,7 +112,7 @@ def _check_change(
     return (
         check_size(total)
         or check_limit(order.book.series, order.book.sign * limit, ALL_PENNY)
-        or (check_restriction(market, order.member) if adds else None)
+        or (check_restriction(market, order.book.series, order.terms) if adds else None)
         or check_size_limitation(order.book.series, order.terms, total * largest_ratio(order.book.series))
         or check_firm_limits(market, order.terms, total, limit, adds)
     )

@@ -29,7 +29,7 @@ def check_complex_order(market: Market, strategy: Strategy, book: Book, order: N
         or _check_net_price(strategy, order.price)
         or check_legs(strategy, order)
         or check_state(strategy, order, is_market)
-        or check_restriction(market, order.member)
+        or check_restriction(market, strategy, order)
         or check_firm_limits(market, order, order.size, limit, True)
         or check_size_limitation(strategy, order, order.size * largest_ratio(strategy))
         or check_net_protections(market, strategy, book, order, limit)
