@@ -84,6 +84,9 @@ class Command(_message.Message):
         GIVE_UP_FIELD_NUMBER: _builtins.int
         CMTA_FIELD_NUMBER: _builtins.int
         PORT_FIELD_NUMBER: _builtins.int
+        AUCTION_ID_FIELD_NUMBER: _builtins.int
+        DO_NOT_TRADE_THROUGH_FIELD_NUMBER: _builtins.int
+        EXPOSE_FIELD_NUMBER: _builtins.int
         order_id: _builtins.str
         series: _builtins.str
         side: _types_pb2.Side.ValueType
@@ -113,6 +116,9 @@ class Command(_message.Message):
         give_up: _builtins.str
         cmta: _builtins.str
         port: _types_pb2.Port.ValueType
+        auction_id: _builtins.str
+        do_not_trade_through: _builtins.bool
+        expose: _builtins.bool
         def __init__(
             self,
             *,
@@ -145,10 +151,13 @@ class Command(_message.Message):
             give_up: _builtins.str = ...,
             cmta: _builtins.str = ...,
             port: _types_pb2.Port.ValueType = ...,
+            auction_id: _builtins.str = ...,
+            do_not_trade_through: _builtins.bool = ...,
+            expose: _builtins.bool = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "add_liquidity", b"add_liquidity", "all_or_none", b"all_or_none", "attributable", b"attributable", "cancel_on_disconnect", b"cancel_on_disconnect", "capacity", b"capacity", "client_order_id", b"client_order_id", "cmta", b"cmta", "display_size", b"display_size", "expire_date", b"expire_date", "give_up", b"give_up", "iso", b"iso", "member", b"member", "order_id", b"order_id", "order_type", b"order_type", "port", b"port", "position_effect", b"position_effect", "preferred", b"preferred", "price", b"price", "refresh", b"refresh", "refresh_range", b"refresh_range", "routing", b"routing", "series", b"series", "side", b"side", "size", b"size", "stop_price", b"stop_price", "time_in_force", b"time_in_force", "timed_cancel", b"timed_cancel", "traceparent", b"traceparent"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "add_liquidity", b"add_liquidity", "all_or_none", b"all_or_none", "attributable", b"attributable", "auction_id", b"auction_id", "cancel_on_disconnect", b"cancel_on_disconnect", "capacity", b"capacity", "client_order_id", b"client_order_id", "cmta", b"cmta", "display_size", b"display_size", "do_not_trade_through", b"do_not_trade_through", "expire_date", b"expire_date", "expose", b"expose", "give_up", b"give_up", "iso", b"iso", "member", b"member", "order_id", b"order_id", "order_type", b"order_type", "port", b"port", "position_effect", b"position_effect", "preferred", b"preferred", "price", b"price", "refresh", b"refresh", "refresh_range", b"refresh_range", "routing", b"routing", "series", b"series", "side", b"side", "size", b"size", "stop_price", b"stop_price", "time_in_force", b"time_in_force", "timed_cancel", b"timed_cancel", "traceparent", b"traceparent"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -536,6 +545,13 @@ class Command(_message.Message):
         OPENING_RANGE_FIELD_NUMBER: _builtins.int
         QUALITY_WIDTH_FIELD_NUMBER: _builtins.int
         SEED_FIELD_NUMBER: _builtins.int
+        AUCTION_PERIOD_FIELD_NUMBER: _builtins.int
+        LEGGING_ORDERS_FIELD_NUMBER: _builtins.int
+        MAX_LEGGING_LEGS_FIELD_NUMBER: _builtins.int
+        LEG_TRADE_THROUGH_FIELD_NUMBER: _builtins.int
+        COMPLEX_PROTECTION_AMOUNT_FIELD_NUMBER: _builtins.int
+        COMPLEX_PROTECTION_PERCENT_FIELD_NUMBER: _builtins.int
+        STRATEGY_MARGIN_FIELD_NUMBER: _builtins.int
         root: _builtins.str
         underlying: _builtins.str
         increments: _builtins.str
@@ -559,6 +575,13 @@ class Command(_message.Message):
         opening_range: _builtins.int
         quality_width: _builtins.int
         seed: _builtins.int
+        auction_period: _builtins.int
+        legging_orders: _builtins.bool
+        max_legging_legs: _builtins.int
+        leg_trade_through: _builtins.int
+        complex_protection_amount: _builtins.int
+        complex_protection_percent: _builtins.int
+        strategy_margin: _builtins.int
         def __init__(
             self,
             *,
@@ -585,19 +608,38 @@ class Command(_message.Message):
             opening_range: _builtins.int | None = ...,
             quality_width: _builtins.int | None = ...,
             seed: _builtins.int | None = ...,
+            auction_period: _builtins.int | None = ...,
+            legging_orders: _builtins.bool | None = ...,
+            max_legging_legs: _builtins.int | None = ...,
+            leg_trade_through: _builtins.int | None = ...,
+            complex_protection_amount: _builtins.int | None = ...,
+            complex_protection_percent: _builtins.int | None = ...,
+            strategy_margin: _builtins.int | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "route_timer", b"route_timer", "seed", b"seed", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_period", b"_auction_period", "_complex_protection_amount", b"_complex_protection_amount", "_complex_protection_percent", b"_complex_protection_percent", "_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_leg_trade_through", b"_leg_trade_through", "_legging_orders", b"_legging_orders", "_market_order_timeout", b"_market_order_timeout", "_max_legging_legs", b"_max_legging_legs", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_strategy_margin", b"_strategy_margin", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "auction_period", b"auction_period", "complex_protection_amount", b"complex_protection_amount", "complex_protection_percent", b"complex_protection_percent", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "leg_trade_through", b"leg_trade_through", "legging_orders", b"legging_orders", "market_order_timeout", b"market_order_timeout", "max_legging_legs", b"max_legging_legs", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "route_timer", b"route_timer", "seed", b"seed", "strategy_margin", b"strategy_margin", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "root", b"root", "route_timer", b"route_timer", "seed", b"seed", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_period", b"_auction_period", "_complex_protection_amount", b"_complex_protection_amount", "_complex_protection_percent", b"_complex_protection_percent", "_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_leg_trade_through", b"_leg_trade_through", "_legging_orders", b"_legging_orders", "_market_order_timeout", b"_market_order_timeout", "_max_legging_legs", b"_max_legging_legs", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_strategy_margin", b"_strategy_margin", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "auction_period", b"auction_period", "complex_protection_amount", b"complex_protection_amount", "complex_protection_percent", b"complex_protection_percent", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "leg_trade_through", b"leg_trade_through", "legging_orders", b"legging_orders", "market_order_timeout", b"market_order_timeout", "max_legging_legs", b"max_legging_legs", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "root", b"root", "route_timer", b"route_timer", "seed", b"seed", "strategy_margin", b"strategy_margin", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__auction_period: _TypeAlias = _typing.Literal["auction_period"]  # noqa: Y015
+        _WhichOneofArgType__auction_period: _TypeAlias = _typing.Literal["_auction_period", b"_auction_period"]  # noqa: Y015
+        _WhichOneofReturnType__complex_protection_amount: _TypeAlias = _typing.Literal["complex_protection_amount"]  # noqa: Y015
+        _WhichOneofArgType__complex_protection_amount: _TypeAlias = _typing.Literal["_complex_protection_amount", b"_complex_protection_amount"]  # noqa: Y015
+        _WhichOneofReturnType__complex_protection_percent: _TypeAlias = _typing.Literal["complex_protection_percent"]  # noqa: Y015
+        _WhichOneofArgType__complex_protection_percent: _TypeAlias = _typing.Literal["_complex_protection_percent", b"_complex_protection_percent"]  # noqa: Y015
         _WhichOneofReturnType__extra_imbalances: _TypeAlias = _typing.Literal["extra_imbalances"]  # noqa: Y015
         _WhichOneofArgType__extra_imbalances: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances"]  # noqa: Y015
         _WhichOneofReturnType__imbalance_timer: _TypeAlias = _typing.Literal["imbalance_timer"]  # noqa: Y015
         _WhichOneofArgType__imbalance_timer: _TypeAlias = _typing.Literal["_imbalance_timer", b"_imbalance_timer"]  # noqa: Y015
         _WhichOneofReturnType__increments: _TypeAlias = _typing.Literal["increments"]  # noqa: Y015
         _WhichOneofArgType__increments: _TypeAlias = _typing.Literal["_increments", b"_increments"]  # noqa: Y015
+        _WhichOneofReturnType__leg_trade_through: _TypeAlias = _typing.Literal["leg_trade_through"]  # noqa: Y015
+        _WhichOneofArgType__leg_trade_through: _TypeAlias = _typing.Literal["_leg_trade_through", b"_leg_trade_through"]  # noqa: Y015
+        _WhichOneofReturnType__legging_orders: _TypeAlias = _typing.Literal["legging_orders"]  # noqa: Y015
+        _WhichOneofArgType__legging_orders: _TypeAlias = _typing.Literal["_legging_orders", b"_legging_orders"]  # noqa: Y015
         _WhichOneofReturnType__market_order_timeout: _TypeAlias = _typing.Literal["market_order_timeout"]  # noqa: Y015
         _WhichOneofArgType__market_order_timeout: _TypeAlias = _typing.Literal["_market_order_timeout", b"_market_order_timeout"]  # noqa: Y015
+        _WhichOneofReturnType__max_legging_legs: _TypeAlias = _typing.Literal["max_legging_legs"]  # noqa: Y015
+        _WhichOneofArgType__max_legging_legs: _TypeAlias = _typing.Literal["_max_legging_legs", b"_max_legging_legs"]  # noqa: Y015
         _WhichOneofReturnType__max_market_spread: _TypeAlias = _typing.Literal["max_market_spread"]  # noqa: Y015
         _WhichOneofArgType__max_market_spread: _TypeAlias = _typing.Literal["_max_market_spread", b"_max_market_spread"]  # noqa: Y015
         _WhichOneofReturnType__max_size: _TypeAlias = _typing.Literal["max_size"]  # noqa: Y015
@@ -624,6 +666,8 @@ class Command(_message.Message):
         _WhichOneofArgType__route_timer: _TypeAlias = _typing.Literal["_route_timer", b"_route_timer"]  # noqa: Y015
         _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
         _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
+        _WhichOneofReturnType__strategy_margin: _TypeAlias = _typing.Literal["strategy_margin"]  # noqa: Y015
+        _WhichOneofArgType__strategy_margin: _TypeAlias = _typing.Literal["_strategy_margin", b"_strategy_margin"]  # noqa: Y015
         _WhichOneofReturnType__trade_range: _TypeAlias = _typing.Literal["trade_range"]  # noqa: Y015
         _WhichOneofArgType__trade_range: _TypeAlias = _typing.Literal["_trade_range", b"_trade_range"]  # noqa: Y015
         _WhichOneofReturnType__trade_range_low: _TypeAlias = _typing.Literal["trade_range_low"]  # noqa: Y015
@@ -635,13 +679,25 @@ class Command(_message.Message):
         _WhichOneofReturnType__underlying: _TypeAlias = _typing.Literal["underlying"]  # noqa: Y015
         _WhichOneofArgType__underlying: _TypeAlias = _typing.Literal["_underlying", b"_underlying"]  # noqa: Y015
         @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_period) -> _WhichOneofReturnType__auction_period | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__complex_protection_amount) -> _WhichOneofReturnType__complex_protection_amount | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__complex_protection_percent) -> _WhichOneofReturnType__complex_protection_percent | None: ...
+        @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__extra_imbalances) -> _WhichOneofReturnType__extra_imbalances | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__imbalance_timer) -> _WhichOneofReturnType__imbalance_timer | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__increments) -> _WhichOneofReturnType__increments | None: ...
         @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__leg_trade_through) -> _WhichOneofReturnType__leg_trade_through | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__legging_orders) -> _WhichOneofReturnType__legging_orders | None: ...
+        @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__market_order_timeout) -> _WhichOneofReturnType__market_order_timeout | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__max_legging_legs) -> _WhichOneofReturnType__max_legging_legs | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__max_market_spread) -> _WhichOneofReturnType__max_market_spread | None: ...
         @_typing.overload
@@ -668,6 +724,8 @@ class Command(_message.Message):
         def WhichOneof(self, oneof_group: _WhichOneofArgType__route_timer) -> _WhichOneofReturnType__route_timer | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__strategy_margin) -> _WhichOneofReturnType__strategy_margin | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range) -> _WhichOneofReturnType__trade_range | None: ...
         @_typing.overload
@@ -1211,6 +1269,133 @@ class Command(_message.Message):
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__select) -> _WhichOneofReturnType__select | None: ...
 
+    @_typing.final
+    class NewAuction(_message.Message):
+        """Starts an auction for `order`, or crosses it. Its contra orders are for the same size and price."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        MECHANISM_FIELD_NUMBER: _builtins.int
+        ORDER_FIELD_NUMBER: _builtins.int
+        CONTRAS_FIELD_NUMBER: _builtins.int
+        SHARE_FIELD_NUMBER: _builtins.int
+        AUTO_MATCH_FIELD_NUMBER: _builtins.int
+        AUTO_MATCH_LIMIT_FIELD_NUMBER: _builtins.int
+        HIDE_SIDE_FIELD_NUMBER: _builtins.int
+        HIDE_PRICE_FIELD_NUMBER: _builtins.int
+        HIDE_SIZE_FIELD_NUMBER: _builtins.int
+        STOCK_SHARES_FIELD_NUMBER: _builtins.int
+        STOCK_PRICE_FIELD_NUMBER: _builtins.int
+        mechanism: _types_pb2.Mechanism.ValueType
+        share: _builtins.int
+        auto_match: _builtins.bool
+        auto_match_limit: _builtins.int
+        hide_side: _builtins.bool
+        hide_price: _builtins.bool
+        hide_size: _builtins.bool
+        stock_shares: _builtins.int
+        stock_price: _builtins.int
+        @_builtins.property
+        def order(self) -> Global___Command.NewOrder: ...
+        @_builtins.property
+        def contras(self) -> _containers.RepeatedCompositeFieldContainer[Global___Command.NewOrder]: ...
+        def __init__(
+            self,
+            *,
+            mechanism: _types_pb2.Mechanism.ValueType = ...,
+            order: Global___Command.NewOrder | None = ...,
+            contras: _abc.Iterable[Global___Command.NewOrder] | None = ...,
+            share: _builtins.int | None = ...,
+            auto_match: _builtins.bool = ...,
+            auto_match_limit: _builtins.int | None = ...,
+            hide_side: _builtins.bool = ...,
+            hide_price: _builtins.bool = ...,
+            hide_size: _builtins.bool = ...,
+            stock_shares: _builtins.int = ...,
+            stock_price: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_auto_match_limit", b"_auto_match_limit", "_share", b"_share", "auto_match_limit", b"auto_match_limit", "order", b"order", "share", b"share"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_auto_match_limit", b"_auto_match_limit", "_share", b"_share", "auto_match", b"auto_match", "auto_match_limit", b"auto_match_limit", "contras", b"contras", "hide_price", b"hide_price", "hide_side", b"hide_side", "hide_size", b"hide_size", "mechanism", b"mechanism", "order", b"order", "share", b"share", "stock_price", b"stock_price", "stock_shares", b"stock_shares"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__auto_match_limit: _TypeAlias = _typing.Literal["auto_match_limit"]  # noqa: Y015
+        _WhichOneofArgType__auto_match_limit: _TypeAlias = _typing.Literal["_auto_match_limit", b"_auto_match_limit"]  # noqa: Y015
+        _WhichOneofReturnType__share: _TypeAlias = _typing.Literal["share"]  # noqa: Y015
+        _WhichOneofArgType__share: _TypeAlias = _typing.Literal["_share", b"_share"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__auto_match_limit) -> _WhichOneofReturnType__auto_match_limit | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__share) -> _WhichOneofReturnType__share | None: ...
+
+    @_typing.final
+    class StockReply(_message.Message):
+        """The broker-dealer, or an operator in its place, says whether a stock order was executed in full."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        STOCK_ID_FIELD_NUMBER: _builtins.int
+        EXECUTED_FIELD_NUMBER: _builtins.int
+        TEXT_FIELD_NUMBER: _builtins.int
+        stock_id: _builtins.str
+        executed: _builtins.bool
+        text: _builtins.str
+        def __init__(
+            self,
+            *,
+            stock_id: _builtins.str = ...,
+            executed: _builtins.bool = ...,
+            text: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["executed", b"executed", "stock_id", b"stock_id", "text", b"text"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class StockOverdue(_message.Message):
+        """The broker-dealer has not answered for a stock order in time."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        STOCK_ID_FIELD_NUMBER: _builtins.int
+        stock_id: _builtins.str
+        def __init__(
+            self,
+            *,
+            stock_id: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["stock_id", b"stock_id"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class StockQuote(_message.Message):
+        """An underlying's NBBO, within which stock legs are priced. With a side of 0 none can be."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        UNDERLYING_FIELD_NUMBER: _builtins.int
+        BID_FIELD_NUMBER: _builtins.int
+        OFFER_FIELD_NUMBER: _builtins.int
+        underlying: _builtins.str
+        bid: _builtins.int
+        offer: _builtins.int
+        def __init__(
+            self,
+            *,
+            underlying: _builtins.str = ...,
+            bid: _builtins.int = ...,
+            offer: _builtins.int = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["bid", b"bid", "offer", b"offer", "underlying", b"underlying"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ADVANCE_CLOCK_FIELD_NUMBER: _builtins.int
     NEW_ORDER_FIELD_NUMBER: _builtins.int
     CANCEL_ORDER_FIELD_NUMBER: _builtins.int
@@ -1243,6 +1428,10 @@ class Command(_message.Message):
     SET_FIRM_LIMITS_FIELD_NUMBER: _builtins.int
     SET_QUOTE_LIMITS_FIELD_NUMBER: _builtins.int
     REENTER_QUOTES_FIELD_NUMBER: _builtins.int
+    NEW_AUCTION_FIELD_NUMBER: _builtins.int
+    STOCK_REPLY_FIELD_NUMBER: _builtins.int
+    STOCK_OVERDUE_FIELD_NUMBER: _builtins.int
+    STOCK_QUOTE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def advance_clock(self) -> Global___Command.AdvanceClock: ...
     @_builtins.property
@@ -1307,6 +1496,14 @@ class Command(_message.Message):
     def set_quote_limits(self) -> Global___Command.SetQuoteLimits: ...
     @_builtins.property
     def reenter_quotes(self) -> Global___Command.ReenterQuotes: ...
+    @_builtins.property
+    def new_auction(self) -> Global___Command.NewAuction: ...
+    @_builtins.property
+    def stock_reply(self) -> Global___Command.StockReply: ...
+    @_builtins.property
+    def stock_overdue(self) -> Global___Command.StockOverdue: ...
+    @_builtins.property
+    def stock_quote(self) -> Global___Command.StockQuote: ...
     def __init__(
         self,
         *,
@@ -1342,12 +1539,16 @@ class Command(_message.Message):
         set_firm_limits: Global___Command.SetFirmLimits | None = ...,
         set_quote_limits: Global___Command.SetQuoteLimits | None = ...,
         reenter_quotes: Global___Command.ReenterQuotes | None = ...,
+        new_auction: Global___Command.NewAuction | None = ...,
+        stock_reply: Global___Command.StockReply | None = ...,
+        stock_overdue: Global___Command.StockOverdue | None = ...,
+        stock_quote: Global___Command.StockQuote | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["advance_clock", b"advance_clock", "allocate_execution", b"allocate_execution", "away_quote", b"away_quote", "bulk_quote", b"bulk_quote", "cancel_order", b"cancel_order", "corporate_action", b"corporate_action", "define_class", b"define_class", "halt", b"halt", "kill_switch", b"kill_switch", "kind", b"kind", "list_series", b"list_series", "new_order", b"new_order", "quote", b"quote", "reenable", b"reenable", "reenter_quotes", b"reenter_quotes", "replace_order", b"replace_order", "restart", b"restart", "resume", b"resume", "route_overdue", b"route_overdue", "route_reply", b"route_reply", "set_business_date", b"set_business_date", "set_closing_only", b"set_closing_only", "set_fast_market", b"set_fast_market", "set_fees", b"set_fees", "set_firm_limits", b"set_firm_limits", "set_limit_state", b"set_limit_state", "set_market_access", b"set_market_access", "set_member_limits", b"set_member_limits", "set_quote_limits", b"set_quote_limits", "set_routing", b"set_routing", "set_session", b"set_session", "set_venue", b"set_venue", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["advance_clock", b"advance_clock", "allocate_execution", b"allocate_execution", "away_quote", b"away_quote", "bulk_quote", b"bulk_quote", "cancel_order", b"cancel_order", "corporate_action", b"corporate_action", "define_class", b"define_class", "halt", b"halt", "kill_switch", b"kill_switch", "kind", b"kind", "list_series", b"list_series", "new_auction", b"new_auction", "new_order", b"new_order", "quote", b"quote", "reenable", b"reenable", "reenter_quotes", b"reenter_quotes", "replace_order", b"replace_order", "restart", b"restart", "resume", b"resume", "route_overdue", b"route_overdue", "route_reply", b"route_reply", "set_business_date", b"set_business_date", "set_closing_only", b"set_closing_only", "set_fast_market", b"set_fast_market", "set_fees", b"set_fees", "set_firm_limits", b"set_firm_limits", "set_limit_state", b"set_limit_state", "set_market_access", b"set_market_access", "set_member_limits", b"set_member_limits", "set_quote_limits", b"set_quote_limits", "set_routing", b"set_routing", "set_session", b"set_session", "set_venue", b"set_venue", "stock_overdue", b"stock_overdue", "stock_quote", b"stock_quote", "stock_reply", b"stock_reply", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["advance_clock", b"advance_clock", "allocate_execution", b"allocate_execution", "away_quote", b"away_quote", "bulk_quote", b"bulk_quote", "cancel_order", b"cancel_order", "corporate_action", b"corporate_action", "define_class", b"define_class", "halt", b"halt", "kill_switch", b"kill_switch", "kind", b"kind", "list_series", b"list_series", "new_order", b"new_order", "quote", b"quote", "reenable", b"reenable", "reenter_quotes", b"reenter_quotes", "replace_order", b"replace_order", "restart", b"restart", "resume", b"resume", "route_overdue", b"route_overdue", "route_reply", b"route_reply", "set_business_date", b"set_business_date", "set_closing_only", b"set_closing_only", "set_fast_market", b"set_fast_market", "set_fees", b"set_fees", "set_firm_limits", b"set_firm_limits", "set_limit_state", b"set_limit_state", "set_market_access", b"set_market_access", "set_member_limits", b"set_member_limits", "set_quote_limits", b"set_quote_limits", "set_routing", b"set_routing", "set_session", b"set_session", "set_venue", b"set_venue", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["advance_clock", b"advance_clock", "allocate_execution", b"allocate_execution", "away_quote", b"away_quote", "bulk_quote", b"bulk_quote", "cancel_order", b"cancel_order", "corporate_action", b"corporate_action", "define_class", b"define_class", "halt", b"halt", "kill_switch", b"kill_switch", "kind", b"kind", "list_series", b"list_series", "new_auction", b"new_auction", "new_order", b"new_order", "quote", b"quote", "reenable", b"reenable", "reenter_quotes", b"reenter_quotes", "replace_order", b"replace_order", "restart", b"restart", "resume", b"resume", "route_overdue", b"route_overdue", "route_reply", b"route_reply", "set_business_date", b"set_business_date", "set_closing_only", b"set_closing_only", "set_fast_market", b"set_fast_market", "set_fees", b"set_fees", "set_firm_limits", b"set_firm_limits", "set_limit_state", b"set_limit_state", "set_market_access", b"set_market_access", "set_member_limits", b"set_member_limits", "set_quote_limits", b"set_quote_limits", "set_routing", b"set_routing", "set_session", b"set_session", "set_venue", b"set_venue", "stock_overdue", b"stock_overdue", "stock_quote", b"stock_quote", "stock_reply", b"stock_reply", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["advance_clock", "new_order", "cancel_order", "replace_order", "quote", "bulk_quote", "withdraw_quotes", "away_quote", "route_reply", "route_overdue", "set_venue", "set_routing", "set_market_access", "set_business_date", "define_class", "list_series", "halt", "resume", "restart", "set_session", "set_limit_state", "set_fast_market", "set_closing_only", "corporate_action", "allocate_execution", "set_fees", "kill_switch", "reenable", "set_member_limits", "set_firm_limits", "set_quote_limits", "reenter_quotes"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["advance_clock", "new_order", "cancel_order", "replace_order", "quote", "bulk_quote", "withdraw_quotes", "away_quote", "route_reply", "route_overdue", "set_venue", "set_routing", "set_market_access", "set_business_date", "define_class", "list_series", "halt", "resume", "restart", "set_session", "set_limit_state", "set_fast_market", "set_closing_only", "corporate_action", "allocate_execution", "set_fees", "kill_switch", "reenable", "set_member_limits", "set_firm_limits", "set_quote_limits", "reenter_quotes", "new_auction", "stock_reply", "stock_overdue", "stock_quote"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

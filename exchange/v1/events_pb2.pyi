@@ -5,10 +5,12 @@ The stored form of the engine's outputs. Each message has the name and fields of
 Every single value is `optional` and is always written, so an absent one is a field that its writer lacked.
 """
 
+from collections import abc as _abc
 from exchange.v1 import commands_pb2 as _commands_pb2
 from exchange.v1 import types_pb2 as _types_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -335,12 +337,14 @@ class Event(_message.Message):
         PRICE_FIELD_NUMBER: _builtins.int
         BUYER_FIELD_NUMBER: _builtins.int
         SELLER_FIELD_NUMBER: _builtins.int
+        MECHANISM_FIELD_NUMBER: _builtins.int
         time: _builtins.int
         rule: _builtins.str
         series: _builtins.str
         number: _builtins.int
         size: _builtins.int
         price: _builtins.int
+        mechanism: _types_pb2.Mechanism.ValueType
         @_builtins.property
         def buyer(self) -> Global___Event.Party: ...
         @_builtins.property
@@ -356,11 +360,14 @@ class Event(_message.Message):
             price: _builtins.int | None = ...,
             buyer: Global___Event.Party | None = ...,
             seller: Global___Event.Party | None = ...,
+            mechanism: _types_pb2.Mechanism.ValueType | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_number", b"_number", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_time", b"_time", "buyer", b"buyer", "number", b"number", "price", b"price", "rule", b"rule", "seller", b"seller", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism", "_number", b"_number", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_time", b"_time", "buyer", b"buyer", "mechanism", b"mechanism", "number", b"number", "price", b"price", "rule", b"rule", "seller", b"seller", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_number", b"_number", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_time", b"_time", "buyer", b"buyer", "number", b"number", "price", b"price", "rule", b"rule", "seller", b"seller", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism", "_number", b"_number", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_time", b"_time", "buyer", b"buyer", "mechanism", b"mechanism", "number", b"number", "price", b"price", "rule", b"rule", "seller", b"seller", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__mechanism: _TypeAlias = _typing.Literal["mechanism"]  # noqa: Y015
+        _WhichOneofArgType__mechanism: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism"]  # noqa: Y015
         _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
         _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
         _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
@@ -373,6 +380,8 @@ class Event(_message.Message):
         _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
         _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
         _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__mechanism) -> _WhichOneofReturnType__mechanism | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
         @_typing.overload
@@ -2034,6 +2043,768 @@ class Event(_message.Message):
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__shown) -> _WhichOneofReturnType__shown | None: ...
 
+    @_typing.final
+    class AuctionStarted(_message.Message):
+        """The broadcast for the order `order_id`, which is also the auction's id. Hidden terms are absent."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        MECHANISM_FIELD_NUMBER: _builtins.int
+        CONTRA_ID_FIELD_NUMBER: _builtins.int
+        DUE_FIELD_NUMBER: _builtins.int
+        SIDE_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        order_id: _builtins.str
+        mechanism: _types_pb2.Mechanism.ValueType
+        contra_id: _builtins.str
+        due: _builtins.int
+        side: _types_pb2.Side.ValueType
+        price: _builtins.int
+        size: _builtins.int
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            member: _builtins.str | None = ...,
+            order_id: _builtins.str | None = ...,
+            mechanism: _types_pb2.Mechanism.ValueType | None = ...,
+            contra_id: _builtins.str | None = ...,
+            due: _builtins.int | None = ...,
+            side: _types_pb2.Side.ValueType | None = ...,
+            price: _builtins.int | None = ...,
+            size: _builtins.int | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_contra_id", b"_contra_id", "_due", b"_due", "_mechanism", b"_mechanism", "_member", b"_member", "_order_id", b"_order_id", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_side", b"_side", "_size", b"_size", "_time", b"_time", "contra_id", b"contra_id", "due", b"due", "mechanism", b"mechanism", "member", b"member", "order_id", b"order_id", "price", b"price", "rule", b"rule", "series", b"series", "side", b"side", "size", b"size", "time", b"time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_contra_id", b"_contra_id", "_due", b"_due", "_mechanism", b"_mechanism", "_member", b"_member", "_order_id", b"_order_id", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_side", b"_side", "_size", b"_size", "_time", b"_time", "contra_id", b"contra_id", "due", b"due", "mechanism", b"mechanism", "member", b"member", "order_id", b"order_id", "price", b"price", "rule", b"rule", "series", b"series", "side", b"side", "size", b"size", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__contra_id: _TypeAlias = _typing.Literal["contra_id"]  # noqa: Y015
+        _WhichOneofArgType__contra_id: _TypeAlias = _typing.Literal["_contra_id", b"_contra_id"]  # noqa: Y015
+        _WhichOneofReturnType__due: _TypeAlias = _typing.Literal["due"]  # noqa: Y015
+        _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
+        _WhichOneofReturnType__mechanism: _TypeAlias = _typing.Literal["mechanism"]  # noqa: Y015
+        _WhichOneofArgType__mechanism: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism"]  # noqa: Y015
+        _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+        _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+        _WhichOneofReturnType__order_id: _TypeAlias = _typing.Literal["order_id"]  # noqa: Y015
+        _WhichOneofArgType__order_id: _TypeAlias = _typing.Literal["_order_id", b"_order_id"]  # noqa: Y015
+        _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+        _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__side: _TypeAlias = _typing.Literal["side"]  # noqa: Y015
+        _WhichOneofArgType__side: _TypeAlias = _typing.Literal["_side", b"_side"]  # noqa: Y015
+        _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
+        _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__contra_id) -> _WhichOneofReturnType__contra_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__mechanism) -> _WhichOneofReturnType__mechanism | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__order_id) -> _WhichOneofReturnType__order_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__side) -> _WhichOneofReturnType__side | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class AuctionEnded(_message.Message):
+        """An auction is over. Its trades and cancels follow."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        MECHANISM_FIELD_NUMBER: _builtins.int
+        ENDING_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        order_id: _builtins.str
+        mechanism: _types_pb2.Mechanism.ValueType
+        ending: _types_pb2.Ending.ValueType
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            member: _builtins.str | None = ...,
+            order_id: _builtins.str | None = ...,
+            mechanism: _types_pb2.Mechanism.ValueType | None = ...,
+            ending: _types_pb2.Ending.ValueType | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_ending", b"_ending", "_mechanism", b"_mechanism", "_member", b"_member", "_order_id", b"_order_id", "_rule", b"_rule", "_series", b"_series", "_time", b"_time", "ending", b"ending", "mechanism", b"mechanism", "member", b"member", "order_id", b"order_id", "rule", b"rule", "series", b"series", "time", b"time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_ending", b"_ending", "_mechanism", b"_mechanism", "_member", b"_member", "_order_id", b"_order_id", "_rule", b"_rule", "_series", b"_series", "_time", b"_time", "ending", b"ending", "mechanism", b"mechanism", "member", b"member", "order_id", b"order_id", "rule", b"rule", "series", b"series", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__ending: _TypeAlias = _typing.Literal["ending"]  # noqa: Y015
+        _WhichOneofArgType__ending: _TypeAlias = _typing.Literal["_ending", b"_ending"]  # noqa: Y015
+        _WhichOneofReturnType__mechanism: _TypeAlias = _typing.Literal["mechanism"]  # noqa: Y015
+        _WhichOneofArgType__mechanism: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism"]  # noqa: Y015
+        _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+        _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+        _WhichOneofReturnType__order_id: _TypeAlias = _typing.Literal["order_id"]  # noqa: Y015
+        _WhichOneofArgType__order_id: _TypeAlias = _typing.Literal["_order_id", b"_order_id"]  # noqa: Y015
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__ending) -> _WhichOneofReturnType__ending | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__mechanism) -> _WhichOneofReturnType__mechanism | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__order_id) -> _WhichOneofReturnType__order_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class StockPending(_message.Message):
+        """`size` of an order has traded, subject to its stock leg. It counts as away meanwhile."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        STOCK_ID_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        order_id: _builtins.str
+        stock_id: _builtins.str
+        size: _builtins.int
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            member: _builtins.str | None = ...,
+            order_id: _builtins.str | None = ...,
+            stock_id: _builtins.str | None = ...,
+            size: _builtins.int | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_order_id", b"_order_id", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_stock_id", b"_stock_id", "_time", b"_time", "member", b"member", "order_id", b"order_id", "rule", b"rule", "series", b"series", "size", b"size", "stock_id", b"stock_id", "time", b"time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_order_id", b"_order_id", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_stock_id", b"_stock_id", "_time", b"_time", "member", b"member", "order_id", b"order_id", "rule", b"rule", "series", b"series", "size", b"size", "stock_id", b"stock_id", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+        _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+        _WhichOneofReturnType__order_id: _TypeAlias = _typing.Literal["order_id"]  # noqa: Y015
+        _WhichOneofArgType__order_id: _TypeAlias = _typing.Literal["_order_id", b"_order_id"]  # noqa: Y015
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
+        _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        _WhichOneofReturnType__stock_id: _TypeAlias = _typing.Literal["stock_id"]  # noqa: Y015
+        _WhichOneofArgType__stock_id: _TypeAlias = _typing.Literal["_stock_id", b"_stock_id"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__order_id) -> _WhichOneofReturnType__order_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stock_id) -> _WhichOneofReturnType__stock_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class StockSettled(_message.Message):
+        """`size` is back. If the stock was `executed` its trades follow; if not, it is cancelled as nullified."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        STOCK_ID_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        EXECUTED_FIELD_NUMBER: _builtins.int
+        TEXT_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        order_id: _builtins.str
+        stock_id: _builtins.str
+        size: _builtins.int
+        executed: _builtins.bool
+        text: _builtins.str
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            member: _builtins.str | None = ...,
+            order_id: _builtins.str | None = ...,
+            stock_id: _builtins.str | None = ...,
+            size: _builtins.int | None = ...,
+            executed: _builtins.bool | None = ...,
+            text: _builtins.str | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_executed", b"_executed", "_member", b"_member", "_order_id", b"_order_id", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_stock_id", b"_stock_id", "_text", b"_text", "_time", b"_time", "executed", b"executed", "member", b"member", "order_id", b"order_id", "rule", b"rule", "series", b"series", "size", b"size", "stock_id", b"stock_id", "text", b"text", "time", b"time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_executed", b"_executed", "_member", b"_member", "_order_id", b"_order_id", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_stock_id", b"_stock_id", "_text", b"_text", "_time", b"_time", "executed", b"executed", "member", b"member", "order_id", b"order_id", "rule", b"rule", "series", b"series", "size", b"size", "stock_id", b"stock_id", "text", b"text", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__executed: _TypeAlias = _typing.Literal["executed"]  # noqa: Y015
+        _WhichOneofArgType__executed: _TypeAlias = _typing.Literal["_executed", b"_executed"]  # noqa: Y015
+        _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+        _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+        _WhichOneofReturnType__order_id: _TypeAlias = _typing.Literal["order_id"]  # noqa: Y015
+        _WhichOneofArgType__order_id: _TypeAlias = _typing.Literal["_order_id", b"_order_id"]  # noqa: Y015
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
+        _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        _WhichOneofReturnType__stock_id: _TypeAlias = _typing.Literal["stock_id"]  # noqa: Y015
+        _WhichOneofArgType__stock_id: _TypeAlias = _typing.Literal["_stock_id", b"_stock_id"]  # noqa: Y015
+        _WhichOneofReturnType__text: _TypeAlias = _typing.Literal["text"]  # noqa: Y015
+        _WhichOneofArgType__text: _TypeAlias = _typing.Literal["_text", b"_text"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__executed) -> _WhichOneofReturnType__executed | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__order_id) -> _WhichOneofReturnType__order_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stock_id) -> _WhichOneofReturnType__stock_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__text) -> _WhichOneofReturnType__text | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class LeggedIn(_message.Message):
+        """A Complex Order traded `size` units with the single-leg books, in the `Trade` events just before."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        NUMBER_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        OPEN_FIELD_NUMBER: _builtins.int
+        LIQUIDITY_FIELD_NUMBER: _builtins.int
+        FEE_FIELD_NUMBER: _builtins.int
+        LEGS_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        order_id: _builtins.str
+        number: _builtins.int
+        size: _builtins.int
+        price: _builtins.int
+        open: _builtins.int
+        liquidity: _types_pb2.Liquidity.ValueType
+        fee: _builtins.int
+        @_builtins.property
+        def legs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Event.LegFill]: ...
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            member: _builtins.str | None = ...,
+            order_id: _builtins.str | None = ...,
+            number: _builtins.int | None = ...,
+            size: _builtins.int | None = ...,
+            price: _builtins.int | None = ...,
+            open: _builtins.int | None = ...,
+            liquidity: _types_pb2.Liquidity.ValueType | None = ...,
+            fee: _builtins.int | None = ...,
+            legs: _abc.Iterable[Global___Event.LegFill] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_fee", b"_fee", "_liquidity", b"_liquidity", "_member", b"_member", "_number", b"_number", "_open", b"_open", "_order_id", b"_order_id", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_time", b"_time", "fee", b"fee", "liquidity", b"liquidity", "member", b"member", "number", b"number", "open", b"open", "order_id", b"order_id", "price", b"price", "rule", b"rule", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_fee", b"_fee", "_liquidity", b"_liquidity", "_member", b"_member", "_number", b"_number", "_open", b"_open", "_order_id", b"_order_id", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_time", b"_time", "fee", b"fee", "legs", b"legs", "liquidity", b"liquidity", "member", b"member", "number", b"number", "open", b"open", "order_id", b"order_id", "price", b"price", "rule", b"rule", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__fee: _TypeAlias = _typing.Literal["fee"]  # noqa: Y015
+        _WhichOneofArgType__fee: _TypeAlias = _typing.Literal["_fee", b"_fee"]  # noqa: Y015
+        _WhichOneofReturnType__liquidity: _TypeAlias = _typing.Literal["liquidity"]  # noqa: Y015
+        _WhichOneofArgType__liquidity: _TypeAlias = _typing.Literal["_liquidity", b"_liquidity"]  # noqa: Y015
+        _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+        _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+        _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
+        _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
+        _WhichOneofReturnType__open: _TypeAlias = _typing.Literal["open"]  # noqa: Y015
+        _WhichOneofArgType__open: _TypeAlias = _typing.Literal["_open", b"_open"]  # noqa: Y015
+        _WhichOneofReturnType__order_id: _TypeAlias = _typing.Literal["order_id"]  # noqa: Y015
+        _WhichOneofArgType__order_id: _TypeAlias = _typing.Literal["_order_id", b"_order_id"]  # noqa: Y015
+        _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+        _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
+        _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__fee) -> _WhichOneofReturnType__fee | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__liquidity) -> _WhichOneofReturnType__liquidity | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__open) -> _WhichOneofReturnType__open | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__order_id) -> _WhichOneofReturnType__order_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class LeggingChanged(_message.Message):
+        """The Legging Order on one side of a series, in place of any before. With no `size` there is none."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        MEMBER_FIELD_NUMBER: _builtins.int
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        SIDE_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        STAMP_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        member: _builtins.str
+        order_id: _builtins.str
+        side: _types_pb2.Side.ValueType
+        size: _builtins.int
+        price: _builtins.int
+        stamp: _builtins.int
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            member: _builtins.str | None = ...,
+            order_id: _builtins.str | None = ...,
+            side: _types_pb2.Side.ValueType | None = ...,
+            size: _builtins.int | None = ...,
+            price: _builtins.int | None = ...,
+            stamp: _builtins.int | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_order_id", b"_order_id", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_side", b"_side", "_size", b"_size", "_stamp", b"_stamp", "_time", b"_time", "member", b"member", "order_id", b"order_id", "price", b"price", "rule", b"rule", "series", b"series", "side", b"side", "size", b"size", "stamp", b"stamp", "time", b"time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_member", b"_member", "_order_id", b"_order_id", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_side", b"_side", "_size", b"_size", "_stamp", b"_stamp", "_time", b"_time", "member", b"member", "order_id", b"order_id", "price", b"price", "rule", b"rule", "series", b"series", "side", b"side", "size", b"size", "stamp", b"stamp", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__member: _TypeAlias = _typing.Literal["member"]  # noqa: Y015
+        _WhichOneofArgType__member: _TypeAlias = _typing.Literal["_member", b"_member"]  # noqa: Y015
+        _WhichOneofReturnType__order_id: _TypeAlias = _typing.Literal["order_id"]  # noqa: Y015
+        _WhichOneofArgType__order_id: _TypeAlias = _typing.Literal["_order_id", b"_order_id"]  # noqa: Y015
+        _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+        _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__side: _TypeAlias = _typing.Literal["side"]  # noqa: Y015
+        _WhichOneofArgType__side: _TypeAlias = _typing.Literal["_side", b"_side"]  # noqa: Y015
+        _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
+        _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        _WhichOneofReturnType__stamp: _TypeAlias = _typing.Literal["stamp"]  # noqa: Y015
+        _WhichOneofArgType__stamp: _TypeAlias = _typing.Literal["_stamp", b"_stamp"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__member) -> _WhichOneofReturnType__member | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__order_id) -> _WhichOneofReturnType__order_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__side) -> _WhichOneofReturnType__side | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stamp) -> _WhichOneofReturnType__stamp | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class StockSent(_message.Message):
+        """A stock leg goes to the broker-dealer. The option trades that go with it wait for the answer."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        STOCK_ID_FIELD_NUMBER: _builtins.int
+        STOCK_FIELD_NUMBER: _builtins.int
+        SIDE_FIELD_NUMBER: _builtins.int
+        SHARES_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        stock_id: _builtins.str
+        stock: _builtins.str
+        side: _types_pb2.Side.ValueType
+        shares: _builtins.int
+        price: _builtins.int
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            stock_id: _builtins.str | None = ...,
+            stock: _builtins.str | None = ...,
+            side: _types_pb2.Side.ValueType | None = ...,
+            shares: _builtins.int | None = ...,
+            price: _builtins.int | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_shares", b"_shares", "_side", b"_side", "_stock", b"_stock", "_stock_id", b"_stock_id", "_time", b"_time", "price", b"price", "rule", b"rule", "series", b"series", "shares", b"shares", "side", b"side", "stock", b"stock", "stock_id", b"stock_id", "time", b"time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_shares", b"_shares", "_side", b"_side", "_stock", b"_stock", "_stock_id", b"_stock_id", "_time", b"_time", "price", b"price", "rule", b"rule", "series", b"series", "shares", b"shares", "side", b"side", "stock", b"stock", "stock_id", b"stock_id", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+        _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__shares: _TypeAlias = _typing.Literal["shares"]  # noqa: Y015
+        _WhichOneofArgType__shares: _TypeAlias = _typing.Literal["_shares", b"_shares"]  # noqa: Y015
+        _WhichOneofReturnType__side: _TypeAlias = _typing.Literal["side"]  # noqa: Y015
+        _WhichOneofArgType__side: _TypeAlias = _typing.Literal["_side", b"_side"]  # noqa: Y015
+        _WhichOneofReturnType__stock: _TypeAlias = _typing.Literal["stock"]  # noqa: Y015
+        _WhichOneofArgType__stock: _TypeAlias = _typing.Literal["_stock", b"_stock"]  # noqa: Y015
+        _WhichOneofReturnType__stock_id: _TypeAlias = _typing.Literal["stock_id"]  # noqa: Y015
+        _WhichOneofArgType__stock_id: _TypeAlias = _typing.Literal["_stock_id", b"_stock_id"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__shares) -> _WhichOneofReturnType__shares | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__side) -> _WhichOneofReturnType__side | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stock) -> _WhichOneofReturnType__stock | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stock_id) -> _WhichOneofReturnType__stock_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class StockStuck(_message.Message):
+        """The broker-dealer is silent. The stock may have traded, so nothing changes until there is an answer."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        STOCK_ID_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        stock_id: _builtins.str
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            stock_id: _builtins.str | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_rule", b"_rule", "_series", b"_series", "_stock_id", b"_stock_id", "_time", b"_time", "rule", b"rule", "series", b"series", "stock_id", b"stock_id", "time", b"time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_rule", b"_rule", "_series", b"_series", "_stock_id", b"_stock_id", "_time", b"_time", "rule", b"rule", "series", b"series", "stock_id", b"stock_id", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__stock_id: _TypeAlias = _typing.Literal["stock_id"]  # noqa: Y015
+        _WhichOneofArgType__stock_id: _TypeAlias = _typing.Literal["_stock_id", b"_stock_id"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stock_id) -> _WhichOneofReturnType__stock_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class SpreadTrade(_message.Message):
+        """A trade between two Complex Orders, of `size` units at a net price. Its legs are not `Trade` events."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        NUMBER_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        BUYER_FIELD_NUMBER: _builtins.int
+        SELLER_FIELD_NUMBER: _builtins.int
+        LEGS_FIELD_NUMBER: _builtins.int
+        MECHANISM_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        number: _builtins.int
+        size: _builtins.int
+        price: _builtins.int
+        mechanism: _types_pb2.Mechanism.ValueType
+        @_builtins.property
+        def buyer(self) -> Global___Event.Party: ...
+        @_builtins.property
+        def seller(self) -> Global___Event.Party: ...
+        @_builtins.property
+        def legs(self) -> _containers.RepeatedCompositeFieldContainer[Global___Event.LegFill]: ...
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            number: _builtins.int | None = ...,
+            size: _builtins.int | None = ...,
+            price: _builtins.int | None = ...,
+            buyer: Global___Event.Party | None = ...,
+            seller: Global___Event.Party | None = ...,
+            legs: _abc.Iterable[Global___Event.LegFill] | None = ...,
+            mechanism: _types_pb2.Mechanism.ValueType | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism", "_number", b"_number", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_time", b"_time", "buyer", b"buyer", "mechanism", b"mechanism", "number", b"number", "price", b"price", "rule", b"rule", "seller", b"seller", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism", "_number", b"_number", "_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_size", b"_size", "_time", b"_time", "buyer", b"buyer", "legs", b"legs", "mechanism", b"mechanism", "number", b"number", "price", b"price", "rule", b"rule", "seller", b"seller", "series", b"series", "size", b"size", "time", b"time"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__mechanism: _TypeAlias = _typing.Literal["mechanism"]  # noqa: Y015
+        _WhichOneofArgType__mechanism: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism"]  # noqa: Y015
+        _WhichOneofReturnType__number: _TypeAlias = _typing.Literal["number"]  # noqa: Y015
+        _WhichOneofArgType__number: _TypeAlias = _typing.Literal["_number", b"_number"]  # noqa: Y015
+        _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+        _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
+        _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__mechanism) -> _WhichOneofReturnType__mechanism | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__number) -> _WhichOneofReturnType__number | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class StockQuoted(_message.Message):
+        """An underlying's NBBO was accepted."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        TIME_FIELD_NUMBER: _builtins.int
+        RULE_FIELD_NUMBER: _builtins.int
+        SERIES_FIELD_NUMBER: _builtins.int
+        UNDERLYING_FIELD_NUMBER: _builtins.int
+        BID_FIELD_NUMBER: _builtins.int
+        OFFER_FIELD_NUMBER: _builtins.int
+        time: _builtins.int
+        rule: _builtins.str
+        series: _builtins.str
+        underlying: _builtins.str
+        bid: _builtins.int
+        offer: _builtins.int
+        def __init__(
+            self,
+            *,
+            time: _builtins.int | None = ...,
+            rule: _builtins.str | None = ...,
+            series: _builtins.str | None = ...,
+            underlying: _builtins.str | None = ...,
+            bid: _builtins.int | None = ...,
+            offer: _builtins.int | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_bid", b"_bid", "_offer", b"_offer", "_rule", b"_rule", "_series", b"_series", "_time", b"_time", "_underlying", b"_underlying", "bid", b"bid", "offer", b"offer", "rule", b"rule", "series", b"series", "time", b"time", "underlying", b"underlying"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_bid", b"_bid", "_offer", b"_offer", "_rule", b"_rule", "_series", b"_series", "_time", b"_time", "_underlying", b"_underlying", "bid", b"bid", "offer", b"offer", "rule", b"rule", "series", b"series", "time", b"time", "underlying", b"underlying"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__bid: _TypeAlias = _typing.Literal["bid"]  # noqa: Y015
+        _WhichOneofArgType__bid: _TypeAlias = _typing.Literal["_bid", b"_bid"]  # noqa: Y015
+        _WhichOneofReturnType__offer: _TypeAlias = _typing.Literal["offer"]  # noqa: Y015
+        _WhichOneofArgType__offer: _TypeAlias = _typing.Literal["_offer", b"_offer"]  # noqa: Y015
+        _WhichOneofReturnType__rule: _TypeAlias = _typing.Literal["rule"]  # noqa: Y015
+        _WhichOneofArgType__rule: _TypeAlias = _typing.Literal["_rule", b"_rule"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__time: _TypeAlias = _typing.Literal["time"]  # noqa: Y015
+        _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
+        _WhichOneofReturnType__underlying: _TypeAlias = _typing.Literal["underlying"]  # noqa: Y015
+        _WhichOneofArgType__underlying: _TypeAlias = _typing.Literal["_underlying", b"_underlying"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__bid) -> _WhichOneofReturnType__bid | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__offer) -> _WhichOneofReturnType__offer | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__rule) -> _WhichOneofReturnType__rule | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__underlying) -> _WhichOneofReturnType__underlying | None: ...
+
+    @_typing.final
+    class LegFill(_message.Message):
+        """One leg, as the strategy's buyer trades it. For the stock, `series` is its symbol and `size` shares."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SERIES_FIELD_NUMBER: _builtins.int
+        SIDE_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        series: _builtins.str
+        side: _types_pb2.Side.ValueType
+        size: _builtins.int
+        price: _builtins.int
+        def __init__(
+            self,
+            *,
+            series: _builtins.str | None = ...,
+            side: _types_pb2.Side.ValueType | None = ...,
+            size: _builtins.int | None = ...,
+            price: _builtins.int | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_price", b"_price", "_series", b"_series", "_side", b"_side", "_size", b"_size", "price", b"price", "series", b"series", "side", b"side", "size", b"size"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_price", b"_price", "_series", b"_series", "_side", b"_side", "_size", b"_size", "price", b"price", "series", b"series", "side", b"side", "size", b"size"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+        _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+        _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
+        _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
+        _WhichOneofReturnType__side: _TypeAlias = _typing.Literal["side"]  # noqa: Y015
+        _WhichOneofArgType__side: _TypeAlias = _typing.Literal["_side", b"_side"]  # noqa: Y015
+        _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
+        _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__side) -> _WhichOneofReturnType__side | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+
     ACCEPTED_FIELD_NUMBER: _builtins.int
     REJECTED_FIELD_NUMBER: _builtins.int
     BOOKED_FIELD_NUMBER: _builtins.int
@@ -2064,6 +2835,16 @@ class Event(_message.Message):
     OPENED_FIELD_NUMBER: _builtins.int
     RESTRICTED_FIELD_NUMBER: _builtins.int
     REENTERED_FIELD_NUMBER: _builtins.int
+    AUCTION_STARTED_FIELD_NUMBER: _builtins.int
+    AUCTION_ENDED_FIELD_NUMBER: _builtins.int
+    STOCK_PENDING_FIELD_NUMBER: _builtins.int
+    STOCK_SETTLED_FIELD_NUMBER: _builtins.int
+    LEGGED_IN_FIELD_NUMBER: _builtins.int
+    LEGGING_CHANGED_FIELD_NUMBER: _builtins.int
+    STOCK_SENT_FIELD_NUMBER: _builtins.int
+    STOCK_STUCK_FIELD_NUMBER: _builtins.int
+    SPREAD_TRADE_FIELD_NUMBER: _builtins.int
+    STOCK_QUOTED_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def accepted(self) -> Global___Event.Accepted: ...
     @_builtins.property
@@ -2124,6 +2905,26 @@ class Event(_message.Message):
     def restricted(self) -> Global___Event.Restricted: ...
     @_builtins.property
     def reentered(self) -> Global___Event.Reentered: ...
+    @_builtins.property
+    def auction_started(self) -> Global___Event.AuctionStarted: ...
+    @_builtins.property
+    def auction_ended(self) -> Global___Event.AuctionEnded: ...
+    @_builtins.property
+    def stock_pending(self) -> Global___Event.StockPending: ...
+    @_builtins.property
+    def stock_settled(self) -> Global___Event.StockSettled: ...
+    @_builtins.property
+    def legged_in(self) -> Global___Event.LeggedIn: ...
+    @_builtins.property
+    def legging_changed(self) -> Global___Event.LeggingChanged: ...
+    @_builtins.property
+    def stock_sent(self) -> Global___Event.StockSent: ...
+    @_builtins.property
+    def stock_stuck(self) -> Global___Event.StockStuck: ...
+    @_builtins.property
+    def spread_trade(self) -> Global___Event.SpreadTrade: ...
+    @_builtins.property
+    def stock_quoted(self) -> Global___Event.StockQuoted: ...
     def __init__(
         self,
         *,
@@ -2157,12 +2958,22 @@ class Event(_message.Message):
         opened: Global___Event.Opened | None = ...,
         restricted: Global___Event.Restricted | None = ...,
         reentered: Global___Event.Reentered | None = ...,
+        auction_started: Global___Event.AuctionStarted | None = ...,
+        auction_ended: Global___Event.AuctionEnded | None = ...,
+        stock_pending: Global___Event.StockPending | None = ...,
+        stock_settled: Global___Event.StockSettled | None = ...,
+        legged_in: Global___Event.LeggedIn | None = ...,
+        legging_changed: Global___Event.LeggingChanged | None = ...,
+        stock_sent: Global___Event.StockSent | None = ...,
+        stock_stuck: Global___Event.StockStuck | None = ...,
+        spread_trade: Global___Event.SpreadTrade | None = ...,
+        stock_quoted: Global___Event.StockQuoted | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "allocated", b"allocated", "away_quoted", b"away_quoted", "booked", b"booked", "cancel_pending", b"cancel_pending", "cancelled", b"cancelled", "class_defined", b"class_defined", "elected", b"elected", "exposed", b"exposed", "filled_away", b"filled_away", "held", b"held", "imbalance", b"imbalance", "kind", b"kind", "opened", b"opened", "quoted", b"quoted", "reentered", b"reentered", "rejected", b"rejected", "replaced", b"replaced", "restricted", b"restricted", "returned", b"returned", "route_stuck", b"route_stuck", "routed", b"routed", "routing_changed", b"routing_changed", "series_listed", b"series_listed", "state_changed", b"state_changed", "timer_ended", b"timer_ended", "timer_started", b"timer_started", "trade", b"trade", "trading_changed", b"trading_changed", "venue_changed", b"venue_changed", "withdrawn", b"withdrawn"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "allocated", b"allocated", "auction_ended", b"auction_ended", "auction_started", b"auction_started", "away_quoted", b"away_quoted", "booked", b"booked", "cancel_pending", b"cancel_pending", "cancelled", b"cancelled", "class_defined", b"class_defined", "elected", b"elected", "exposed", b"exposed", "filled_away", b"filled_away", "held", b"held", "imbalance", b"imbalance", "kind", b"kind", "legged_in", b"legged_in", "legging_changed", b"legging_changed", "opened", b"opened", "quoted", b"quoted", "reentered", b"reentered", "rejected", b"rejected", "replaced", b"replaced", "restricted", b"restricted", "returned", b"returned", "route_stuck", b"route_stuck", "routed", b"routed", "routing_changed", b"routing_changed", "series_listed", b"series_listed", "spread_trade", b"spread_trade", "state_changed", b"state_changed", "stock_pending", b"stock_pending", "stock_quoted", b"stock_quoted", "stock_sent", b"stock_sent", "stock_settled", b"stock_settled", "stock_stuck", b"stock_stuck", "timer_ended", b"timer_ended", "timer_started", b"timer_started", "trade", b"trade", "trading_changed", b"trading_changed", "venue_changed", b"venue_changed", "withdrawn", b"withdrawn"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "allocated", b"allocated", "away_quoted", b"away_quoted", "booked", b"booked", "cancel_pending", b"cancel_pending", "cancelled", b"cancelled", "class_defined", b"class_defined", "elected", b"elected", "exposed", b"exposed", "filled_away", b"filled_away", "held", b"held", "imbalance", b"imbalance", "kind", b"kind", "opened", b"opened", "quoted", b"quoted", "reentered", b"reentered", "rejected", b"rejected", "replaced", b"replaced", "restricted", b"restricted", "returned", b"returned", "route_stuck", b"route_stuck", "routed", b"routed", "routing_changed", b"routing_changed", "series_listed", b"series_listed", "state_changed", b"state_changed", "timer_ended", b"timer_ended", "timer_started", b"timer_started", "trade", b"trade", "trading_changed", b"trading_changed", "venue_changed", b"venue_changed", "withdrawn", b"withdrawn"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "allocated", b"allocated", "auction_ended", b"auction_ended", "auction_started", b"auction_started", "away_quoted", b"away_quoted", "booked", b"booked", "cancel_pending", b"cancel_pending", "cancelled", b"cancelled", "class_defined", b"class_defined", "elected", b"elected", "exposed", b"exposed", "filled_away", b"filled_away", "held", b"held", "imbalance", b"imbalance", "kind", b"kind", "legged_in", b"legged_in", "legging_changed", b"legging_changed", "opened", b"opened", "quoted", b"quoted", "reentered", b"reentered", "rejected", b"rejected", "replaced", b"replaced", "restricted", b"restricted", "returned", b"returned", "route_stuck", b"route_stuck", "routed", b"routed", "routing_changed", b"routing_changed", "series_listed", b"series_listed", "spread_trade", b"spread_trade", "state_changed", b"state_changed", "stock_pending", b"stock_pending", "stock_quoted", b"stock_quoted", "stock_sent", b"stock_sent", "stock_settled", b"stock_settled", "stock_stuck", b"stock_stuck", "timer_ended", b"timer_ended", "timer_started", b"timer_started", "trade", b"trade", "trading_changed", b"trading_changed", "venue_changed", b"venue_changed", "withdrawn", b"withdrawn"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["accepted", "rejected", "booked", "exposed", "trade", "cancelled", "cancel_pending", "replaced", "quoted", "withdrawn", "away_quoted", "timer_started", "timer_ended", "routed", "filled_away", "returned", "route_stuck", "venue_changed", "class_defined", "series_listed", "trading_changed", "routing_changed", "state_changed", "held", "elected", "allocated", "imbalance", "opened", "restricted", "reentered"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["accepted", "rejected", "booked", "exposed", "trade", "cancelled", "cancel_pending", "replaced", "quoted", "withdrawn", "away_quoted", "timer_started", "timer_ended", "routed", "filled_away", "returned", "route_stuck", "venue_changed", "class_defined", "series_listed", "trading_changed", "routing_changed", "state_changed", "held", "elected", "allocated", "imbalance", "opened", "restricted", "reentered", "auction_started", "auction_ended", "stock_pending", "stock_settled", "legged_in", "legging_changed", "stock_sent", "stock_stuck", "spread_trade", "stock_quoted"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

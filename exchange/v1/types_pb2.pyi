@@ -216,6 +216,9 @@ class _RequestKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RequestKi
     REQUEST_KIND_OPERATION: _RequestKind.ValueType  # 7
     REQUEST_KIND_ALLOCATION: _RequestKind.ValueType  # 8
     REQUEST_KIND_RISK: _RequestKind.ValueType  # 9
+    REQUEST_KIND_AUCTION: _RequestKind.ValueType  # 10
+    REQUEST_KIND_STOCK_REPLY: _RequestKind.ValueType  # 11
+    REQUEST_KIND_STOCK_QUOTE: _RequestKind.ValueType  # 12
 
 class RequestKind(_RequestKind, metaclass=_RequestKindEnumTypeWrapper):
     """What a refused input was."""
@@ -230,6 +233,9 @@ REQUEST_KIND_ROUTE_REPLY: RequestKind.ValueType  # 6
 REQUEST_KIND_OPERATION: RequestKind.ValueType  # 7
 REQUEST_KIND_ALLOCATION: RequestKind.ValueType  # 8
 REQUEST_KIND_RISK: RequestKind.ValueType  # 9
+REQUEST_KIND_AUCTION: RequestKind.ValueType  # 10
+REQUEST_KIND_STOCK_REPLY: RequestKind.ValueType  # 11
+REQUEST_KIND_STOCK_QUOTE: RequestKind.ValueType  # 12
 Global___RequestKind: _TypeAlias = RequestKind  # noqa: Y015
 
 class _RejectReason:
@@ -283,6 +289,23 @@ class _RejectReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RejectRe
     REJECT_REASON_UNKNOWN_EXECUTION: _RejectReason.ValueType  # 38
     REJECT_REASON_INVALID_ALLOCATION: _RejectReason.ValueType  # 39
     REJECT_REASON_NOT_FAST: _RejectReason.ValueType  # 40
+    REJECT_REASON_UNKNOWN_AUCTION: _RejectReason.ValueType  # 41
+    REJECT_REASON_AUCTION_IN_PROGRESS: _RejectReason.ValueType  # 42
+    REJECT_REASON_BELOW_MINIMUM_SIZE: _RejectReason.ValueType  # 43
+    REJECT_REASON_OUTSIDE_NBBO: _RejectReason.ValueType  # 44
+    REJECT_REASON_NO_PRICE_IMPROVEMENT: _RejectReason.ValueType  # 45
+    REJECT_REASON_CONTRA_MISMATCH: _RejectReason.ValueType  # 46
+    REJECT_REASON_NOT_PRIORITY_CUSTOMER: _RejectReason.ValueType  # 47
+    REJECT_REASON_OWN_AUCTION: _RejectReason.ValueType  # 48
+    REJECT_REASON_IN_AUCTION: _RejectReason.ValueType  # 49
+    REJECT_REASON_TOO_MANY_RESPONSES: _RejectReason.ValueType  # 50
+    REJECT_REASON_INVALID_STOCK_LEG: _RejectReason.ValueType  # 51
+    REJECT_REASON_UNKNOWN_STOCK_ORDER: _RejectReason.ValueType  # 52
+    REJECT_REASON_INVALID_STRATEGY: _RejectReason.ValueType  # 53
+    REJECT_REASON_INVALID_RATIO: _RejectReason.ValueType  # 54
+    REJECT_REASON_COMPLEX_PRICE_PROTECTION: _RejectReason.ValueType  # 55
+    REJECT_REASON_STRATEGY_PROTECTION: _RejectReason.ValueType  # 56
+    REJECT_REASON_CANNOT_EXECUTE: _RejectReason.ValueType  # 57
 
 class RejectReason(_RejectReason, metaclass=_RejectReasonEnumTypeWrapper):
     """Why an input was refused."""
@@ -332,6 +355,23 @@ REJECT_REASON_DAILY_SIZE_LIMIT: RejectReason.ValueType  # 37
 REJECT_REASON_UNKNOWN_EXECUTION: RejectReason.ValueType  # 38
 REJECT_REASON_INVALID_ALLOCATION: RejectReason.ValueType  # 39
 REJECT_REASON_NOT_FAST: RejectReason.ValueType  # 40
+REJECT_REASON_UNKNOWN_AUCTION: RejectReason.ValueType  # 41
+REJECT_REASON_AUCTION_IN_PROGRESS: RejectReason.ValueType  # 42
+REJECT_REASON_BELOW_MINIMUM_SIZE: RejectReason.ValueType  # 43
+REJECT_REASON_OUTSIDE_NBBO: RejectReason.ValueType  # 44
+REJECT_REASON_NO_PRICE_IMPROVEMENT: RejectReason.ValueType  # 45
+REJECT_REASON_CONTRA_MISMATCH: RejectReason.ValueType  # 46
+REJECT_REASON_NOT_PRIORITY_CUSTOMER: RejectReason.ValueType  # 47
+REJECT_REASON_OWN_AUCTION: RejectReason.ValueType  # 48
+REJECT_REASON_IN_AUCTION: RejectReason.ValueType  # 49
+REJECT_REASON_TOO_MANY_RESPONSES: RejectReason.ValueType  # 50
+REJECT_REASON_INVALID_STOCK_LEG: RejectReason.ValueType  # 51
+REJECT_REASON_UNKNOWN_STOCK_ORDER: RejectReason.ValueType  # 52
+REJECT_REASON_INVALID_STRATEGY: RejectReason.ValueType  # 53
+REJECT_REASON_INVALID_RATIO: RejectReason.ValueType  # 54
+REJECT_REASON_COMPLEX_PRICE_PROTECTION: RejectReason.ValueType  # 55
+REJECT_REASON_STRATEGY_PROTECTION: RejectReason.ValueType  # 56
+REJECT_REASON_CANNOT_EXECUTE: RejectReason.ValueType  # 57
 Global___RejectReason: _TypeAlias = RejectReason  # noqa: Y015
 
 class _CancelReason:
@@ -372,6 +412,11 @@ class _CancelReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_CancelRe
     CANCEL_REASON_KILL_SWITCH: _CancelReason.ValueType  # 26
     CANCEL_REASON_MARKET_WIDE_RISK: _CancelReason.ValueType  # 27
     CANCEL_REASON_QUOTE_THRESHOLD: _CancelReason.ValueType  # 28
+    CANCEL_REASON_UNUSED: _CancelReason.ValueType  # 29
+    CANCEL_REASON_NOT_EXECUTED: _CancelReason.ValueType  # 30
+    CANCEL_REASON_WOULD_TRADE_THROUGH: _CancelReason.ValueType  # 31
+    CANCEL_REASON_PRIORITY_CUSTOMER: _CancelReason.ValueType  # 32
+    CANCEL_REASON_NULLIFIED: _CancelReason.ValueType  # 33
 
 class CancelReason(_CancelReason, metaclass=_CancelReasonEnumTypeWrapper):
     """Why size was cancelled, or a quote withdrawn."""
@@ -408,6 +453,11 @@ CANCEL_REASON_ANTI_INTERNALIZATION: CancelReason.ValueType  # 25
 CANCEL_REASON_KILL_SWITCH: CancelReason.ValueType  # 26
 CANCEL_REASON_MARKET_WIDE_RISK: CancelReason.ValueType  # 27
 CANCEL_REASON_QUOTE_THRESHOLD: CancelReason.ValueType  # 28
+CANCEL_REASON_UNUSED: CancelReason.ValueType  # 29
+CANCEL_REASON_NOT_EXECUTED: CancelReason.ValueType  # 30
+CANCEL_REASON_WOULD_TRADE_THROUGH: CancelReason.ValueType  # 31
+CANCEL_REASON_PRIORITY_CUSTOMER: CancelReason.ValueType  # 32
+CANCEL_REASON_NULLIFIED: CancelReason.ValueType  # 33
 Global___CancelReason: _TypeAlias = CancelReason  # noqa: Y015
 
 class _PostOnly:
@@ -499,6 +549,9 @@ class _LiquidityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Liquidity.V
     LIQUIDITY_TAKER: _Liquidity.ValueType  # 2
     LIQUIDITY_ROUTED: _Liquidity.ValueType  # 3
     LIQUIDITY_OPENING: _Liquidity.ValueType  # 4
+    LIQUIDITY_AGENCY: _Liquidity.ValueType  # 5
+    LIQUIDITY_CONTRA: _Liquidity.ValueType  # 6
+    LIQUIDITY_RESPONSE: _Liquidity.ValueType  # 7
 
 class Liquidity(_Liquidity, metaclass=_LiquidityEnumTypeWrapper):
     """A party's part in an execution."""
@@ -508,6 +561,9 @@ LIQUIDITY_MAKER: Liquidity.ValueType  # 1
 LIQUIDITY_TAKER: Liquidity.ValueType  # 2
 LIQUIDITY_ROUTED: Liquidity.ValueType  # 3
 LIQUIDITY_OPENING: Liquidity.ValueType  # 4
+LIQUIDITY_AGENCY: Liquidity.ValueType  # 5
+LIQUIDITY_CONTRA: Liquidity.ValueType  # 6
+LIQUIDITY_RESPONSE: Liquidity.ValueType  # 7
 Global___Liquidity: _TypeAlias = Liquidity  # noqa: Y015
 
 class _Session:
@@ -571,6 +627,54 @@ RESTRICTION_MARKET_WIDE_RISK: Restriction.ValueType  # 2
 RESTRICTION_QUOTES_IN_CLASS: Restriction.ValueType  # 3
 RESTRICTION_QUOTES_MARKET_WIDE: Restriction.ValueType  # 4
 Global___Restriction: _TypeAlias = Restriction  # noqa: Y015
+
+class _Mechanism:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _MechanismEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Mechanism.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    MECHANISM_UNSPECIFIED: _Mechanism.ValueType  # 0
+    MECHANISM_PIM: _Mechanism.ValueType  # 1
+    MECHANISM_FACILITATION: _Mechanism.ValueType  # 2
+    MECHANISM_SOLICITATION: _Mechanism.ValueType  # 3
+    MECHANISM_BLOCK: _Mechanism.ValueType  # 4
+    MECHANISM_CUSTOMER_CROSS: _Mechanism.ValueType  # 5
+    MECHANISM_QCC: _Mechanism.ValueType  # 6
+    MECHANISM_EXPOSURE: _Mechanism.ValueType  # 7
+
+class Mechanism(_Mechanism, metaclass=_MechanismEnumTypeWrapper):
+    """An auction, or a cross that executes at once. EXPOSURE is asked for by a Complex Order itself."""
+
+MECHANISM_UNSPECIFIED: Mechanism.ValueType  # 0
+MECHANISM_PIM: Mechanism.ValueType  # 1
+MECHANISM_FACILITATION: Mechanism.ValueType  # 2
+MECHANISM_SOLICITATION: Mechanism.ValueType  # 3
+MECHANISM_BLOCK: Mechanism.ValueType  # 4
+MECHANISM_CUSTOMER_CROSS: Mechanism.ValueType  # 5
+MECHANISM_QCC: Mechanism.ValueType  # 6
+MECHANISM_EXPOSURE: Mechanism.ValueType  # 7
+Global___Mechanism: _TypeAlias = Mechanism  # noqa: Y015
+
+class _Ending:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _EndingEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Ending.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    ENDING_UNSPECIFIED: _Ending.ValueType  # 0
+    ENDING_TIMER: _Ending.ValueType  # 1
+    ENDING_EARLY: _Ending.ValueType  # 2
+    ENDING_HALT: _Ending.ValueType  # 3
+
+class Ending(_Ending, metaclass=_EndingEnumTypeWrapper):
+    """What ended an auction. HALT stands for anything that stops trading in its series."""
+
+ENDING_UNSPECIFIED: Ending.ValueType  # 0
+ENDING_TIMER: Ending.ValueType  # 1
+ENDING_EARLY: Ending.ValueType  # 2
+ENDING_HALT: Ending.ValueType  # 3
+Global___Ending: _TypeAlias = Ending  # noqa: Y015
 
 @_typing.final
 class Rejection(_message.Message):
