@@ -79,6 +79,13 @@ class ClassSettings(Table):
     opening_range: Dollars | None = None
     quality_width: Dollars | None = None
     seed: int | None = None
+    auction_period: Duration | None = None
+    legging_orders: bool | None = None
+    max_legging_legs: int | None = None
+    leg_trade_through: Dollars | None = None
+    complex_protection_amount: Dollars | None = None
+    complex_protection_percent: int | None = None
+    strategy_margin: Dollars | None = None
 
     @field_validator(*BOUNDS)
     @classmethod

@@ -1043,6 +1043,13 @@ class ClassSettings(_message.Message):
     OPENING_RANGE_FIELD_NUMBER: _builtins.int
     QUALITY_WIDTH_FIELD_NUMBER: _builtins.int
     SEED_FIELD_NUMBER: _builtins.int
+    AUCTION_PERIOD_FIELD_NUMBER: _builtins.int
+    LEGGING_ORDERS_FIELD_NUMBER: _builtins.int
+    MAX_LEGGING_LEGS_FIELD_NUMBER: _builtins.int
+    LEG_TRADE_THROUGH_FIELD_NUMBER: _builtins.int
+    COMPLEX_PROTECTION_AMOUNT_FIELD_NUMBER: _builtins.int
+    COMPLEX_PROTECTION_PERCENT_FIELD_NUMBER: _builtins.int
+    STRATEGY_MARGIN_FIELD_NUMBER: _builtins.int
     underlying: _builtins.str
     increments: _builtins.str
     """"penny", "nickel" or "all-penny"."""
@@ -1077,6 +1084,18 @@ class ClassSettings(_message.Message):
     """The width of a Quality Opening Market; 0 is that of a Valid Width Quote."""
     seed: _builtins.int
     """Of Reserve Orders' random refreshes."""
+    auction_period: _builtins.int
+    """From 100 ms to 1 s."""
+    legging_orders: _builtins.bool
+    """Whether resting Complex Orders give rise to Legging Orders, and the most legs with which one may leg in."""
+    max_legging_legs: _builtins.int
+    leg_trade_through: _builtins.int
+    """How far a leg may trade through an away market."""
+    complex_protection_amount: _builtins.int
+    """Complex Order Price Protection: the greater of an amount and a percentage."""
+    complex_protection_percent: _builtins.int
+    strategy_margin: _builtins.int
+    """How far the price of a vertical, calendar, butterfly or box spread may lie outside its value."""
     def __init__(
         self,
         *,
@@ -1102,19 +1121,38 @@ class ClassSettings(_message.Message):
         opening_range: _builtins.int | None = ...,
         quality_width: _builtins.int | None = ...,
         seed: _builtins.int | None = ...,
+        auction_period: _builtins.int | None = ...,
+        legging_orders: _builtins.bool | None = ...,
+        max_legging_legs: _builtins.int | None = ...,
+        leg_trade_through: _builtins.int | None = ...,
+        complex_protection_amount: _builtins.int | None = ...,
+        complex_protection_percent: _builtins.int | None = ...,
+        strategy_margin: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "route_timer", b"route_timer", "seed", b"seed", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_period", b"_auction_period", "_complex_protection_amount", b"_complex_protection_amount", "_complex_protection_percent", b"_complex_protection_percent", "_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_leg_trade_through", b"_leg_trade_through", "_legging_orders", b"_legging_orders", "_market_order_timeout", b"_market_order_timeout", "_max_legging_legs", b"_max_legging_legs", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_strategy_margin", b"_strategy_margin", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "auction_period", b"auction_period", "complex_protection_amount", b"complex_protection_amount", "complex_protection_percent", b"complex_protection_percent", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "leg_trade_through", b"leg_trade_through", "legging_orders", b"legging_orders", "market_order_timeout", b"market_order_timeout", "max_legging_legs", b"max_legging_legs", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "route_timer", b"route_timer", "seed", b"seed", "strategy_margin", b"strategy_margin", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "route_timer", b"route_timer", "seed", b"seed", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_period", b"_auction_period", "_complex_protection_amount", b"_complex_protection_amount", "_complex_protection_percent", b"_complex_protection_percent", "_extra_imbalances", b"_extra_imbalances", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_leg_trade_through", b"_leg_trade_through", "_legging_orders", b"_legging_orders", "_market_order_timeout", b"_market_order_timeout", "_max_legging_legs", b"_max_legging_legs", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_route_timer", b"_route_timer", "_seed", b"_seed", "_strategy_margin", b"_strategy_margin", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_underlying", b"_underlying", "auction_period", b"auction_period", "complex_protection_amount", b"complex_protection_amount", "complex_protection_percent", b"complex_protection_percent", "extra_imbalances", b"extra_imbalances", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "leg_trade_through", b"leg_trade_through", "legging_orders", b"legging_orders", "market_order_timeout", b"market_order_timeout", "max_legging_legs", b"max_legging_legs", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "route_timer", b"route_timer", "seed", b"seed", "strategy_margin", b"strategy_margin", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "underlying", b"underlying"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__auction_period: _TypeAlias = _typing.Literal["auction_period"]  # noqa: Y015
+    _WhichOneofArgType__auction_period: _TypeAlias = _typing.Literal["_auction_period", b"_auction_period"]  # noqa: Y015
+    _WhichOneofReturnType__complex_protection_amount: _TypeAlias = _typing.Literal["complex_protection_amount"]  # noqa: Y015
+    _WhichOneofArgType__complex_protection_amount: _TypeAlias = _typing.Literal["_complex_protection_amount", b"_complex_protection_amount"]  # noqa: Y015
+    _WhichOneofReturnType__complex_protection_percent: _TypeAlias = _typing.Literal["complex_protection_percent"]  # noqa: Y015
+    _WhichOneofArgType__complex_protection_percent: _TypeAlias = _typing.Literal["_complex_protection_percent", b"_complex_protection_percent"]  # noqa: Y015
     _WhichOneofReturnType__extra_imbalances: _TypeAlias = _typing.Literal["extra_imbalances"]  # noqa: Y015
     _WhichOneofArgType__extra_imbalances: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances"]  # noqa: Y015
     _WhichOneofReturnType__imbalance_timer: _TypeAlias = _typing.Literal["imbalance_timer"]  # noqa: Y015
     _WhichOneofArgType__imbalance_timer: _TypeAlias = _typing.Literal["_imbalance_timer", b"_imbalance_timer"]  # noqa: Y015
     _WhichOneofReturnType__increments: _TypeAlias = _typing.Literal["increments"]  # noqa: Y015
     _WhichOneofArgType__increments: _TypeAlias = _typing.Literal["_increments", b"_increments"]  # noqa: Y015
+    _WhichOneofReturnType__leg_trade_through: _TypeAlias = _typing.Literal["leg_trade_through"]  # noqa: Y015
+    _WhichOneofArgType__leg_trade_through: _TypeAlias = _typing.Literal["_leg_trade_through", b"_leg_trade_through"]  # noqa: Y015
+    _WhichOneofReturnType__legging_orders: _TypeAlias = _typing.Literal["legging_orders"]  # noqa: Y015
+    _WhichOneofArgType__legging_orders: _TypeAlias = _typing.Literal["_legging_orders", b"_legging_orders"]  # noqa: Y015
     _WhichOneofReturnType__market_order_timeout: _TypeAlias = _typing.Literal["market_order_timeout"]  # noqa: Y015
     _WhichOneofArgType__market_order_timeout: _TypeAlias = _typing.Literal["_market_order_timeout", b"_market_order_timeout"]  # noqa: Y015
+    _WhichOneofReturnType__max_legging_legs: _TypeAlias = _typing.Literal["max_legging_legs"]  # noqa: Y015
+    _WhichOneofArgType__max_legging_legs: _TypeAlias = _typing.Literal["_max_legging_legs", b"_max_legging_legs"]  # noqa: Y015
     _WhichOneofReturnType__max_market_spread: _TypeAlias = _typing.Literal["max_market_spread"]  # noqa: Y015
     _WhichOneofArgType__max_market_spread: _TypeAlias = _typing.Literal["_max_market_spread", b"_max_market_spread"]  # noqa: Y015
     _WhichOneofReturnType__max_size: _TypeAlias = _typing.Literal["max_size"]  # noqa: Y015
@@ -1141,6 +1179,8 @@ class ClassSettings(_message.Message):
     _WhichOneofArgType__route_timer: _TypeAlias = _typing.Literal["_route_timer", b"_route_timer"]  # noqa: Y015
     _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
+    _WhichOneofReturnType__strategy_margin: _TypeAlias = _typing.Literal["strategy_margin"]  # noqa: Y015
+    _WhichOneofArgType__strategy_margin: _TypeAlias = _typing.Literal["_strategy_margin", b"_strategy_margin"]  # noqa: Y015
     _WhichOneofReturnType__trade_range: _TypeAlias = _typing.Literal["trade_range"]  # noqa: Y015
     _WhichOneofArgType__trade_range: _TypeAlias = _typing.Literal["_trade_range", b"_trade_range"]  # noqa: Y015
     _WhichOneofReturnType__trade_range_low: _TypeAlias = _typing.Literal["trade_range_low"]  # noqa: Y015
@@ -1152,13 +1192,25 @@ class ClassSettings(_message.Message):
     _WhichOneofReturnType__underlying: _TypeAlias = _typing.Literal["underlying"]  # noqa: Y015
     _WhichOneofArgType__underlying: _TypeAlias = _typing.Literal["_underlying", b"_underlying"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_period) -> _WhichOneofReturnType__auction_period | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__complex_protection_amount) -> _WhichOneofReturnType__complex_protection_amount | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__complex_protection_percent) -> _WhichOneofReturnType__complex_protection_percent | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__extra_imbalances) -> _WhichOneofReturnType__extra_imbalances | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__imbalance_timer) -> _WhichOneofReturnType__imbalance_timer | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__increments) -> _WhichOneofReturnType__increments | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__leg_trade_through) -> _WhichOneofReturnType__leg_trade_through | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__legging_orders) -> _WhichOneofReturnType__legging_orders | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__market_order_timeout) -> _WhichOneofReturnType__market_order_timeout | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_legging_legs) -> _WhichOneofReturnType__max_legging_legs | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_market_spread) -> _WhichOneofReturnType__max_market_spread | None: ...
     @_typing.overload
@@ -1185,6 +1237,8 @@ class ClassSettings(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__route_timer) -> _WhichOneofReturnType__route_timer | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__strategy_margin) -> _WhichOneofReturnType__strategy_margin | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range) -> _WhichOneofReturnType__trade_range | None: ...
     @_typing.overload

@@ -65,6 +65,14 @@ class Snapshot(_message.Message):
         SESSION_FIELD_NUMBER: _builtins.int
         LIMIT_STATE_FIELD_NUMBER: _builtins.int
         FAST_FIELD_NUMBER: _builtins.int
+        AUCTION_PERIOD_FIELD_NUMBER: _builtins.int
+        LEGGING_ORDERS_FIELD_NUMBER: _builtins.int
+        MAX_LEGGING_LEGS_FIELD_NUMBER: _builtins.int
+        LEG_TRADE_THROUGH_FIELD_NUMBER: _builtins.int
+        COMPLEX_PROTECTION_AMOUNT_FIELD_NUMBER: _builtins.int
+        COMPLEX_PROTECTION_PERCENT_FIELD_NUMBER: _builtins.int
+        STRATEGY_MARGIN_FIELD_NUMBER: _builtins.int
+        STOCK_ORDERS_FIELD_NUMBER: _builtins.int
         root: _builtins.str
         underlying: _builtins.str
         increments: _builtins.str
@@ -94,6 +102,14 @@ class Snapshot(_message.Message):
         session: _types_pb2.Session.ValueType
         limit_state: _types_pb2.LimitState.ValueType
         fast: _builtins.bool
+        auction_period: _builtins.int
+        legging_orders: _builtins.bool
+        max_legging_legs: _builtins.int
+        leg_trade_through: _builtins.int
+        complex_protection_amount: _builtins.int
+        complex_protection_percent: _builtins.int
+        strategy_margin: _builtins.int
+        stock_orders: _builtins.int
         def __init__(
             self,
             *,
@@ -126,11 +142,25 @@ class Snapshot(_message.Message):
             session: _types_pb2.Session.ValueType | None = ...,
             limit_state: _types_pb2.LimitState.ValueType | None = ...,
             fast: _builtins.bool | None = ...,
+            auction_period: _builtins.int | None = ...,
+            legging_orders: _builtins.bool | None = ...,
+            max_legging_legs: _builtins.int | None = ...,
+            leg_trade_through: _builtins.int | None = ...,
+            complex_protection_amount: _builtins.int | None = ...,
+            complex_protection_percent: _builtins.int | None = ...,
+            strategy_margin: _builtins.int | None = ...,
+            stock_orders: _builtins.int | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_fast", b"_fast", "_halt_cause", b"_halt_cause", "_halted", b"_halted", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_limit_state", b"_limit_state", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_root", b"_root", "_route_timer", b"_route_timer", "_seed", b"_seed", "_session", b"_session", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_trades", b"_trades", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "fast", b"fast", "halt_cause", b"halt_cause", "halted", b"halted", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "limit_state", b"limit_state", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "root", b"root", "route_timer", b"route_timer", "seed", b"seed", "session", b"session", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "trades", b"trades", "underlying", b"underlying"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_auction_period", b"_auction_period", "_complex_protection_amount", b"_complex_protection_amount", "_complex_protection_percent", b"_complex_protection_percent", "_extra_imbalances", b"_extra_imbalances", "_fast", b"_fast", "_halt_cause", b"_halt_cause", "_halted", b"_halted", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_leg_trade_through", b"_leg_trade_through", "_legging_orders", b"_legging_orders", "_limit_state", b"_limit_state", "_market_order_timeout", b"_market_order_timeout", "_max_legging_legs", b"_max_legging_legs", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_root", b"_root", "_route_timer", b"_route_timer", "_seed", b"_seed", "_session", b"_session", "_stock_orders", b"_stock_orders", "_strategy_margin", b"_strategy_margin", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_trades", b"_trades", "_underlying", b"_underlying", "auction_period", b"auction_period", "complex_protection_amount", b"complex_protection_amount", "complex_protection_percent", b"complex_protection_percent", "extra_imbalances", b"extra_imbalances", "fast", b"fast", "halt_cause", b"halt_cause", "halted", b"halted", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "leg_trade_through", b"leg_trade_through", "legging_orders", b"legging_orders", "limit_state", b"limit_state", "market_order_timeout", b"market_order_timeout", "max_legging_legs", b"max_legging_legs", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "root", b"root", "route_timer", b"route_timer", "seed", b"seed", "session", b"session", "stock_orders", b"stock_orders", "strategy_margin", b"strategy_margin", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "trades", b"trades", "underlying", b"underlying"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances", "_fast", b"_fast", "_halt_cause", b"_halt_cause", "_halted", b"_halted", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_limit_state", b"_limit_state", "_market_order_timeout", b"_market_order_timeout", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_root", b"_root", "_route_timer", b"_route_timer", "_seed", b"_seed", "_session", b"_session", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_trades", b"_trades", "_underlying", b"_underlying", "extra_imbalances", b"extra_imbalances", "fast", b"fast", "halt_cause", b"halt_cause", "halted", b"halted", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "limit_state", b"limit_state", "market_order_timeout", b"market_order_timeout", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "root", b"root", "route_timer", b"route_timer", "seed", b"seed", "session", b"session", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "trades", b"trades", "underlying", b"underlying"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_auction_period", b"_auction_period", "_complex_protection_amount", b"_complex_protection_amount", "_complex_protection_percent", b"_complex_protection_percent", "_extra_imbalances", b"_extra_imbalances", "_fast", b"_fast", "_halt_cause", b"_halt_cause", "_halted", b"_halted", "_imbalance_timer", b"_imbalance_timer", "_increments", b"_increments", "_leg_trade_through", b"_leg_trade_through", "_legging_orders", b"_legging_orders", "_limit_state", b"_limit_state", "_market_order_timeout", b"_market_order_timeout", "_max_legging_legs", b"_max_legging_legs", "_max_market_spread", b"_max_market_spread", "_max_size", b"_max_size", "_max_trade_ranges", b"_max_trade_ranges", "_min_quote_size", b"_min_quote_size", "_opening_range", b"_opening_range", "_pmm", b"_pmm", "_posting_period", b"_posting_period", "_price_protection", b"_price_protection", "_price_protection_amount", b"_price_protection_amount", "_pro_rata", b"_pro_rata", "_quality_width", b"_quality_width", "_root", b"_root", "_route_timer", b"_route_timer", "_seed", b"_seed", "_session", b"_session", "_stock_orders", b"_stock_orders", "_strategy_margin", b"_strategy_margin", "_trade_range", b"_trade_range", "_trade_range_low", b"_trade_range_low", "_trade_range_middle", b"_trade_range_middle", "_trade_range_percent", b"_trade_range_percent", "_trades", b"_trades", "_underlying", b"_underlying", "auction_period", b"auction_period", "complex_protection_amount", b"complex_protection_amount", "complex_protection_percent", b"complex_protection_percent", "extra_imbalances", b"extra_imbalances", "fast", b"fast", "halt_cause", b"halt_cause", "halted", b"halted", "imbalance_timer", b"imbalance_timer", "increments", b"increments", "leg_trade_through", b"leg_trade_through", "legging_orders", b"legging_orders", "limit_state", b"limit_state", "market_order_timeout", b"market_order_timeout", "max_legging_legs", b"max_legging_legs", "max_market_spread", b"max_market_spread", "max_size", b"max_size", "max_trade_ranges", b"max_trade_ranges", "min_quote_size", b"min_quote_size", "opening_range", b"opening_range", "pmm", b"pmm", "posting_period", b"posting_period", "price_protection", b"price_protection", "price_protection_amount", b"price_protection_amount", "pro_rata", b"pro_rata", "quality_width", b"quality_width", "root", b"root", "route_timer", b"route_timer", "seed", b"seed", "session", b"session", "stock_orders", b"stock_orders", "strategy_margin", b"strategy_margin", "trade_range", b"trade_range", "trade_range_low", b"trade_range_low", "trade_range_middle", b"trade_range_middle", "trade_range_percent", b"trade_range_percent", "trades", b"trades", "underlying", b"underlying"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__auction_period: _TypeAlias = _typing.Literal["auction_period"]  # noqa: Y015
+        _WhichOneofArgType__auction_period: _TypeAlias = _typing.Literal["_auction_period", b"_auction_period"]  # noqa: Y015
+        _WhichOneofReturnType__complex_protection_amount: _TypeAlias = _typing.Literal["complex_protection_amount"]  # noqa: Y015
+        _WhichOneofArgType__complex_protection_amount: _TypeAlias = _typing.Literal["_complex_protection_amount", b"_complex_protection_amount"]  # noqa: Y015
+        _WhichOneofReturnType__complex_protection_percent: _TypeAlias = _typing.Literal["complex_protection_percent"]  # noqa: Y015
+        _WhichOneofArgType__complex_protection_percent: _TypeAlias = _typing.Literal["_complex_protection_percent", b"_complex_protection_percent"]  # noqa: Y015
         _WhichOneofReturnType__extra_imbalances: _TypeAlias = _typing.Literal["extra_imbalances"]  # noqa: Y015
         _WhichOneofArgType__extra_imbalances: _TypeAlias = _typing.Literal["_extra_imbalances", b"_extra_imbalances"]  # noqa: Y015
         _WhichOneofReturnType__fast: _TypeAlias = _typing.Literal["fast"]  # noqa: Y015
@@ -143,10 +173,16 @@ class Snapshot(_message.Message):
         _WhichOneofArgType__imbalance_timer: _TypeAlias = _typing.Literal["_imbalance_timer", b"_imbalance_timer"]  # noqa: Y015
         _WhichOneofReturnType__increments: _TypeAlias = _typing.Literal["increments"]  # noqa: Y015
         _WhichOneofArgType__increments: _TypeAlias = _typing.Literal["_increments", b"_increments"]  # noqa: Y015
+        _WhichOneofReturnType__leg_trade_through: _TypeAlias = _typing.Literal["leg_trade_through"]  # noqa: Y015
+        _WhichOneofArgType__leg_trade_through: _TypeAlias = _typing.Literal["_leg_trade_through", b"_leg_trade_through"]  # noqa: Y015
+        _WhichOneofReturnType__legging_orders: _TypeAlias = _typing.Literal["legging_orders"]  # noqa: Y015
+        _WhichOneofArgType__legging_orders: _TypeAlias = _typing.Literal["_legging_orders", b"_legging_orders"]  # noqa: Y015
         _WhichOneofReturnType__limit_state: _TypeAlias = _typing.Literal["limit_state"]  # noqa: Y015
         _WhichOneofArgType__limit_state: _TypeAlias = _typing.Literal["_limit_state", b"_limit_state"]  # noqa: Y015
         _WhichOneofReturnType__market_order_timeout: _TypeAlias = _typing.Literal["market_order_timeout"]  # noqa: Y015
         _WhichOneofArgType__market_order_timeout: _TypeAlias = _typing.Literal["_market_order_timeout", b"_market_order_timeout"]  # noqa: Y015
+        _WhichOneofReturnType__max_legging_legs: _TypeAlias = _typing.Literal["max_legging_legs"]  # noqa: Y015
+        _WhichOneofArgType__max_legging_legs: _TypeAlias = _typing.Literal["_max_legging_legs", b"_max_legging_legs"]  # noqa: Y015
         _WhichOneofReturnType__max_market_spread: _TypeAlias = _typing.Literal["max_market_spread"]  # noqa: Y015
         _WhichOneofArgType__max_market_spread: _TypeAlias = _typing.Literal["_max_market_spread", b"_max_market_spread"]  # noqa: Y015
         _WhichOneofReturnType__max_size: _TypeAlias = _typing.Literal["max_size"]  # noqa: Y015
@@ -177,6 +213,10 @@ class Snapshot(_message.Message):
         _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
         _WhichOneofReturnType__session: _TypeAlias = _typing.Literal["session"]  # noqa: Y015
         _WhichOneofArgType__session: _TypeAlias = _typing.Literal["_session", b"_session"]  # noqa: Y015
+        _WhichOneofReturnType__stock_orders: _TypeAlias = _typing.Literal["stock_orders"]  # noqa: Y015
+        _WhichOneofArgType__stock_orders: _TypeAlias = _typing.Literal["_stock_orders", b"_stock_orders"]  # noqa: Y015
+        _WhichOneofReturnType__strategy_margin: _TypeAlias = _typing.Literal["strategy_margin"]  # noqa: Y015
+        _WhichOneofArgType__strategy_margin: _TypeAlias = _typing.Literal["_strategy_margin", b"_strategy_margin"]  # noqa: Y015
         _WhichOneofReturnType__trade_range: _TypeAlias = _typing.Literal["trade_range"]  # noqa: Y015
         _WhichOneofArgType__trade_range: _TypeAlias = _typing.Literal["_trade_range", b"_trade_range"]  # noqa: Y015
         _WhichOneofReturnType__trade_range_low: _TypeAlias = _typing.Literal["trade_range_low"]  # noqa: Y015
@@ -190,6 +230,12 @@ class Snapshot(_message.Message):
         _WhichOneofReturnType__underlying: _TypeAlias = _typing.Literal["underlying"]  # noqa: Y015
         _WhichOneofArgType__underlying: _TypeAlias = _typing.Literal["_underlying", b"_underlying"]  # noqa: Y015
         @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__auction_period) -> _WhichOneofReturnType__auction_period | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__complex_protection_amount) -> _WhichOneofReturnType__complex_protection_amount | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__complex_protection_percent) -> _WhichOneofReturnType__complex_protection_percent | None: ...
+        @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__extra_imbalances) -> _WhichOneofReturnType__extra_imbalances | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__fast) -> _WhichOneofReturnType__fast | None: ...
@@ -202,9 +248,15 @@ class Snapshot(_message.Message):
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__increments) -> _WhichOneofReturnType__increments | None: ...
         @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__leg_trade_through) -> _WhichOneofReturnType__leg_trade_through | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__legging_orders) -> _WhichOneofReturnType__legging_orders | None: ...
+        @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__limit_state) -> _WhichOneofReturnType__limit_state | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__market_order_timeout) -> _WhichOneofReturnType__market_order_timeout | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__max_legging_legs) -> _WhichOneofReturnType__max_legging_legs | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__max_market_spread) -> _WhichOneofReturnType__max_market_spread | None: ...
         @_typing.overload
@@ -235,6 +287,10 @@ class Snapshot(_message.Message):
         def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__session) -> _WhichOneofReturnType__session | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stock_orders) -> _WhichOneofReturnType__stock_orders | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__strategy_margin) -> _WhichOneofReturnType__strategy_margin | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__trade_range) -> _WhichOneofReturnType__trade_range | None: ...
         @_typing.overload
