@@ -55,6 +55,9 @@ def define_class(market: Market, command: DefineClass) -> None:
     if command.increments is not None:
         options.increments = INCREMENTS[command.increments]
     market.emit(ClassDefined(market.now, "", "", root))
+    for series in options.series:
+        if series.discovery is not None:
+            market.stirred[series] = None  # a wider range or Quality Opening Market may let it open
 
 
 def list_series(market: Market, command: ListSeries) -> None:

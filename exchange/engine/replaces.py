@@ -117,9 +117,7 @@ def _check_reasonable(
     return (
         check_size_limitation(book.series, order.terms, total)
         or (None if order.stop else check_reasonable_price(book, order.terms, limit))
-        or check_firm_limits(
-            market, order.terms, total, limit, total > order.total or abs(limit) > abs(order.own_limit)
-        )
+        or check_firm_limits(market, order.terms, total, limit, order.total, order.limit_price())
     )
 
 

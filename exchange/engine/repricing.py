@@ -5,6 +5,7 @@ from exchange.engine.book import Book
 from exchange.engine.interest import Interest, stamp_of
 from exchange.engine.market import Market
 from exchange.engine.protection import resting_rule, trade_and_book
+from exchange.engine.risk.members import enforce_breaches
 from exchange.engine.route_timers import wake_searches
 from exchange.engine.series import Series
 
@@ -20,6 +21,7 @@ def follow_away_market(market: Market, series: Series) -> None:
         for interest in _moving(series, True):
             _retreat(market, interest, exposed)
         for interest in _moving(series, False):
+            enforce_breaches(market)  # each of these is an incoming order of its own
             if interest.level is not None and trade_and_book(market, interest, resting_rule(interest)):
                 exposed.append(interest)
     wake_searches(market, series, exposed)

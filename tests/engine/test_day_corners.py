@@ -173,3 +173,29 @@ def test_a_breach_in_one_opening_removes_quotes_and_sweeps_before_the_next(desk)
     assert cancels(events) == [("SWEEP", 5, "QUOTE_THRESHOLD")]
     [refusal] = desk.sell("AGAIN", "5@0.50", series=OTHER, member="MM", **SWEEP)
     assert refusal.reason is x.RejectReason.QUOTES_REMOVED
+
+
+def test_a_breach_by_one_repriced_order_removes_the_quote_before_the_next_moves(desk):
+    desk.apply(x.SetQuoteLimits(member="MM", volume=4))
+    desk.quote("MM", "-", "10@1.14")
+    desk.buy("A", "5@1.15")
+    desk.buy("B", "5@1.15")
+    assert trades(desk.away("CBOE", "10@1.00", "10@1.20")) == ["5@1.14 A MM"]
+
+
+@pytest.mark.parametrize(
+    ("limits", "harmless", "adding"),
+    [
+        ({"max_daily_size": 5}, {"price": x.price("1.05")}, {"size": 11}),
+        (
+            {"max_daily_value": x.price("500")},
+            {"size": 11, "price": x.price("0.50")},
+            {"price": x.price("1.05")},
+        ),
+    ],
+)
+def test_a_daily_limit_refuses_only_a_replacement_that_adds_to_its_total(desk, limits, harmless, adding):
+    desk.apply(x.SetFirmLimits(firm="ALFA", **limits))
+    desk.buy("A", "10@1.00", member="ALFA")
+    assert only(x.Replaced, desk.apply(x.ReplaceOrder(order_id="A", **harmless)))
+    assert only(x.Rejected, desk.apply(x.ReplaceOrder(order_id="A", **adding)))

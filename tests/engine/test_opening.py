@@ -156,3 +156,11 @@ def test_a_find_order_that_was_not_marketable_routes_in_a_reopening_only_if_repl
     events = desk.apply(x.Resume(root="ABC")) + desk.wait(800)
     assert [route.order_id for route in only(x.Routed, events)] == routes
     assert only(x.Opened, events)
+
+
+def test_a_wider_quality_opening_market_ends_price_discovery(desk):
+    desk.apply(x.DefineClass(root="ABC", quality_width=x.price("0.05")))
+    desk.quote("MM", "10@1.00", "10@1.20")
+    desk.buy("A", "5@1.20")
+    assert only(x.Imbalance, desk.apply(OPEN))
+    assert trades(desk.apply(x.DefineClass(root="ABC", quality_width=0))) == ["5@1.20 A MM"]

@@ -36,9 +36,7 @@ def symmetric(flow, command):
     """Leave out what the rules treat unevenly: a quote's bid enters first, prices end at zero, values grow
     with the price, and an opening rounds up and measures widths from the bid."""
     fields = command.as_dict()
-    if isinstance(command, UNEVEN) or fields.get("rotate") or fields.get("max_order_value"):
-        return None
-    if fields.get("max_daily_value"):
+    if isinstance(command, UNEVEN) or any(map(fields.get, ("rotate", "max_order_value", "max_daily_value"))):
         return None
     if fields.get("order_type") is x.OrderType.MARKET:
         return None

@@ -19,7 +19,7 @@ def check_protections(market: Market, series: Series, order: NewOrder) -> Proble
     limit = UNBOUNDED if order.order_type is OrderType.MARKET else book.sign * order.price
     if market.members or market.firms:
         problem = check_restriction(market, series, order) or check_firm_limits(
-            market, order, order.size, limit, True
+            market, order, order.size, limit, 0, 0
         )
         if problem is not None:
             return problem
@@ -55,8 +55,13 @@ def check_reasonable_price(book: Book, order: NewOrder, limit: int) -> Problem |
     return _check_spread(book.series) if limit == UNBOUNDED else _check_limit(book, limit)
 
 
-def check_firm_limits(market: Market, order: NewOrder, size: int, limit: int, adds: bool) -> Problem | None:
-    """§28. The order that takes a day's total over its limit is still accepted; those after it are not."""
+def check_firm_limits(
+    market: Market, order: NewOrder, size: int, limit: int, size_before: int, limit_before: int
+) -> Problem | None:
+    """§28. The order that takes a day's total over its limit is still accepted; those after it are not.
+
+    A replacement is refused only for a total that it adds to.
+    """
     firm = firm_of(market, order.member)
     if firm is None or not is_fix_or_precise(order):
         return None
@@ -71,12 +76,12 @@ def check_firm_limits(market: Market, order: NewOrder, size: int, limit: int, ad
     if 0 < limits.max_order_size < size:
         text = f"its size is over the firm's limit of {limits.max_order_size:,}"
         return Problem(RejectReason.ORDER_SIZE_LIMIT, text, rules.ORDER_LIMITS)
-    if adds and 0 < limits.max_daily_value < firm.value_today:
+    if size * abs(limit) > size_before * limit_before and 0 < limits.max_daily_value < firm.value_today:
         text = (
             f"the firm's orders today are over its limit of {format_price(limits.max_daily_value)} in value"
         )
         return Problem(RejectReason.DAILY_VALUE_LIMIT, text, rules.DAILY_LIMITS)
-    if adds and 0 < limits.max_daily_size < firm.size_today:
+    if size > size_before and 0 < limits.max_daily_size < firm.size_today:
         text = f"the firm's orders today are over its limit of {limits.max_daily_size:,} contracts"
         return Problem(RejectReason.DAILY_SIZE_LIMIT, text, rules.DAILY_LIMITS)
     return None
