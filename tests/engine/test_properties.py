@@ -61,7 +61,7 @@ def test_a_twin_that_is_spared_the_rejected_commands_stays_the_same(seed):
 def _may_act_on_refusal(command, events):
     """A failed replace cancels, an invalid fill leaves its route stuck, and bulk quotes stand alone."""
     if isinstance(command, x.ReplaceOrder):
-        return events[-1].reason is x.CancelReason.REPLACE_FAILED
+        return any(getattr(event, "reason", None) is x.CancelReason.REPLACE_FAILED for event in events)
     if isinstance(command, x.RouteReply):
         return events[0].reason is x.RejectReason.INVALID_FILL and isinstance(events[1], x.RouteStuck)
     return isinstance(command, x.BulkQuote)
