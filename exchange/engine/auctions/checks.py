@@ -74,7 +74,7 @@ def check_part(
         or check_state(series, order, False)
         or _check_open(series, rule)
         or check_restriction(market, series, order)
-        or check_firm_limits(market, order, order.size, abs(order.price), True)
+        or check_firm_limits(market, order, order.size, abs(order.price), 0, 0)
         or check_size_limitation(series, order, order.size * largest_ratio(series))
     )
 

@@ -114,5 +114,5 @@ def _check_change(
         or check_limit(order.book.series, order.book.sign * limit, ALL_PENNY)
         or (check_restriction(market, order.book.series, order.terms) if adds else None)
         or check_size_limitation(order.book.series, order.terms, total * largest_ratio(order.book.series))
-        or check_firm_limits(market, order.terms, total, limit, adds)
+        or check_firm_limits(market, order.terms, total, limit, order.total, abs(order.limit_price()))
     )

@@ -30,7 +30,7 @@ def check_complex_order(market: Market, strategy: Strategy, book: Book, order: N
         or check_legs(strategy, order)
         or check_state(strategy, order, is_market)
         or check_restriction(market, strategy, order)
-        or check_firm_limits(market, order, order.size, limit, True)
+        or check_firm_limits(market, order, order.size, limit, 0, 0)
         or check_size_limitation(strategy, order, order.size * largest_ratio(strategy))
         or check_net_protections(market, strategy, book, order, limit)
     )
@@ -54,11 +54,10 @@ def check_replacement(
     )
     if problem is not None or (total == order.total and limit == order.own_limit):
         return problem
-    adds = total > order.total or abs(limit) > abs(order.own_limit)
     return (
         check_size_limitation(strategy, order.terms, total * largest_ratio(strategy))
         or check_net_protections(market, strategy, order.book, order.terms, limit)
-        or check_firm_limits(market, order.terms, total, limit, adds)
+        or check_firm_limits(market, order.terms, total, limit, order.total, abs(order.limit_price()))
     )
 
 
