@@ -39,7 +39,7 @@ def rebuild(replay: Replay, start: Snapshot, roots: Collection[str]) -> State:
         orders=_orders(replay.state, roots),
         venues=recorded.venues.values(),
         routes=recorded.routes.values(),
-        timers=_timers(snapshot, recorded, replay.state, roots),
+        timers=_timers(snapshot, recorded, roots),
         member_risks=risk["member_risks"],
         firm_risks=risk["firm_risks"],
     )
@@ -73,21 +73,9 @@ def _series(replayed: Snapshot, recorded: Recorded, roots: Collection[str]) -> l
     return [sound.get(symbol, series) for symbol, series in recorded.series.items()]
 
 
-def _timers(replayed: Snapshot, recorded: Recorded, state: State, roots: Collection[str]) -> Iterator[Any]:
+def _timers(replayed: Snapshot, recorded: Recorded, roots: Collection[str]) -> Iterator[Snapshot.Timer]:
     yield from (each for each in replayed.timers if root_of(each.series) not in roots)
     yield from (each for each in recorded.route_timers.values() if root_of(each.series) in roots)
-    for order_id, record in state.ledger.orders.items():
-        if (
-            root_of(record.series) in roots
-            and record.terms.timed_cancel
-            and record.booked
-            and not record.limit
-        ):
-            yield {
-                "due": replayed.now,
-                "series": record.series,
-                "market_order": order_id,
-            }  # a halt cancels it
 
 
 def _orders(state: State, roots: Collection[str]) -> Iterator[Fields]:

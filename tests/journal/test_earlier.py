@@ -53,7 +53,7 @@ def test_every_single_value_says_whether_it_is_there():
     assert [field.full_name for field in fields if not (field.has_presence or field.is_repeated)] == []
 
 
-@pytest.mark.parametrize("message", Command.DESCRIPTOR.nested_types, ids=lambda message: message.name)
+@pytest.mark.parametrize("message", [*Command.DESCRIPTOR.nested_types], ids=lambda message: message.name)
 def test_a_command_that_lacks_a_field_has_the_default(message):
     stored = getattr(Command, message.name)(**{each.name: 1 for each in message.fields if each.enum_type})
     for field in message.fields:
@@ -68,7 +68,7 @@ def test_a_command_that_lacks_a_field_has_the_default(message):
         assert builder(message)(stripped) == expected, f"{field.name} must be optional"
 
 
-@pytest.mark.parametrize("field", Event.DESCRIPTOR.fields, ids=lambda field: field.name)
+@pytest.mark.parametrize("field", [*Event.DESCRIPTOR.fields], ids=lambda field: field.name)
 def test_an_event_can_be_read_whatever_it_lacks(field):
     event = EVENTS.read(Event(**{field.name: {}}))
     assert list(map(type, event.as_dict().values())).count(type(None)) == (field.name == "imbalance")

@@ -119,7 +119,7 @@ def test_the_added_member(rig):
 
 def test_the_route_in_flight(rig):
     (route,) = rig.connect("BOX").asked
-    assert (route.id, route.side, route.size, route.price) == ("1ea6b5c8-5.1", "buy", 4, 12000)
+    assert (route.id, route.side, route.size, route.price) == ("ebc7eb90-5.1", "buy", 4, 12000)
     rig.answer("BOX", route, 4)
     assert rig.order("ALFA", "routed").filled == 4
 
@@ -129,7 +129,7 @@ def test_trading_goes_on(rig):
     line, halted = rig.connect("BOX"), [root for root, each in rig.market.classes.items() if each.halted]
     assert [notice.split()[0] for notice in rig.notices if " is halted" in notice] == halted
     rig.advance(TIMER // 2)
-    assert [(route.id, route.size) for route in line.sent] == [("1ea6b5c8-7.1", 2)] * ("ABC" not in halted)
+    assert [(route.id, route.size) for route in line.sent] == [("ebc7eb90-7.1", 2)] * ("ABC" not in halted)
     reopen(rig)
     fill = rig.send("BRAVO", buy("new", 5, "2.00", XYZ)).reports[-1].execution
     assert (fill.trade_id, fill.fee) == ("XYZ-2", 5 * 4500)

@@ -75,10 +75,7 @@ def forget_what_no_event_says(original, recovery):
         rebuilt = recovery.state.market.orders[order_id]
         if order.book.series.options.root in recovery.rebuilt:
             order.dnr_today = rebuilt.dnr_today
-            if order.level is None or order.limit_price():
-                stop_timeout(order)
-            elif order.timeout is None:
-                stop_timeout(rebuilt)
+            stop_timeout(order)
 
 
 def forget_ranges_of_size_away(original, recovery):
