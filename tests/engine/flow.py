@@ -1,15 +1,17 @@
 """A seeded stream of every kind of command, which adapts to the events that it is shown.
 
 Apply `setup()`, then each `next()`, and pass all the events to `see()`. The same seed and events always give
-the same commands.
+the same commands. With `complex_orders=False` every order and auction is for a single series.
 """
 
 from random import Random
 
 import exchange as x
+from exchange.engine.complex.notation import is_strategy
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.prices import CENT
-from tests.engine import flow_day, flow_risk, flow_venues
+from tests.engine import flow_auctions, flow_complex, flow_day, flow_risk, flow_venues
+from tests.engine.flow_auctions import Auctions
 from tests.engine.flow_day import Day
 from tests.engine.flow_risk import MARKET_MAKERS
 from tests.engine.flow_terms import new_order
@@ -28,18 +30,20 @@ CENTRES = {
 
 
 class Flow:
-    def __init__(self, seed, *, classes=CLASSES, centres=CENTRES):
+    def __init__(self, seed, *, classes=CLASSES, centres=CENTRES, complex_orders=True):
         self.random = Random(seed)
         self.classes, self.centres = classes, centres
+        self.complex_orders, self.strategies = complex_orders, []
         self.now = START
         self.orders = {}  # the terms of those that may still be open, by id
         self.routes = {}  # the unanswered ones, by id
         self.answered = []
         self.quotes = {}
-        self.day = Day()
+        self.day, self.auctions = Day(), Auctions()
         self.count = 0
         # Each seed has its own mix and a series that it favours, so that some runs build deep books.
-        self.mix = [weight * self.random.choice((0.3, 1, 1, 2)) for weight in _MIX.values()]
+        mix = _MIX | _COMPLEX_MIX if complex_orders else _MIX
+        self.mix = {draw: weight * self.random.choice((0.3, 1, 1, 2)) for draw, weight in mix.items()}
         self.favour = [1] * len(centres)
         self.favour[self.random.randrange(len(centres))] = self.random.choice((4, 20, 100))
 
@@ -49,11 +53,12 @@ class Flow:
             x.SetBusinessDate(date=self.day.date),
             *(x.DefineClass(root=root, increments=name, pmm="PMM") for root, name in self.classes.items()),
             *(x.ListSeries(series=series) for series in self.centres),
+            *(flow_complex.first_settings(self) if self.complex_orders else []),
             *flow_risk.first_settings(self),
         ]
 
     def next(self):
-        command = self.random.choices(list(_MIX), self.mix)[0](self)
+        command = self.random.choices(list(self.mix), self.mix.values())[0](self)
         self.day.note(command)
         if isinstance(command, x.AdvanceClock):
             self.now = max(self.now, command.to)
@@ -62,18 +67,24 @@ class Flow:
     def see(self, events):
         for event in events:
             self.day.see(event)
+            self.auctions.see(event)
             if isinstance(event, x.Accepted):
                 self.orders[event.order_id] = event.order
             elif isinstance(event, x.Routed):
                 self.routes[event.route_id] = event
             elif isinstance(event, x.FilledAway | x.Returned) and self.routes.pop(event.route_id, None):
                 self.answered = [*self.answered[-4:], event]
-            elif isinstance(event, x.Trade):
-                self._forget(party.order_id for party in (event.buyer, event.seller) if not party.open)
-            elif isinstance(event, x.Cancelled) or (
-                isinstance(event, x.Rejected) and event.reason is x.RejectReason.UNKNOWN_ORDER
-            ):
+            elif isinstance(event, x.Trade | x.SpreadTrade):
+                self._forget(
+                    party.order_id for party in (event.buyer, event.seller) if self._ends(party, event)
+                )
+            elif _is_last_word(event):
                 self._forget([event.order_id])
+
+    def _ends(self, party, trade):
+        """In a leg's trade, a Complex Order's open size is only the leg's."""
+        order = self.orders.get(party.order_id)
+        return order is not None and not party.open and is_strategy(order.series) == is_strategy(trade.series)
 
     def _forget(self, order_ids):
         away = {route.order_id for route in self.routes.values()}
@@ -101,8 +112,11 @@ class Flow:
             price = grid.above(price) if steps > 0 else grid.below(price)
         return max(price, grid.low)
 
-    def order(self):
+    def new_id(self):
         self.count += 1
+        return f"O{self.count}"
+
+    def order(self):
         return new_order(self)
 
     def _open_order(self):
@@ -119,6 +133,8 @@ class Flow:
     def replace(self):
         if (order := self._open_order()) is None:
             return self.order()
+        if is_strategy(order.series):
+            return flow_complex.replace(self, order)
         to_market = self.chance(0.04)
         reprice = not to_market and self.chance(0.45)
         restop = self.chance(0.5 if order.stop_price else 0.01)
@@ -172,6 +188,12 @@ class Flow:
         return x.AdvanceClock(to=START if self.chance(0.02) else self.now, late=self.chance(0.2))
 
 
+def _is_last_word(event):
+    if isinstance(event, x.Rejected):
+        return event.reason is x.RejectReason.UNKNOWN_ORDER
+    return isinstance(event, x.Cancelled) or (isinstance(event, x.LeggedIn) and not event.open)
+
+
 _MIX = {
     Flow.order: 36,
     Flow.cancel: 5,
@@ -181,6 +203,9 @@ _MIX = {
     Flow.withdraw_quotes: 0.4,
     Flow.away_quote: 20,
     Flow.advance_clock: 9,
+    flow_auctions.new_auction: 7,
+    flow_auctions.take_part: 18,
+    flow_auctions.broker_dealer: 2,
     flow_venues.route_reply: 6,
     flow_venues.route_overdue: 0.4,
     flow_venues.set_venue: 3,
@@ -195,3 +220,4 @@ _MIX = {
     flow_risk.clearing: 0.6,
     invalid_command: 3,
 }
+_COMPLEX_MIX = {flow_complex.complex_order: 16, flow_complex.settings: 1}

@@ -117,6 +117,7 @@ def listing(flow):
         x.DefineClass(root=root, pro_rata=flow.pick(*x.ProRata)),
         x.DefineClass(root=root, pmm=flow.pick("", "PMM", "PMM", "MM1"), underlying=root),
         x.DefineClass(root=root, route_timer=flow.pick(1, 100, 200, 1000) * x.MILLISECOND),
+        x.DefineClass(root=root, auction_period=flow.pick(100, 300, 1000) * x.MILLISECOND),
         x.DefineClass(root=root, increments=flow.classes[root]),
         x.ListSeries(series=flow.pick(flow.series(), f"{root}280121C00010000")),
         x.Resume(root=root),

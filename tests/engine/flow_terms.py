@@ -8,7 +8,7 @@ from tests.engine.flow_risk import MARKET_MAKERS, MEMBERS
 def new_order(flow):
     series, side, size = flow.series(), flow.pick(*x.Side), flow.size()
     terms = {
-        "order_id": f"O{flow.count}",
+        "order_id": flow.new_id(),
         "series": series.lower() if flow.chance(0.02) else series,
         "side": side,
         "size": size,
