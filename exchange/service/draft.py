@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from exchange.engine.auctions.commands import NewAuction
 from exchange.engine.commands import Command, NewOrder
 from exchange.engine.controls import AdvanceClock, SetBusinessDate
 from exchange.engine.events import Event, Rejected
@@ -11,7 +12,7 @@ from exchange.journal.state import State
 from exchange.journal.store import Commit, FinishedRow, PageRow, RequestRow, Store
 from exchange.service import reports, streams
 from exchange.service.clock import eastern_date
-from exchange.service.feeds.items import CARRIERS, Item
+from exchange.service.feeds.items import Item
 from exchange.service.roster import Roster
 from exchange.v1.journal_pb2 import Batch, Entry
 from exchange.v1.reports_pb2 import ExecutionReport, Order
@@ -107,14 +108,15 @@ class Draft:
         if self.store.durable:
             entry: Fields = {kind: COMMANDS.write(command), "events": [EVENTS.write(each) for each in events]}
             self._batch.entries.add(**entry)
-        if isinstance(command, NewOrder) and isinstance(events[0], Rejected):
-            self._reject_order(command, events[0])
+        if isinstance(command, NewOrder | NewAuction) and isinstance(events[0], Rejected):
+            for terms in [command] if isinstance(command, NewOrder) else [command.order, *command.contras]:
+                self._reject_order(terms, events[0])
             return
         for event in events:
             self._publish(self._publisher.fold(event))
-            for report in reports.reports_of(event, self.state.ledger):
+            for report in reports.reports_of(event, self.state):
                 self._report(report)
-        self._publish(self._publisher.end_step())
+        self._publish(self._publisher.end_command())
         for record in self.state.ledger.take_finished():
             self.finished[record.terms.order_id] = record
 
@@ -125,7 +127,7 @@ class Draft:
 
     def _publish(self, items: list[Item]) -> None:
         for item in items:
-            for feed in CARRIERS[item.kind]:
+            for feed in item.feeds():
                 self._add(feed, item.fields())
 
     def _report(self, fields: Fields) -> None:

@@ -1,9 +1,11 @@
 """Which series a reader has asked for."""
 
+from functools import lru_cache
 from typing import Final
 
 from grpc import StatusCode
 
+from exchange.engine.complex.notation import is_stock, is_strategy, read_legs
 from exchange.engine.market import Market
 from exchange.engine.series import Series
 from exchange.engine.symbols import canonical
@@ -14,7 +16,7 @@ MAX_ENTRIES: Final = 10_000
 
 
 class Filter:
-    """A series that is listed later is matched too."""
+    """A series that is listed later is matched too. A strategy is matched if any of its option legs is."""
 
     def __init__(self, market: Market, wanted: SeriesFilter) -> None:
         check_count("entries in the filter", len(wanted.series) + len(wanted.underlyings), MAX_ENTRIES)
@@ -27,8 +29,12 @@ class Filter:
             raise Refusal(StatusCode.NOT_FOUND, f"{unlisted[0][:40]!r} is not listed")
 
     def matches(self, symbol: str) -> bool:
+        if not (self._series or self._underlyings):
+            return True
+        if is_strategy(symbol):
+            return any(map(self.matches, _option_legs(symbol)))
         if not self._underlyings:
-            return not self._series or symbol in self._series
+            return symbol in self._series
         options = self._market.series[symbol].options
         return symbol in self._series or not self._underlyings.isdisjoint((options.root, options.underlying))
 
@@ -37,3 +43,9 @@ class Filter:
         listed = self._market.series
         candidates = self._series if self._series and not self._underlyings else listed
         return [listed[symbol] for symbol in sorted(candidates) if self.matches(symbol)]
+
+
+@lru_cache(maxsize=MAX_ENTRIES)
+def _option_legs(strategy: str) -> tuple[str, ...]:
+    """From its symbol, because a stored item outlives its strategy."""
+    return tuple(symbol for _, symbol in read_legs(strategy) or () if not is_stock(symbol))

@@ -101,7 +101,7 @@ def _touched(draft: Draft) -> Iterable[str]:
     market = draft.state.market
     for _, events in draft.steps:
         for event in events:
-            if event.series:
+            if event.series in market.series:  # a strategy is not among them
                 touched[event.series] = None
             elif isinstance(event, TradingChanged):
                 touched.update(dict.fromkeys(series.symbol for series in market.classes[event.root].series))

@@ -9,7 +9,7 @@ from grpc import StatusCode
 
 from exchange.journal.state import State
 from exchange.journal.store import Store
-from exchange.service.feeds.items import DEPTH, ORDER_FEED, PAGES, TRADES
+from exchange.service.feeds.items import DEPTH, ORDER_FEED, PAGES, SPREAD_FEED, TRADES
 from exchange.service.feeds.publisher import Publisher
 from exchange.service.refusal import Refusal, check_journal
 from exchange.v1 import journal_pb2
@@ -18,6 +18,7 @@ __all__ = [
     "DEPTH",
     "ORDER_FEED",
     "PAGE_ITEMS",
+    "SPREAD_FEED",
     "TRADES",
     "Page",
     "Streams",
@@ -62,7 +63,7 @@ class Streams:
     def publisher(self, state: State) -> Publisher:
         """The one that writes the feeds. The first batch asks for it before it changes the state."""
         if self._publisher is None:
-            self._publisher = Publisher(state, self._newest_first(DEPTH))
+            self._publisher = Publisher(state, self._newest_first)
         return self._publisher
 
     def last(self, stream: str) -> int:

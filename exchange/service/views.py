@@ -4,7 +4,7 @@ from exchange.engine.series import Series
 from exchange.engine.symbols import parse_symbol
 from exchange.engine.views import Top
 from exchange.journal.codec import Fields
-from exchange.service.feeds.items import sale, status_of
+from exchange.service.feeds.items import our_lot, sale, status_of
 from exchange.service.feeds.publisher import Publisher
 from exchange.service.latest import Key
 from exchange.v1 import market_data_pb2
@@ -32,9 +32,7 @@ def top_of_book(publisher: Publisher, series: Series) -> dict[Key, Fields]:
     fields: Fields = {"series": series.symbol, "status": status_of(series)._asdict()}
     for name in _LOTS:
         lot = getattr(top, name)
-        fields[name] = {"size": lot.size, "price": lot.price}
-        if name in _OURS:
-            fields[name].update(customer_size=lot.customer_size, professional_size=lot.professional_size)
+        fields[name] = our_lot(lot) if name in _OURS else {"size": lot.size, "price": lot.price}
     if trade := publisher.state.last_trades.get(series.symbol):
         fields["last_trade"] = sale(trade)
     if imbalance := publisher.imbalances.get(series.symbol):

@@ -212,3 +212,25 @@ class DepthPage(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DepthPage: _TypeAlias = DepthPage  # noqa: Y015
+
+@_typing.final
+class SpreadPage(_message.Message):
+    """Consecutive items of the Spread Feed, as they were sent."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ITEMS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def items(self) -> _containers.RepeatedCompositeFieldContainer[_market_data_pb2.SpreadFeedItem]: ...
+    def __init__(
+        self,
+        *,
+        items: _abc.Iterable[_market_data_pb2.SpreadFeedItem] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["items", b"items"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SpreadPage: _TypeAlias = SpreadPage  # noqa: Y015

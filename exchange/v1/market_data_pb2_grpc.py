@@ -61,6 +61,11 @@ class MarketDataServiceStub:
                 request_serializer=exchange_dot_v1_dot_market__data__pb2.StreamDepthRequest.SerializeToString,
                 response_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamDepthResponse.FromString,
                 _registered_method=True)
+        self.StreamSpreadFeed = channel.unary_stream(
+                '/exchange.v1.MarketDataService/StreamSpreadFeed',
+                request_serializer=exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedResponse.FromString,
+                _registered_method=True)
 
 
 class MarketDataServiceServicer:
@@ -91,8 +96,8 @@ class MarketDataServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def StreamOrderFeed(self, request, context):
-        """Displayed orders, exposures, imbalances and status; the snapshot has the displayed orders. A slow reader
-        is cut off likewise.
+        """Displayed orders, auctions, exposures, imbalances and status; the snapshot has the displayed orders and the
+        auctions in progress. A slow reader is cut off likewise.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -101,6 +106,14 @@ class MarketDataServiceServicer:
     def StreamDepth(self, request, context):
         """Each displayed order and side of a quote, with trades, imbalances and status; the snapshot has the
         displayed book. A slow reader is cut off likewise.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StreamSpreadFeed(self, request, context):
+        """Strategies, with their Complex Orders, best prices, trades and auctions; the snapshot has each strategy
+        that has orders on its book or an auction. A slow reader is cut off likewise.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -133,6 +146,11 @@ def add_MarketDataServiceServicer_to_server(servicer, server):
                     servicer.StreamDepth,
                     request_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamDepthRequest.FromString,
                     response_serializer=exchange_dot_v1_dot_market__data__pb2.StreamDepthResponse.SerializeToString,
+            ),
+            'StreamSpreadFeed': grpc.unary_stream_rpc_method_handler(
+                    servicer.StreamSpreadFeed,
+                    request_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -272,6 +290,33 @@ class MarketDataService:
             '/exchange.v1.MarketDataService/StreamDepth',
             exchange_dot_v1_dot_market__data__pb2.StreamDepthRequest.SerializeToString,
             exchange_dot_v1_dot_market__data__pb2.StreamDepthResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StreamSpreadFeed(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/exchange.v1.MarketDataService/StreamSpreadFeed',
+            exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedRequest.SerializeToString,
+            exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -2,23 +2,33 @@
 
 from typing import Any, Final, NamedTuple
 
+from exchange.engine.auctions.events import AuctionEnded, AuctionStarted
 from exchange.engine.commands import NewOrder
+from exchange.engine.complex.events import LeggedIn, SpreadTrade
+from exchange.engine.complex.notation import is_strategy
+from exchange.engine.complex.strategy import Strategy
 from exchange.engine.opening.events import Imbalance
 from exchange.engine.series import Series
-from exchange.engine.terms import LimitState, Side, TradingState
-from exchange.journal.codec import Fields
-from exchange.v1 import journal_pb2
+from exchange.engine.terms import LimitState, Liquidity, Side, TradingState
+from exchange.engine.views import Lot
+from exchange.journal.codec import Fields, Writer
+from exchange.journal.state import trade_id
+from exchange.v1 import journal_pb2, market_data_pb2
 
 DEPTH: Final = "depth"
 ORDER_FEED: Final = "orders"
+SPREAD_FEED: Final = "spreads"
 TRADES: Final = "trades"
 
 PAGES: Final[dict[str, Any]] = {
     DEPTH: journal_pb2.DepthPage,
     ORDER_FEED: journal_pb2.OrderFeedPage,
+    SPREAD_FEED: journal_pb2.SpreadPage,
     TRADES: journal_pb2.TradePage,
 }
 CARRIERS: Final[dict[str, tuple[str, ...]]] = {
+    "auction": (ORDER_FEED,),
+    "auction_end": (ORDER_FEED,),
     "displayed": (ORDER_FEED,),
     "entry": (DEPTH,),
     "exposed": (ORDER_FEED,),
@@ -26,9 +36,10 @@ CARRIERS: Final[dict[str, tuple[str, ...]]] = {
     "status": (DEPTH, ORDER_FEED, TRADES),
     "trade": (DEPTH, TRADES),
 }
-"""A kind is named as its case of `kind` is, in the item of every feed that carries it."""
+"""For a series. A kind is named as its case of `kind` is, in the item of every feed that carries it."""
 
 _ATTRIBUTION: Final = ("member", "account", "give_up", "cmta")
+_write_leg: Final = Writer(market_data_pb2.LegSale.DESCRIPTOR)
 
 
 class Item(NamedTuple):
@@ -39,6 +50,9 @@ class Item(NamedTuple):
 
     def fields(self) -> Fields:
         return {"time": self.time, "series": self.series, self.kind: self.body}
+
+    def feeds(self) -> tuple[str, ...]:
+        return (SPREAD_FEED,) if is_strategy(self.series) else CARRIERS[self.kind]
 
 
 class Display(NamedTuple):
@@ -58,7 +72,11 @@ class Status(NamedTuple):
 
 
 def status_of(series: Series) -> Status:
-    return Status(series.state, series.closing_only, series.options.limit_state, series.options.fast)
+    """A strategy is closing-only if any leg is."""
+    closing_only = series.closing_only
+    if isinstance(series, Strategy):
+        closing_only = any(leg.series.closing_only for leg in series.legs)
+    return Status(series.state, closing_only, series.options.limit_state, series.options.fast)
 
 
 def depth_entry(display: Display, is_quote: bool) -> Fields:
@@ -66,22 +84,50 @@ def depth_entry(display: Display, is_quote: bool) -> Fields:
     return {"reference": stamp, "side": side, "size": size, "price": price, "is_quote": is_quote}
 
 
-def public_order(terms: NewOrder, size: int, price: int) -> Fields:
-    fields: Fields = {
-        "order_id": terms.order_id,
-        "side": terms.side,
-        "size": size,
-        "price": price,
-        "capacity": terms.capacity,
+def our_lot(lot: Lot) -> Fields:
+    parts = {"customer_size": lot.customer_size, "professional_size": lot.professional_size}
+    return {"size": lot.size, "price": lot.price, **parts}
+
+
+def public_order(terms: NewOrder, side: Side, size: int, price: int) -> Fields:
+    """The side is not that of the terms if they write a strategy in reverse."""
+    return {"order_id": terms.order_id, "side": side, "size": size, "price": price, **_owner(terms)}
+
+
+def auction_notice(event: AuctionStarted, terms: NewOrder) -> Fields:
+    """The event leaves out what is hidden, so the side, size and price must not come from the terms."""
+    lot = {"side": event.side, "size": event.size, "price": event.price}
+    return {
+        "auction_id": event.order_id,
+        "mechanism": event.mechanism,
+        "due": event.due,
+        **lot,
+        **_owner(terms),
     }
-    if terms.attributable:
-        fields.update((name, getattr(terms, name)) for name in _ATTRIBUTION)
-    return fields
+
+
+def auction_end(event: AuctionEnded) -> Fields:
+    return {"auction_id": event.order_id, "mechanism": event.mechanism, "ending": event.ending}
 
 
 def sale(last_trade: Fields) -> Fields:
-    return {name: last_trade[name] for name in ("trade_id", "size", "price", "opening")}
+    return {name: last_trade.get(name) for name in ("trade_id", "size", "price", "opening", "mechanism")}
+
+
+def spread_sale(event: SpreadTrade | LeggedIn) -> Fields:
+    legs = [_write_leg(leg) for leg in event.legs]
+    fields: Fields = {"trade_id": trade_id(event), "size": event.size, "price": event.price, "legs": legs}
+    if isinstance(event, LeggedIn):
+        return {**fields, "legged_in": True}
+    return {**fields, "opening": event.buyer.liquidity is Liquidity.OPENING, "mechanism": event.mechanism}
 
 
 def imbalance(message: Imbalance) -> Fields:
     return {"price": message.price, "matched": message.matched, "size": message.size, "side": message.side}
+
+
+def _owner(terms: NewOrder) -> Fields:
+    fields: Fields = {"capacity": terms.capacity}
+    if terms.attributable:
+        fields.update((name, getattr(terms, name)) for name in _ATTRIBUTION)
+    return fields

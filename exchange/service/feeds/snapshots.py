@@ -1,9 +1,10 @@
-"""The items with which a stored feed starts: for each series its status, and then what stands in it."""
+"""The items with which a stored feed starts: for each series or strategy its status, and what stands in it."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
-from typing import Final
+from typing import Any, Final
 
+from exchange.engine.complex.strategy import Strategy
 from exchange.engine.interest import Order
 from exchange.engine.series import Series
 from exchange.journal.codec import Fields
@@ -11,12 +12,20 @@ from exchange.service.feeds import items
 from exchange.service.feeds.displays import displayed_in
 from exchange.service.feeds.items import Item
 from exchange.service.feeds.publisher import Publisher
+from exchange.service.feeds.strategies import definition
+from exchange.service.filters import Filter
 
 
-def snapshot(publisher: Publisher, feed: str, wanted: Iterable[Series]) -> Iterator[Fields]:
+def snapshot(publisher: Publisher, feed: str, wanted: Filter) -> Iterator[Fields]:
     """The state is read at once. A book is made into items only as the reader takes them."""
-    sources = [source for kind, source in _SOURCES.items() if feed in items.CARRIERS[kind]]
-    parts = [source(publisher, series) for series in wanted for source in sources]
+    chosen: Iterable[Series]
+    if feed == items.SPREAD_FEED:
+        symbols = sorted(filter(wanted.matches, publisher.strategies.statuses))
+        sources, chosen = _SPREAD_SOURCES, [publisher.state.market.strategies[symbol] for symbol in symbols]
+    else:
+        sources = [source for kind, source in _SOURCES.items() if feed in items.CARRIERS[kind]]
+        chosen = wanted.series()
+    parts = [source(publisher, series) for series in chosen for source in sources]
     return map(Item.fields, chain.from_iterable(parts))
 
 
@@ -45,16 +54,38 @@ def _entries(publisher: Publisher, series: Series) -> Iterable[Item]:
 def _orders(publisher: Publisher, series: Series) -> Iterable[Item]:
     now = publisher.state.market.now
     return (
-        Item(now, series.symbol, "displayed", items.public_order(each.terms, display.size, display.price))
-        for display, each in displayed_in(series)
+        Item(now, series.symbol, "displayed", items.public_order(each.terms, side, size, price))
+        for (_, side, price, size), each in displayed_in(series)
         if isinstance(each, Order)
     )
 
 
-_SOURCES: Final[dict[str, Callable[[Publisher, Series], Iterable[Item]]]] = {
+def _auctions(publisher: Publisher, series: Series) -> Iterable[Item]:
+    return list(publisher.auctions.get(series.symbol, {}).values())
+
+
+def _definition(publisher: Publisher, strategy: Strategy) -> Iterable[Item]:
+    return [Item(publisher.state.market.now, strategy.symbol, "added", definition(strategy))]
+
+
+def _last_spread_trade(publisher: Publisher, strategy: Strategy) -> Iterable[Item]:
+    item = publisher.strategies.last_trades.get(strategy.symbol)
+    return [item] if item else ()
+
+
+def _top(publisher: Publisher, strategy: Strategy) -> Iterable[Item]:
+    return [
+        Item(publisher.state.market.now, strategy.symbol, "top", publisher.strategies.tops[strategy.symbol])
+    ]
+
+
+_Source = Callable[[Publisher, Any], Iterable[Item]]
+_SOURCES: Final[dict[str, _Source]] = {
     "status": _status,
     "imbalance": _imbalance,
     "trade": _last_trade,
     "entry": _entries,
     "displayed": _orders,
+    "auction": _auctions,
 }
+_SPREAD_SOURCES: Final[list[_Source]] = [_definition, _status, _last_spread_trade, _orders, _top, _auctions]

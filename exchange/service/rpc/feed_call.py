@@ -42,7 +42,7 @@ class FeedCall:
             await self._send([], after)
         else:
             publisher = streams.publisher(self._sequencer.state)
-            await self._send_snapshot(snapshots.snapshot(publisher, stream, self.wanted.series()), after)
+            await self._send_snapshot(snapshots.snapshot(publisher, stream, self.wanted), after)
         async with aclosing(streams.follow(stream, after)) as pages:
             async for items in pages:
                 if wanted := [item for item in items if self.wanted.matches(item.series)]:

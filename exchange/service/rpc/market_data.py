@@ -50,3 +50,8 @@ class MarketData(Service):
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def StreamDepth(self, request: pb.StreamDepthRequest, call: Call) -> None:
         await FeedCall(self.sequencer, call, request, pb.StreamDepthResponse).send_stored(streams.DEPTH)
+
+    @rpc(ROLE_MARKET_DATA, stream=True)
+    async def StreamSpreadFeed(self, request: pb.StreamSpreadFeedRequest, call: Call) -> None:
+        feed = FeedCall(self.sequencer, call, request, pb.StreamSpreadFeedResponse)
+        await feed.send_stored(streams.SPREAD_FEED)
