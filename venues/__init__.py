@@ -1,4 +1,4 @@
-"""Away venues: the adapter protocol and its conformance kit. Names outside `__all__` are internal."""
+"""Away venues and broker-dealers: the adapter protocols and a conformance kit. Only `__all__` is public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -14,6 +14,7 @@ from venues.adapter import (
     VenueFactory,
     VenueSetup,
 )
+from venues.broker import Broker, BrokerFactory, BrokerLink, BrokerSetup, StockAnswer, StockOrder, StockQuote
 
 if TYPE_CHECKING:
     from venues.conformance import CheckResult, check_venue
@@ -29,11 +30,18 @@ else:
 __all__ = [
     "HEARTBEAT_SECONDS",
     "Answer",
+    "Broker",
+    "BrokerFactory",
+    "BrokerLink",
+    "BrokerSetup",
     "CheckResult",
     "Fill",
     "Link",
     "Quote",
     "Route",
+    "StockAnswer",
+    "StockOrder",
+    "StockQuote",
     "Venue",
     "VenueFactory",
     "VenueSetup",

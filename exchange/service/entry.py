@@ -3,6 +3,8 @@
 from typing import Final
 
 from exchange.engine import rules
+from exchange.engine.auctions.commands import NewAuction
+from exchange.engine.checks import Problem
 from exchange.engine.commands import (
     MAX_BULK_QUOTES,
     AllocateExecution,
@@ -14,6 +16,7 @@ from exchange.engine.commands import (
     ReplaceOrder,
     WithdrawQuotes,
 )
+from exchange.engine.complex.lookup import find_instrument
 from exchange.engine.events import Rejected
 from exchange.engine.risk.commands import KillSwitch
 from exchange.engine.terms import CancelReason, Capacity, Port, RejectReason, RequestKind
@@ -22,7 +25,15 @@ from exchange.journal.ledger import OrderRecord
 from exchange.journal.state import root_of
 from exchange.journal.store import RequestRow
 from exchange.service.draft import Draft
-from exchange.service.intake import MemberRequest, OrderRequest, QuotesRequest, RiskRequest, WithdrawRequest
+from exchange.service.intake import (
+    AuctionRequest,
+    MemberRequest,
+    OrderRequest,
+    QuotesRequest,
+    RiskRequest,
+    WithdrawRequest,
+)
+from exchange.service.legs import has_stock, named_series
 from exchange.service.lookups import finished_row
 from exchange.service.roster import Caller
 from exchange.v1.reports_pb2 import ExecutionReport
@@ -45,6 +56,8 @@ class Entry:
     def carry_out(self, request: MemberRequest) -> Fields:
         first = self._draft.last_report(self._member) + 1
         order_id = ""
+        if isinstance(request, AuctionRequest):
+            return self._auction(request, first)
         if isinstance(request, OrderRequest):
             earlier = self._remembered(request.kind, request.id)
             if earlier is not None and earlier.digest == request.digest:
@@ -63,25 +76,54 @@ class Entry:
     def _order_request(self, request: OrderRequest, is_duplicate: bool, first: int) -> str:
         command = self._command(request)
         if is_duplicate:
-            text = f"the id {request.id!r} has been used, with other terms"
-            self._refuse(command, request.kind, RejectReason.DUPLICATE_ID, text)
+            self._refuse(command, request.kind, _duplicate(request.id))
             return command.order_id
         if isinstance(command, NewOrder):
             self._new_order(command)
         else:
             self._change(request, command)
+        self._remember(request, request.digest, command.order_id, first)
+        return command.order_id
+
+    def _auction(self, request: AuctionRequest, first: int) -> Fields:
+        contras = len(request.orders) - 1
+        earlier = self._remembered(RequestKind.ORDER, request.orders[0].id)
+        if earlier is not None and earlier.digest == request.digest:
+            return {**self._outcome(earlier.order_id, earlier.first, earlier.last, contras), "repeated": True}
+        orders = [self._numbered(each, False) for each in request.orders]
+        command = NewAuction(order=orders[0], contras=orders[1:], **request.fields)
+        if (problem := self._check_ids([each.id for each in request.orders if each.id])) is not None:
+            self._refuse(command, RequestKind.AUCTION, problem)
+        else:
+            self._enter(command, RequestKind.AUCTION, self._check_orders(orders, command.stock_shares != 0))
+            # A contra order's id has no digest, since no request can repeat that order alone.
+            for each, order in zip(request.orders, orders, strict=True):
+                self._remember(each, request.digest if order is command.order else b"", order.order_id, first)
+        return self._outcome(orders[0].order_id, first, self._draft.last_report(self._member), contras)
+
+    def _check_ids(self, ids: list[str]) -> Problem | None:
+        for at, each in enumerate(ids):
+            if each in ids[:at] or self._remembered(RequestKind.ORDER, each) is not None:
+                return _duplicate(each)
+        return None
+
+    def _remember(self, request: OrderRequest, digest: bytes, order_id: str, first: int) -> None:
         if request.id:
             day, last = self._draft.state.market.business_date, self._draft.last_report(self._member)
             key = (self._member, int(request.kind), request.id)
-            self._draft.requests[key] = RequestRow(*key, day, request.digest, command.order_id, first, last)
-        return command.order_id
+            self._draft.requests[key] = RequestRow(*key, day, digest, order_id, first, last)
+
+    def _numbered(self, request: OrderRequest, is_tied: bool) -> NewOrder:
+        self._draft.state.orders_numbered += 1
+        order_id = str(self._draft.state.orders_numbered)
+        return NewOrder(
+            order_id=order_id, member=self._member, cancel_on_disconnect=is_tied, **request.fields
+        )
 
     def _command(self, request: OrderRequest) -> NewOrder | CancelOrder | ReplaceOrder:
-        member, state = self._member, self._draft.state
+        member = self._member
         if request.ref is None:
-            state.orders_numbered += 1
-            order_id, tied = str(state.orders_numbered), self._cancel_on_disconnect
-            return NewOrder(order_id=order_id, member=member, cancel_on_disconnect=tied, **request.fields)
+            return self._numbered(request, self._cancel_on_disconnect)
         named = self._latest(RequestKind.ORDER, request.ref.client_order_id)
         order_id = request.ref.order_id if named is None else named.order_id
         if request.kind is RequestKind.CANCEL:
@@ -89,15 +131,32 @@ class Entry:
         return ReplaceOrder(order_id=order_id, member=member, **request.fields)
 
     def _new_order(self, order: NewOrder) -> None:
-        if len(self._open_orders()) >= self._max_open:
-            text = f"{self._member} has {self._max_open:,} open orders, which is the limit"
-            self._refuse(order, RequestKind.ORDER, RejectReason.TOO_MANY_OPEN_ORDERS, text)
-        elif order.capacity is Capacity.MARKET_MAKER and not self._caller.is_market_maker():
-            text = f"{self._member} is not a Market Maker"
-            self._refuse(order, RequestKind.ORDER, RejectReason.NOT_APPOINTED, text)
-        elif order.port is not Port.SQF or self._is_appointed_for(order, RequestKind.ORDER):
-            self._draft.apply(order)
+        problem = self._check_orders([order], False)
+        self._enter(order, RequestKind.ORDER, problem)
+        if problem is None:
             self.entered.append(order.order_id)
+
+    def _check_orders(self, orders: list[NewOrder], with_stock: bool) -> Problem | None:
+        if len(self._open_orders()) + len(orders) > self._max_open:
+            text = f"{self._member} would have over {self._max_open:,} open orders, which is the limit"
+            return Problem(RejectReason.TOO_MANY_OPEN_ORDERS, text)
+        for order in orders:
+            if order.capacity is Capacity.MARKET_MAKER and not self._caller.is_market_maker():
+                return Problem(RejectReason.NOT_APPOINTED, f"{self._member} is not a Market Maker")
+            if order.port is Port.SQF and (problem := self._check_appointment(order.series)) is not None:
+                return problem
+        if not self._draft.roster.has_broker and (with_stock or has_stock(orders[0].series)):
+            text = "this exchange has no broker-dealer, so no order may have a stock leg"
+            return Problem(RejectReason.INVALID_STOCK_LEG, text, rules.QCC_WITH_STOCK)
+        return None
+
+    def _check_appointment(self, instrument: str) -> Problem | None:
+        """A series that is not listed is the engine's to refuse."""
+        for series in named_series(instrument):
+            root = root_of(series)
+            if not self._caller.is_appointed(root) and series in self._draft.state.market.series:
+                return Problem(RejectReason.NOT_APPOINTED, f"{self._member} is not appointed in {root}")
+        return None
 
     def _change(self, request: OrderRequest, command: CancelOrder | ReplaceOrder) -> None:
         if command.order_id in self._open_orders():
@@ -105,26 +164,28 @@ class Entry:
         else:
             assert request.ref is not None
             text = f"{self._member} has no open order {request.ref.order_id or request.ref.client_order_id!r}"
-            self._refuse(command, request.kind, RejectReason.UNKNOWN_ORDER, text)
+            self._refuse(command, request.kind, Problem(RejectReason.UNKNOWN_ORDER, text))
 
     def _quote(self, quotes: list[Quote]) -> None:
         port = self._caller.port_for(True)
         if quotes and port is not Port.SQF:
             text = f"{port.name} carries no quotes, which are for SQF"
-            self._refuse(quotes[0], RequestKind.QUOTE, RejectReason.WRONG_PORT, text, rules.PROTOCOLS)
+            self._refuse(
+                quotes[0], RequestKind.QUOTE, Problem(RejectReason.WRONG_PORT, text, rules.PROTOCOLS)
+            )
             return
         if len(quotes) <= MAX_BULK_QUOTES:  # the engine refuses a longer message whole
-            quotes = [quote for quote in quotes if self._is_appointed_for(quote, RequestKind.QUOTE)]
+            quotes = [quote for quote in quotes if self._may_quote(quote)]
         if quotes:
             self._draft.apply(quotes[0] if len(quotes) == 1 else BulkQuote(quotes=quotes))
 
-    def _is_appointed_for(self, command: Quote | NewOrder, kind: RequestKind) -> bool:
-        """Refuses it otherwise. A series that is not listed is the engine's to refuse."""
-        root = root_of(command.series)
-        if self._caller.is_appointed(root) or command.series not in self._draft.state.market.series:
+    def _may_quote(self, quote: Quote) -> bool:
+        """Refuses it otherwise."""
+        if self._caller.is_appointed(root_of(quote.series)):
             return True
-        self._refuse(command, kind, RejectReason.NOT_APPOINTED, f"{self._member} is not appointed in {root}")
-        return False
+        if (problem := self._check_appointment(quote.series)) is not None:
+            self._refuse(quote, RequestKind.QUOTE, problem)
+        return problem is None
 
     def _withdraw(self, command: WithdrawQuotes) -> None:
         self._apply_in_class(command, command.root, RequestKind.QUOTE)
@@ -135,7 +196,9 @@ class Entry:
 
     def _apply_in_class(self, command: Command, root: str, kind: RequestKind) -> None:
         if root and root not in self._draft.state.market.classes:
-            self._refuse(command, kind, RejectReason.UNKNOWN_CLASS, f"the class {root!r} is not listed")
+            self._refuse(
+                command, kind, Problem(RejectReason.UNKNOWN_CLASS, f"the class {root!r} is not listed")
+            )
         else:
             self._draft.apply(command)
 
@@ -144,16 +207,24 @@ class Entry:
             self._draft.apply(command)
         else:  # the same answer for another member's as for one that never was
             text = f"{self._member} has no execution {command.execution_id!r}"
-            self._refuse(command, RequestKind.ALLOCATION, RejectReason.UNKNOWN_EXECUTION, text)
+            self._refuse(command, RequestKind.ALLOCATION, Problem(RejectReason.UNKNOWN_EXECUTION, text))
 
-    def _refuse(
-        self, command: Command, kind: RequestKind, reason: RejectReason, text: str, rule: str = ""
-    ) -> None:
+    def _enter(self, command: Command, kind: RequestKind, problem: Problem | None) -> None:
+        if problem is None:
+            self._draft.apply(command)
+        else:
+            self._refuse(command, kind, problem)
+
+    def _refuse(self, command: Command, kind: RequestKind, problem: Problem) -> None:
         market = self._draft.state.market
-        series, order_id = getattr(command, "series", ""), getattr(command, "order_id", "")
-        listed = series if series in market.series else ""
+        about = command.order if isinstance(command, NewAuction) else command
+        found, order_id = (
+            find_instrument(market, getattr(about, "series", "")),
+            getattr(about, "order_id", ""),
+        )
+        who = ("" if isinstance(found, Problem) else found.symbol, self._member, order_id)
         self._draft.refuse(
-            command, Rejected(market.now, rule, listed, self._member, order_id, kind, reason, text)
+            command, Rejected(market.now, problem.rule, *who, kind, problem.reason, problem.text)
         )
 
     def _open_orders(self) -> dict[str, OrderRecord]:
@@ -175,12 +246,14 @@ class Entry:
         finished = finished_row(self._draft.store, self._member, row.order_id)
         return row if finished is not None and finished.day == today else None
 
-    def _outcome(self, order_id: str, first: int, last: int) -> Fields:
+    def _outcome(self, order_id: str, first: int, last: int, contras: int = 0) -> Fields:
+        """Contra orders are numbered straight after their auctioned order."""
         reports = self._draft.reports(self._member, first, last)
         return {
             "reports": reports,
             "rejection": _first_rejection(reports),
             "order": _order(reports, order_id),
+            "contras": [_order(reports, str(int(order_id) + at + 1)) for at in range(contras)],
         }
 
 
@@ -193,6 +266,10 @@ def cancel_all(draft: Draft, member: str, order_ids: list[str], reason: CancelRe
             draft.apply(CancelOrder(order_id=order_id, member=member, reason=reason))
     if quotes:
         draft.apply(WithdrawQuotes(member=member, reason=reason))
+
+
+def _duplicate(request_id: str) -> Problem:
+    return Problem(RejectReason.DUPLICATE_ID, f"the id {request_id!r} has been used, with other terms")
 
 
 def _first_rejection(reports: list[ExecutionReport]) -> object:

@@ -7,21 +7,29 @@ from typing import Any, Final
 from google.protobuf.message import Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
+from exchange.engine.auctions.checks import MAX_CONTRAS
 from exchange.engine.clearing import MAX_SHARES
 from exchange.engine.commands import AccountShare, AllocateExecution
+from exchange.engine.complex.notation import orientation
+from exchange.engine.prices import MAX_PRICE
 from exchange.engine.risk.commands import KillSwitch, ReenterQuotes, SetQuoteLimits
 from exchange.engine.symbols import canonical
-from exchange.engine.terms import Port, RequestKind
+from exchange.engine.terms import Port, RequestKind, Side
 from exchange.journal.codec import Fields, Reader, UnknownValue
-from exchange.service.refusal import check_count, checked_text, malformed
+from exchange.service.legs import read_instrument
+from exchange.service.refusal import Refusal, check_count, checked_text, malformed
 from exchange.service.roster import Caller
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.reports_pb2 import AccountShare as ShareMessage
 from exchange.v1.reports_pb2 import OrderTerms
-from exchange.v1.types_pb2 import CAPACITY_MARKET_MAKER, ORDER_TYPE_OPENING_SWEEP
+from exchange.v1.types_pb2 import CAPACITY_MARKET_MAKER, ORDER_TYPE_OPENING_SWEEP, SIDE_BUY, SIDE_SELL
 
 _MAX_TRACEPARENT: Final = 128
-_read_terms: Final = Reader(OrderTerms.DESCRIPTOR)
+_read_terms: Final = Reader(OrderTerms.DESCRIPTOR, without=("legs",))
+_read_auction: Final = Reader(
+    pb.SubmitAuctionRequest.DESCRIPTOR, without=("terms", "contras", "stock", "traceparent")
+)
+_read_stock: Final = Reader(pb.StockLeg.DESCRIPTOR)
 _read_quote: Final = Reader(pb.QuoteTerms.DESCRIPTOR)
 _read_changes: Final = Reader(pb.ReplaceOrderRequest.DESCRIPTOR, without=("order", "request_id"))
 _read_limits: Final = Reader(pb.QuoteLimits.DESCRIPTOR)
@@ -42,6 +50,15 @@ class OrderRequest:
 
 
 @dataclass(slots=True)
+class AuctionRequest:
+    """`orders` are the auctioned order, then its contra orders. `fields` are the rest of a `NewAuction`."""
+
+    digest: bytes
+    orders: list[OrderRequest]
+    fields: Fields
+
+
+@dataclass(slots=True)
 class QuotesRequest:
     quotes: list[Fields]
 
@@ -52,22 +69,69 @@ class WithdrawRequest:
 
 
 RiskRequest = KillSwitch | SetQuoteLimits | ReenterQuotes
-MemberRequest = OrderRequest | QuotesRequest | WithdrawRequest | RiskRequest | AllocateExecution
+MemberRequest = (
+    OrderRequest | AuctionRequest | QuotesRequest | WithdrawRequest | RiskRequest | AllocateExecution
+)
 
 
 def read_submit(request: pb.SubmitOrderRequest, caller: Caller, traceparent: str) -> OrderRequest:
-    terms = request.terms
+    return _read_order(request.terms, caller, request.traceparent or traceparent)
+
+
+def read_auction(request: pb.SubmitAuctionRequest, caller: Caller, traceparent: str) -> AuctionRequest:
+    fields = read_whole(_read_auction, request)
+    if "mechanism" not in fields:
+        raise malformed("an auction or cross needs a mechanism")
+    if request.HasField("stock"):
+        fields.update(_stock_leg(request.stock))
+    check_count("contra orders", len(request.contras), MAX_CONTRAS)
+    traceparent, request.traceparent = request.traceparent or traceparent, ""
+    orders = [_read_order(request.terms, caller, traceparent)]
+    for contra in request.contras:
+        try:
+            _complete_contra(contra, request, orders[0].fields["series"])
+            orders.append(_read_order(contra, caller, traceparent))
+        except Refusal as refusal:
+            raise Refusal(refusal.code, f"contra order {len(orders)}: {refusal.text}") from None
+    return AuctionRequest(_digest(request), orders, fields)
+
+
+def _stock_leg(stock: pb.StockLeg) -> Fields:
+    side = read_whole(_read_stock, stock).get("side")
+    if side is None or stock.shares <= 0:
+        raise malformed("a stock leg needs a side, and shares above zero")
+    return {"stock_shares": stock.shares if side is Side.BUY else -stock.shares, "stock_price": stock.price}
+
+
+def _complete_contra(contra: OrderTerms, request: pb.SubmitAuctionRequest, instrument: str) -> None:
+    order = request.terms
+    if not (contra.series or contra.legs):
+        contra.series = order.series
+        contra.legs.extend(order.legs)
+    # With its legs the other way round, the same side takes the other side, at minus the price.
+    sign = orientation(instrument) * orientation(read_instrument(contra.series, contra.legs))
+    if not contra.side:
+        contra.side = SIDE_SELL if (order.side == SIDE_BUY) == (sign > 0) else SIDE_BUY
+    if not contra.price and abs(order.price) <= MAX_PRICE:  # minus the lowest int64 is no int64
+        contra.price = sign * order.price
+    if not contra.size and len(request.contras) == 1:
+        contra.size = order.size
+
+
+def _read_order(terms: OrderTerms, caller: Caller, traceparent: str) -> OrderRequest:
     if not terms.side:
         raise malformed("an order needs a side")
-    terms.series = canonical(checked_text("series", terms.series))
+    instrument = read_instrument(terms.series, terms.legs)
+    terms.series = "" if terms.legs else instrument
+    for leg in terms.legs:
+        _check_known(leg)
     if terms.preferred:
         terms.preferred = checked_text("preferred", terms.preferred).upper()
     port = caller.port_for(terms.order_type == ORDER_TYPE_OPENING_SWEEP)
     if port is Port.SQF and not terms.capacity:
         terms.capacity = CAPACITY_MARKET_MAKER
-    fields = _checked_texts(read_whole(_read_terms, terms), "expire_date", *_CLEARING)
-    fields["port"] = port
-    traceparent = request.traceparent or traceparent
+    fields = _checked_texts(read_whole(_read_terms, terms), "expire_date", "auction_id", *_CLEARING)
+    fields["series"], fields["port"] = instrument, port
     usable = len(traceparent) <= _MAX_TRACEPARENT and traceparent.isprintable()
     fields["traceparent"] = traceparent if usable else ""  # W3C: a bad context is ignored, not refused
     client_order_id = checked_text("client_order_id", terms.client_order_id)
@@ -123,6 +187,8 @@ def read_request(request: pb.Request, caller: Caller, traceparent: str) -> Membe
         raise malformed("it is empty, or of a kind that this server does not know")
     if kind == "submit":
         return read_submit(request.submit, caller, traceparent)
+    if kind == "auction":
+        return read_auction(request.auction, caller, traceparent)
     read: MemberRequest = _READERS[kind](getattr(request, kind))
     return read
 
@@ -134,13 +200,17 @@ def checked_ref(ref: pb.OrderRef) -> pb.OrderRef:
 
 
 def read_whole(reader: Reader, message: Message) -> Fields:
-    # Ignoring a term from a later release would trade an order that nobody meant.
-    if len(UnknownFieldSet(message)):
-        raise malformed(f"{type(message).__name__} has a field that this server does not know")
+    _check_known(message)
     try:
         return reader(message)
     except UnknownValue as error:
         raise malformed(str(error)) from None
+
+
+def _check_known(message: Message) -> None:
+    """Ignoring a term from a later release would trade an order that nobody meant."""
+    if len(UnknownFieldSet(message)):
+        raise malformed(f"{type(message).__name__} has a field that this server does not know")
 
 
 def _checked_texts(fields: Fields, *names: str) -> Fields:

@@ -1,26 +1,31 @@
 """The execution reports that an event gives rise to."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, Final
 
 from exchange.engine import events, route_events
+from exchange.engine.auctions import events as auction_events
+from exchange.engine.auctions.state import StockOrder
+from exchange.engine.complex.events import LegFill, LeggedIn, SpreadTrade
 from exchange.engine.risk.events import Reentered, Restricted
 from exchange.engine.rules import QUOTE_REPRICING
 from exchange.engine.terms import CancelReason, Liquidity, OrderType, Side
 from exchange.journal.codec import Fields, Writer
-from exchange.journal.ledger import Ledger, OrderRecord
-from exchange.journal.state import trade_id
+from exchange.journal.ledger import OrderRecord
+from exchange.journal.state import State, trade_id
+from exchange.service.legs import named_series, written
 from exchange.v1 import reports_pb2 as pb
 from exchange.v1.types_pb2 import Rejection
 
-_write_terms: Final = Writer(pb.OrderTerms.DESCRIPTOR)
+_write_terms: Final = Writer(pb.OrderTerms.DESCRIPTOR, without=("legs",))
 _write_share: Final = Writer(pb.AccountShare.DESCRIPTOR)
 write_rejection: Final = Writer(Rejection.DESCRIPTOR)
 
 
-def reports_of(event: events.Event, ledger: Ledger) -> Iterator[Fields]:
+def reports_of(event: events.Event, state: State) -> Iterator[Fields]:
     """Ask once the ledger has taken the event in."""
-    details = _DETAILS.get(type(event))
+    ledger, details = state.ledger, _DETAILS.get(type(event))
     if details is not None:
         about: Any = event
         record = ledger.orders.get(getattr(event, "order_id", ""))
@@ -29,24 +34,45 @@ def reports_of(event: events.Event, ledger: Ledger) -> Iterator[Fields]:
         fields = details(event, record) if about.member else None
         if fields is not None:
             yield report(event, about.member, record, fields)
-    elif isinstance(event, events.Trade):
+    elif isinstance(event, events.Trade | SpreadTrade):
         for side, party in ((Side.BUY, event.buyer), (Side.SELL, event.seller)):
-            yield report(event, party.member, ledger.orders.get(party.order_id), _fill(event, side))
+            record = ledger.orders.get(party.order_id)
+            if record is None or record.series == event.series:  # a leg's trade is told with its `LeggedIn`
+                yield report(event, party.member, record, _fill(event, side, party, record))
+    elif isinstance(event, auction_events.StockStuck):
+        for order_id, size in waiting_sizes(state.market.stock_orders[event.stock_id]).items():
+            record = ledger.orders[order_id]
+            stuck = {"kind": pb.REPORT_KIND_STOCK_STUCK, "stock_id": event.stock_id, "size": size}
+            yield report(event, record.terms.member, record, stuck)
+
+
+def waiting_sizes(sent: StockOrder) -> Counter[str]:
+    """How much of each order waits for this stock order."""
+    sizes: Counter[str] = Counter()
+    for match in sent.matches:
+        sizes.update({match.first.order_id: match.size, match.second.order_id: match.size})
+    return sizes
 
 
 def report(event: events.Event, member: str, record: OrderRecord | None, fields: Fields) -> Fields:
-    fields.update(time=event.time, member=member, series=event.series, rule=event.rule)
+    fields.update(time=event.time, member=member, rule=event.rule)
+    fields.setdefault("series", event.series)
     if record is not None:
         fields.update(side=record.terms.side, order=order_fields(record))
+        if record.orientation < 0 and "price" in fields:
+            fields["price"] *= -1
     return fields
 
 
 def order_fields(record: OrderRecord) -> Fields:
-    terms = _write_terms(record.terms)
+    """The ledger has a Complex Order's prices in canonical form. The member gets them as it wrote them."""
+    terms, strategy, sign = _write_terms(record.terms), written(record.terms.series), record.orientation
     terms["size"] = record.size
     terms["display_size"] = record.display_size
     terms["stop_price"] = record.stop_price
-    if record.limit != record.terms.price:
+    if strategy is not None:
+        terms.update(series=strategy.symbol, legs=strategy.leg_fields(), price=sign * record.limit)
+    elif record.limit != record.terms.price:
         terms["price"] = record.limit
         terms["order_type"] = OrderType.LIMIT if record.limit else OrderType.MARKET
     return {
@@ -58,9 +84,9 @@ def order_fields(record: OrderRecord) -> Fields:
         "open": record.open,
         "away": record.away,
         "cancelled": record.cancelled,
-        "filled_value": record.filled_value,
-        "booked_price": record.booked,
-        "displayed_price": record.displayed,
+        "filled_value": sign * record.filled_value,
+        "booked_price": sign * record.booked,
+        "displayed_price": sign * record.displayed,
         "shown": record.shown,
         "held": record.is_held(),
         "awaits_election": record.awaits_election and record.open > 0,
@@ -82,17 +108,48 @@ def _status(record: OrderRecord) -> int:
     return pb.ORDER_STATUS_CANCELLED if record.cancelled else pb.ORDER_STATUS_REJECTED
 
 
-def _fill(trade: events.Trade, side: Side) -> Fields:
-    party = trade.buyer if side is Side.BUY else trade.seller
-    execution = {
-        "execution_id": f"{trade_id(trade)}-{side.name[0]}",
-        "trade_id": trade_id(trade),
+def _fill(
+    trade: events.Trade | SpreadTrade, side: Side, party: events.Party, record: OrderRecord | None
+) -> Fields:
+    details: Fields = {
         "liquidity": party.liquidity,
         "fee": party.fee,
         "marketing_fee": party.marketing_fee,
+        "mechanism": trade.mechanism,
     }
+    if isinstance(trade, SpreadTrade) and record is not None:
+        details["legs"] = _leg_executions(trade.legs, record)
+    return _execution(trade, side, details)
+
+
+def _legged_in(event: LeggedIn, record: OrderRecord) -> Fields:
+    legs = _leg_executions(event.legs, record)
+    return _execution(event, record.side, {"liquidity": event.liquidity, "fee": event.fee, "legs": legs})
+
+
+def _execution(trade: events.Trade | SpreadTrade | LeggedIn, side: Side, execution: Fields) -> Fields:
+    execution.update(trade_id=trade_id(trade), execution_id=f"{trade_id(trade)}-{side.name[0]}")
     lot = {"side": side, "size": trade.size, "price": trade.price}
     return {"kind": pb.REPORT_KIND_FILL, **lot, "execution": execution}
+
+
+def _leg_executions(legs: list[LegFill], record: OrderRecord) -> list[Fields]:
+    """`legs` are as the buyer of the canonical strategy trades them."""
+    places = named_series(record.terms.series)
+    return [
+        {
+            "series": leg.series,
+            "side": leg.side if record.side is Side.BUY else _OTHER_SIDE[leg.side],
+            "size": leg.size,
+            "price": leg.price,
+        }
+        for leg in sorted(legs, key=lambda leg: places.index(leg.series))
+    ]
+
+
+def _stock_settled(event: auction_events.StockSettled, record: OrderRecord) -> Fields:
+    kind = pb.REPORT_KIND_STOCK_SETTLED if event.executed else pb.REPORT_KIND_STOCK_NULLIFIED
+    return {"kind": kind, "stock_id": event.stock_id, "size": event.size, "text": event.text}
 
 
 def _booked(event: events.Booked, record: OrderRecord | None) -> Fields | None:
@@ -109,7 +166,8 @@ def _allocated(event: events.Allocated, record: None) -> Fields:
     allocation = event.allocation
     shares = [_write_share(share) for share in allocation.shares]
     execution = {"execution_id": allocation.execution_id, "shares": shares}
-    return {"kind": pb.REPORT_KIND_ALLOCATED, "size": allocation.size, "execution": execution}
+    lot = {"series": allocation.series, "size": allocation.size}  # the event names no strategy
+    return {"kind": pb.REPORT_KIND_ALLOCATED, **lot, "execution": execution}
 
 
 def _restriction(event: Restricted | Reentered, record: None) -> Fields:
@@ -138,6 +196,7 @@ def _copy(kind: int, *names: str, **renamed: str) -> Callable[[Any, OrderRecord 
     return lambda event, _: {"kind": kind, **{field: getattr(event, name) for field, name in pairs}}
 
 
+_OTHER_SIDE: Final = {Side.BUY: Side.SELL, Side.SELL: Side.BUY}
 _ROUTE: Final = ("size", "price", "venue", "route_id")
 _route_fill: Final = _copy(pb.REPORT_KIND_FILL, *_ROUTE)
 _DETAILS: Final[dict[type, Callable[[Any, Any], Fields | None]]] = {
@@ -152,6 +211,11 @@ _DETAILS: Final[dict[type, Callable[[Any, Any], Fields | None]]] = {
     events.Held: _held,
     events.Elected: _copy(pb.REPORT_KIND_ELECTED),
     events.Allocated: _allocated,
+    auction_events.AuctionStarted: _copy(pb.REPORT_KIND_AUCTION_STARTED, "mechanism", "due"),
+    auction_events.AuctionEnded: _copy(pb.REPORT_KIND_AUCTION_ENDED, "mechanism", "ending"),
+    auction_events.StockPending: _copy(pb.REPORT_KIND_STOCK_PENDING, "stock_id", "size"),
+    auction_events.StockSettled: _stock_settled,
+    LeggedIn: _legged_in,
     Restricted: _restriction,
     Reentered: _restriction,
     route_events.TimerStarted: _copy(pb.REPORT_KIND_TIMER_STARTED, "due"),

@@ -14,6 +14,7 @@ from exchange.journal.recovery import recover
 from exchange.journal.store import Store
 from exchange.service.away.desk import Desk
 from exchange.service.away.hosted import HostedVenue
+from exchange.service.away.stock_desk import StockDesk
 from exchange.service.clock import Clock, RealClock, VirtualClock, eastern_date, eastern_time
 from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
@@ -52,6 +53,7 @@ class Exchange:
         if silence is None:  # a test that holds the clock still, or sits in a debugger, expects no time-outs
             silence = 0 if settings.server.clock == "virtual" else DEFAULT_SILENCE
         self.desk: Final = Desk(self.sequencer, silence, settings.routing.route_timeout)
+        self.stock_desk: Final = StockDesk(self.sequencer, settings.broker.timeout)
         self._venues: Final[list[HostedVenue]] = []
         self._watch: asyncio.Task[None] | None = None
 

@@ -40,7 +40,7 @@ class Sequencer:
         self.store: Final = store
         self.clock: Final = clock
         self.telemetry: Final = telemetry
-        self.roster: Final = Roster(settings.members, state.members)
+        self.roster: Final = Roster(settings.members, state.members, settings.broker.enabled)
         self.streams: Final = Streams(store, settings.limits.reader_queue)
         self.memos: Final = Memos(store)
         self.before_batch: Final[list[Job[None]]] = []

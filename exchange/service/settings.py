@@ -68,6 +68,13 @@ class VenueSettings(Table):
     options: dict[str, object] = {}
 
 
+class BrokerSettings(Table):
+    enabled: bool = True
+    adapter: str = "SIMBROKER"
+    timeout: Duration = 5 * SECOND
+    options: dict[str, object] = {}
+
+
 class Settings(Table):
     server: ServerSettings = ServerSettings()
     journal: JournalSettings = JournalSettings()
@@ -75,6 +82,7 @@ class Settings(Table):
     limits: Limits = Limits()
     classes: dict[Root, ClassSettings] = {}
     venues: dict[Name, VenueSettings] = {"CBOE": VenueSettings(), "MIAX": VenueSettings()}
+    broker: BrokerSettings = BrokerSettings()
     members: dict[Name, MemberSettings] = {}
     firms: dict[Name, FirmSettings] = {}
     fees: FeeSettings = FeeSettings()

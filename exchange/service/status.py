@@ -3,6 +3,7 @@
 from collections import Counter
 from importlib.metadata import version
 
+from exchange.engine.auctions.state import StockOrder
 from exchange.engine.away import Venue
 from exchange.engine.market import Route
 from exchange.engine.record import COMPILED
@@ -10,7 +11,9 @@ from exchange.engine.series import OptionClass
 from exchange.journal.capture import write_class, write_route
 from exchange.journal.codec import Fields
 from exchange.service.away.desk import Desk
+from exchange.service.away.stock_desk import StockDesk
 from exchange.service.clock import VirtualClock
+from exchange.service.reports import waiting_sizes
 from exchange.service.roster import Roster
 from exchange.service.runtime import Exchange
 from exchange.v1 import operations_pb2 as pb
@@ -37,6 +40,7 @@ def describe(exchange: Exchange) -> pb.GetStatusResponse:
         open_orders=len(market.orders),
         classes=[_class(market.classes[root]) for root in sorted(market.classes)],
         venues=_venues(exchange.desk),
+        broker="" if exchange.stock_desk.broker is None else exchange.stock_desk.broker.adapter,
         notices=exchange.notices + exchange.settings_notices,
         next_transition=0 if exchange.schedule is None else exchange.schedule.next_transition,
     )
@@ -46,6 +50,12 @@ def open_route(desk: Desk, route: Route) -> pb.OpenRoute:
     book = route.order.book
     fields: Fields = {"member": route.order.member, "series": book.series.symbol, "side": book.side}
     return pb.OpenRoute(**write_route(route), **fields, venue_route_id=desk.venue_route_id(route.route_id))
+
+
+def open_stock_order(desk: StockDesk, sent: StockOrder) -> pb.OpenStockOrder:
+    fields: Fields = {"side": sent.side, "shares": sent.shares, "price": sent.price, "stuck": sent.stuck}
+    ids: Fields = {"stock_id": sent.stock_id, "broker_stock_id": desk.broker_id(sent.stock_id)}
+    return pb.OpenStockOrder(**ids, **fields, underlying=sent.stock, order_ids=list(waiting_sizes(sent)))
 
 
 def members(roster: Roster) -> list[pb.MemberStatus]:

@@ -334,3 +334,76 @@ class ConnectVenueResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ConnectVenueResponse: _TypeAlias = ConnectVenueResponse  # noqa: Y015
+
+@_typing.final
+class StockNbbo(_message.Message):
+    """An underlying's NBBO, in place of its last from any source. With a side of 0, no stock leg can be priced."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNDERLYING_FIELD_NUMBER: _builtins.int
+    BID_FIELD_NUMBER: _builtins.int
+    OFFER_FIELD_NUMBER: _builtins.int
+    underlying: _builtins.str
+    bid: _builtins.int
+    offer: _builtins.int
+    def __init__(
+        self,
+        *,
+        underlying: _builtins.str = ...,
+        bid: _builtins.int = ...,
+        offer: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bid", b"bid", "offer", b"offer", "underlying", b"underlying"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StockNbbo: _TypeAlias = StockNbbo  # noqa: Y015
+
+@_typing.final
+class PublishStockQuotesRequest(_message.Message):
+    """Up to 10,000 NBBOs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    QUOTES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def quotes(self) -> _containers.RepeatedCompositeFieldContainer[Global___StockNbbo]: ...
+    def __init__(
+        self,
+        *,
+        quotes: _abc.Iterable[Global___StockNbbo] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["quotes", b"quotes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PublishStockQuotesRequest: _TypeAlias = PublishStockQuotesRequest  # noqa: Y015
+
+@_typing.final
+class PublishStockQuotesResponse(_message.Message):
+    """Sent once the NBBOs are committed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejections(self) -> _containers.RepeatedCompositeFieldContainer[_types_pb2.Rejection]:
+        """One for each that was refused. The others stand."""
+
+    def __init__(
+        self,
+        *,
+        rejections: _abc.Iterable[_types_pb2.Rejection] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejections", b"rejections"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PublishStockQuotesResponse: _TypeAlias = PublishStockQuotesResponse  # noqa: Y015

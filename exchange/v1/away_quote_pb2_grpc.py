@@ -51,6 +51,11 @@ class AwayQuoteServiceStub:
                 request_serializer=exchange_dot_v1_dot_away__quote__pb2.ConnectVenueRequest.SerializeToString,
                 response_deserializer=exchange_dot_v1_dot_away__quote__pb2.ConnectVenueResponse.FromString,
                 _registered_method=True)
+        self.PublishStockQuotes = channel.unary_unary(
+                '/exchange.v1.AwayQuoteService/PublishStockQuotes',
+                request_serializer=exchange_dot_v1_dot_away__quote__pb2.PublishStockQuotesRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_away__quote__pb2.PublishStockQuotesResponse.FromString,
+                _registered_method=True)
 
 
 class AwayQuoteServiceServicer:
@@ -82,6 +87,14 @@ class AwayQuoteServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PublishStockQuotes(self, request, context):
+        """Publishes the NBBOs of underlyings, within which the stock legs of Complex Orders are priced. It needs
+        the venue or the operator role.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_AwayQuoteServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -99,6 +112,11 @@ def add_AwayQuoteServiceServicer_to_server(servicer, server):
                     servicer.ConnectVenue,
                     request_deserializer=exchange_dot_v1_dot_away__quote__pb2.ConnectVenueRequest.FromString,
                     response_serializer=exchange_dot_v1_dot_away__quote__pb2.ConnectVenueResponse.SerializeToString,
+            ),
+            'PublishStockQuotes': grpc.unary_unary_rpc_method_handler(
+                    servicer.PublishStockQuotes,
+                    request_deserializer=exchange_dot_v1_dot_away__quote__pb2.PublishStockQuotesRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_away__quote__pb2.PublishStockQuotesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -184,6 +202,33 @@ class AwayQuoteService:
             '/exchange.v1.AwayQuoteService/ConnectVenue',
             exchange_dot_v1_dot_away__quote__pb2.ConnectVenueRequest.SerializeToString,
             exchange_dot_v1_dot_away__quote__pb2.ConnectVenueResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PublishStockQuotes(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.AwayQuoteService/PublishStockQuotes',
+            exchange_dot_v1_dot_away__quote__pb2.PublishStockQuotesRequest.SerializeToString,
+            exchange_dot_v1_dot_away__quote__pb2.PublishStockQuotesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -47,6 +47,10 @@ class AwayQuoteServiceStub:
     """Makes the caller a venue that takes routes, from its first message until the call ends, when its
     quotes become non-firm. ALREADY_EXISTS if the venue has an adapter, or another live connection.
     """
+    PublishStockQuotes: _grpc.UnaryUnaryMultiCallable[_away_quote_pb2.PublishStockQuotesRequest, _away_quote_pb2.PublishStockQuotesResponse]
+    """Publishes the NBBOs of underlyings, within which the stock legs of Complex Orders are priced. It needs
+    the venue or the operator role.
+    """
 
 @_typing.type_check_only
 class AwayQuoteServiceAsyncStub(AwayQuoteServiceStub):
@@ -66,6 +70,10 @@ class AwayQuoteServiceAsyncStub(AwayQuoteServiceStub):
     ConnectVenue: _aio.StreamStreamMultiCallable[_away_quote_pb2.ConnectVenueRequest, _away_quote_pb2.ConnectVenueResponse]  # type: ignore[assignment]
     """Makes the caller a venue that takes routes, from its first message until the call ends, when its
     quotes become non-firm. ALREADY_EXISTS if the venue has an adapter, or another live connection.
+    """
+    PublishStockQuotes: _aio.UnaryUnaryMultiCallable[_away_quote_pb2.PublishStockQuotesRequest, _away_quote_pb2.PublishStockQuotesResponse]  # type: ignore[assignment]
+    """Publishes the NBBOs of underlyings, within which the stock legs of Complex Orders are priced. It needs
+    the venue or the operator role.
     """
 
 class AwayQuoteServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -101,6 +109,16 @@ class AwayQuoteServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _typing.Union[_abc.Iterator[_away_quote_pb2.ConnectVenueResponse], _abc.AsyncIterator[_away_quote_pb2.ConnectVenueResponse]]:
         """Makes the caller a venue that takes routes, from its first message until the call ends, when its
         quotes become non-firm. ALREADY_EXISTS if the venue has an adapter, or another live connection.
+        """
+
+    @_abc_1.abstractmethod
+    def PublishStockQuotes(
+        self,
+        request: _away_quote_pb2.PublishStockQuotesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_away_quote_pb2.PublishStockQuotesResponse, _abc.Awaitable[_away_quote_pb2.PublishStockQuotesResponse]]:
+        """Publishes the NBBOs of underlyings, within which the stock legs of Complex Orders are priced. It needs
+        the venue or the operator role.
         """
 
 def add_AwayQuoteServiceServicer_to_server(servicer: AwayQuoteServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

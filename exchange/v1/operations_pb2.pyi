@@ -238,6 +238,7 @@ class GetStatusResponse(_message.Message):
     VENUES_FIELD_NUMBER: _builtins.int
     NOTICES_FIELD_NUMBER: _builtins.int
     NEXT_TRANSITION_FIELD_NUMBER: _builtins.int
+    BROKER_FIELD_NUMBER: _builtins.int
     failure: _builtins.str
     """Why intake has stopped; empty while the exchange is serving."""
     version: _builtins.str
@@ -254,6 +255,8 @@ class GetStatusResponse(_message.Message):
     open_orders: _builtins.int
     next_transition: _builtins.int
     """When the schedule next moves the market on; 0 if there is no schedule."""
+    broker: _builtins.str
+    """The broker-dealer's adapter. Empty if there is none, and so no order may have a stock leg."""
     @_builtins.property
     def classes(self) -> _containers.RepeatedCompositeFieldContainer[Global___ClassStatus]: ...
     @_builtins.property
@@ -280,10 +283,11 @@ class GetStatusResponse(_message.Message):
         venues: _abc.Iterable[Global___VenueStatus] | None = ...,
         notices: _abc.Iterable[_builtins.str] | None = ...,
         next_transition: _builtins.int = ...,
+        broker: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["business_date", b"business_date", "classes", b"classes", "compiled", b"compiled", "durable", b"durable", "failure", b"failure", "journal_id", b"journal_id", "next_transition", b"next_transition", "notices", b"notices", "open_orders", b"open_orders", "position", b"position", "routing_on", b"routing_on", "time", b"time", "venues", b"venues", "version", b"version", "virtual_clock", b"virtual_clock"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["broker", b"broker", "business_date", b"business_date", "classes", b"classes", "compiled", b"compiled", "durable", b"durable", "failure", b"failure", "journal_id", b"journal_id", "next_transition", b"next_transition", "notices", b"notices", "open_orders", b"open_orders", "position", b"position", "routing_on", b"routing_on", "time", b"time", "venues", b"venues", "version", b"version", "virtual_clock", b"virtual_clock"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -719,6 +723,152 @@ class ResolveRouteResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ResolveRouteResponse: _TypeAlias = ResolveRouteResponse  # noqa: Y015
+
+@_typing.final
+class ListStockOrdersRequest(_message.Message):
+    """Which stock orders to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STUCK_ONLY_FIELD_NUMBER: _builtins.int
+    stuck_only: _builtins.bool
+    def __init__(
+        self,
+        *,
+        stuck_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["stuck_only", b"stuck_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListStockOrdersRequest: _TypeAlias = ListStockOrdersRequest  # noqa: Y015
+
+@_typing.final
+class OpenStockOrder(_message.Message):
+    """A stock leg at the broker-dealer."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STOCK_ID_FIELD_NUMBER: _builtins.int
+    BROKER_STOCK_ID_FIELD_NUMBER: _builtins.int
+    UNDERLYING_FIELD_NUMBER: _builtins.int
+    SIDE_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    ORDER_IDS_FIELD_NUMBER: _builtins.int
+    STUCK_FIELD_NUMBER: _builtins.int
+    stock_id: _builtins.str
+    """As in the members' reports."""
+    broker_stock_id: _builtins.str
+    """As the broker-dealer knows it."""
+    underlying: _builtins.str
+    side: _types_pb2.Side.ValueType
+    """That of the first of `order_ids`. The others take the other side."""
+    shares: _builtins.int
+    price: _builtins.int
+    stuck: _builtins.bool
+    @_builtins.property
+    def order_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The orders whose trades wait for it."""
+
+    def __init__(
+        self,
+        *,
+        stock_id: _builtins.str = ...,
+        broker_stock_id: _builtins.str = ...,
+        underlying: _builtins.str = ...,
+        side: _types_pb2.Side.ValueType = ...,
+        shares: _builtins.int = ...,
+        price: _builtins.int = ...,
+        order_ids: _abc.Iterable[_builtins.str] | None = ...,
+        stuck: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["broker_stock_id", b"broker_stock_id", "order_ids", b"order_ids", "price", b"price", "shares", b"shares", "side", b"side", "stock_id", b"stock_id", "stuck", b"stuck", "underlying", b"underlying"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OpenStockOrder: _TypeAlias = OpenStockOrder  # noqa: Y015
+
+@_typing.final
+class ListStockOrdersResponse(_message.Message):
+    """The oldest 10,000 stock orders."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STOCK_ORDERS_FIELD_NUMBER: _builtins.int
+    TOTAL_FIELD_NUMBER: _builtins.int
+    total: _builtins.int
+    @_builtins.property
+    def stock_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___OpenStockOrder]: ...
+    def __init__(
+        self,
+        *,
+        stock_orders: _abc.Iterable[Global___OpenStockOrder] | None = ...,
+        total: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["stock_orders", b"stock_orders", "total", b"total"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListStockOrdersResponse: _TypeAlias = ListStockOrdersResponse  # noqa: Y015
+
+@_typing.final
+class ResolveStockOrderRequest(_message.Message):
+    """What really became of a stuck stock order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STOCK_ID_FIELD_NUMBER: _builtins.int
+    EXECUTED_FIELD_NUMBER: _builtins.int
+    NOTE_FIELD_NUMBER: _builtins.int
+    stock_id: _builtins.str
+    """Either of its ids."""
+    executed: _builtins.bool
+    """It was executed in full, so the option trades stand. Otherwise they are nullified."""
+    note: _builtins.str
+    """For the record, and for the members' reports."""
+    def __init__(
+        self,
+        *,
+        stock_id: _builtins.str = ...,
+        executed: _builtins.bool = ...,
+        note: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["executed", b"executed", "note", b"note", "stock_id", b"stock_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ResolveStockOrderRequest: _TypeAlias = ResolveStockOrderRequest  # noqa: Y015
+
+@_typing.final
+class ResolveStockOrderResponse(_message.Message):
+    """The answer to a resolution."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REJECTION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def rejection(self) -> _types_pb2.Rejection: ...
+    def __init__(
+        self,
+        *,
+        rejection: _types_pb2.Rejection | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["rejection", b"rejection"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ResolveStockOrderResponse: _TypeAlias = ResolveStockOrderResponse  # noqa: Y015
 
 @_typing.final
 class ListMembersRequest(_message.Message):

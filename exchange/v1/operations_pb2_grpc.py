@@ -80,6 +80,16 @@ class OperationsServiceStub:
                 request_serializer=exchange_dot_v1_dot_operations__pb2.ResolveRouteRequest.SerializeToString,
                 response_deserializer=exchange_dot_v1_dot_operations__pb2.ResolveRouteResponse.FromString,
                 _registered_method=True)
+        self.ListStockOrders = channel.unary_unary(
+                '/exchange.v1.OperationsService/ListStockOrders',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.ListStockOrdersRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.ListStockOrdersResponse.FromString,
+                _registered_method=True)
+        self.ResolveStockOrder = channel.unary_unary(
+                '/exchange.v1.OperationsService/ResolveStockOrder',
+                request_serializer=exchange_dot_v1_dot_operations__pb2.ResolveStockOrderRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_operations__pb2.ResolveStockOrderResponse.FromString,
+                _registered_method=True)
         self.ListMembers = channel.unary_unary(
                 '/exchange.v1.OperationsService/ListMembers',
                 request_serializer=exchange_dot_v1_dot_operations__pb2.ListMembersRequest.SerializeToString,
@@ -224,6 +234,20 @@ class OperationsServiceServicer:
 
     def ResolveRoute(self, request, context):
         """Answers for a stuck route, in the venue's place.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListStockOrders(self, request, context):
+        """The stock orders that the broker-dealer has not answered for.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ResolveStockOrder(self, request, context):
+        """Answers for a stuck stock order, in the broker-dealer's place.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -389,6 +413,16 @@ def add_OperationsServiceServicer_to_server(servicer, server):
                     servicer.ResolveRoute,
                     request_deserializer=exchange_dot_v1_dot_operations__pb2.ResolveRouteRequest.FromString,
                     response_serializer=exchange_dot_v1_dot_operations__pb2.ResolveRouteResponse.SerializeToString,
+            ),
+            'ListStockOrders': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListStockOrders,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.ListStockOrdersRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.ListStockOrdersResponse.SerializeToString,
+            ),
+            'ResolveStockOrder': grpc.unary_unary_rpc_method_handler(
+                    servicer.ResolveStockOrder,
+                    request_deserializer=exchange_dot_v1_dot_operations__pb2.ResolveStockOrderRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_operations__pb2.ResolveStockOrderResponse.SerializeToString,
             ),
             'ListMembers': grpc.unary_unary_rpc_method_handler(
                     servicer.ListMembers,
@@ -715,6 +749,60 @@ class OperationsService:
             '/exchange.v1.OperationsService/ResolveRoute',
             exchange_dot_v1_dot_operations__pb2.ResolveRouteRequest.SerializeToString,
             exchange_dot_v1_dot_operations__pb2.ResolveRouteResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListStockOrders(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/ListStockOrders',
+            exchange_dot_v1_dot_operations__pb2.ListStockOrdersRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.ListStockOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ResolveStockOrder(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OperationsService/ResolveStockOrder',
+            exchange_dot_v1_dot_operations__pb2.ResolveStockOrderRequest.SerializeToString,
+            exchange_dot_v1_dot_operations__pb2.ResolveStockOrderResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -51,6 +51,10 @@ class OperationsServiceStub:
     """The routes that have not been answered for."""
     ResolveRoute: _grpc.UnaryUnaryMultiCallable[_operations_pb2.ResolveRouteRequest, _operations_pb2.ResolveRouteResponse]
     """Answers for a stuck route, in the venue's place."""
+    ListStockOrders: _grpc.UnaryUnaryMultiCallable[_operations_pb2.ListStockOrdersRequest, _operations_pb2.ListStockOrdersResponse]
+    """The stock orders that the broker-dealer has not answered for."""
+    ResolveStockOrder: _grpc.UnaryUnaryMultiCallable[_operations_pb2.ResolveStockOrderRequest, _operations_pb2.ResolveStockOrderResponse]
+    """Answers for a stuck stock order, in the broker-dealer's place."""
     ListMembers: _grpc.UnaryUnaryMultiCallable[_operations_pb2.ListMembersRequest, _operations_pb2.ListMembersResponse]
     """Everyone who has access."""
     PutMember: _grpc.UnaryUnaryMultiCallable[_operations_pb2.PutMemberRequest, _operations_pb2.PutMemberResponse]
@@ -109,6 +113,10 @@ class OperationsServiceAsyncStub(OperationsServiceStub):
     """The routes that have not been answered for."""
     ResolveRoute: _aio.UnaryUnaryMultiCallable[_operations_pb2.ResolveRouteRequest, _operations_pb2.ResolveRouteResponse]  # type: ignore[assignment]
     """Answers for a stuck route, in the venue's place."""
+    ListStockOrders: _aio.UnaryUnaryMultiCallable[_operations_pb2.ListStockOrdersRequest, _operations_pb2.ListStockOrdersResponse]  # type: ignore[assignment]
+    """The stock orders that the broker-dealer has not answered for."""
+    ResolveStockOrder: _aio.UnaryUnaryMultiCallable[_operations_pb2.ResolveStockOrderRequest, _operations_pb2.ResolveStockOrderResponse]  # type: ignore[assignment]
+    """Answers for a stuck stock order, in the broker-dealer's place."""
     ListMembers: _aio.UnaryUnaryMultiCallable[_operations_pb2.ListMembersRequest, _operations_pb2.ListMembersResponse]  # type: ignore[assignment]
     """Everyone who has access."""
     PutMember: _aio.UnaryUnaryMultiCallable[_operations_pb2.PutMemberRequest, _operations_pb2.PutMemberResponse]  # type: ignore[assignment]
@@ -218,6 +226,22 @@ class OperationsServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_operations_pb2.ResolveRouteResponse, _abc.Awaitable[_operations_pb2.ResolveRouteResponse]]:
         """Answers for a stuck route, in the venue's place."""
+
+    @_abc_1.abstractmethod
+    def ListStockOrders(
+        self,
+        request: _operations_pb2.ListStockOrdersRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.ListStockOrdersResponse, _abc.Awaitable[_operations_pb2.ListStockOrdersResponse]]:
+        """The stock orders that the broker-dealer has not answered for."""
+
+    @_abc_1.abstractmethod
+    def ResolveStockOrder(
+        self,
+        request: _operations_pb2.ResolveStockOrderRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_operations_pb2.ResolveStockOrderResponse, _abc.Awaitable[_operations_pb2.ResolveStockOrderResponse]]:
+        """Answers for a stuck stock order, in the broker-dealer's place."""
 
     @_abc_1.abstractmethod
     def ListMembers(

@@ -30,6 +30,7 @@ class Outcome(_message.Message):
     ORDER_FIELD_NUMBER: _builtins.int
     REPORTS_FIELD_NUMBER: _builtins.int
     REPEATED_FIELD_NUMBER: _builtins.int
+    CONTRAS_FIELD_NUMBER: _builtins.int
     repeated: _builtins.bool
     """The request was a retry, and this is its first outcome."""
     @_builtins.property
@@ -44,6 +45,10 @@ class Outcome(_message.Message):
     def reports(self) -> _containers.RepeatedCompositeFieldContainer[_reports_pb2.ExecutionReport]:
         """The caller's reports from this request."""
 
+    @_builtins.property
+    def contras(self) -> _containers.RepeatedCompositeFieldContainer[_reports_pb2.Order]:
+        """The contra orders of an auction or cross, after the request."""
+
     def __init__(
         self,
         *,
@@ -51,10 +56,11 @@ class Outcome(_message.Message):
         order: _reports_pb2.Order | None = ...,
         reports: _abc.Iterable[_reports_pb2.ExecutionReport] | None = ...,
         repeated: _builtins.bool = ...,
+        contras: _abc.Iterable[_reports_pb2.Order] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["order", b"order", "rejection", b"rejection"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["order", b"order", "rejection", b"rejection", "repeated", b"repeated", "reports", b"reports"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contras", b"contras", "order", b"order", "rejection", b"rejection", "repeated", b"repeated", "reports", b"reports"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -133,6 +139,131 @@ class SubmitOrderResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SubmitOrderResponse: _TypeAlias = SubmitOrderResponse  # noqa: Y015
+
+@_typing.final
+class SubmitAuctionRequest(_message.Message):
+    """An auction or a cross. All its orders are the caller's. They are accepted or rejected together, and
+    `cancel_on_disconnect` does not apply to them.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MECHANISM_FIELD_NUMBER: _builtins.int
+    TERMS_FIELD_NUMBER: _builtins.int
+    CONTRAS_FIELD_NUMBER: _builtins.int
+    SHARE_FIELD_NUMBER: _builtins.int
+    AUTO_MATCH_FIELD_NUMBER: _builtins.int
+    AUTO_MATCH_LIMIT_FIELD_NUMBER: _builtins.int
+    HIDE_SIDE_FIELD_NUMBER: _builtins.int
+    HIDE_PRICE_FIELD_NUMBER: _builtins.int
+    HIDE_SIZE_FIELD_NUMBER: _builtins.int
+    STOCK_FIELD_NUMBER: _builtins.int
+    TRACEPARENT_FIELD_NUMBER: _builtins.int
+    mechanism: _types_pb2.Mechanism.ValueType
+    """Any but EXPOSURE."""
+    share: _builtins.int
+    """In a PIM or a Facilitation, the percentage that the contra order takes: up to 40, which is the default."""
+    auto_match: _builtins.bool
+    """The contra order also matches better prices, as far as `auto_match_limit` if that is set."""
+    auto_match_limit: _builtins.int
+    hide_side: _builtins.bool
+    """What a Block Order leaves out of its broadcast."""
+    hide_price: _builtins.bool
+    hide_size: _builtins.bool
+    traceparent: _builtins.str
+    """As for an order."""
+    @_builtins.property
+    def terms(self) -> _reports_pb2.OrderTerms:
+        """The order to be auctioned or crossed. Its `client_order_id` makes a retry of the whole request safe."""
+
+    @_builtins.property
+    def contras(self) -> _containers.RepeatedCompositeFieldContainer[_reports_pb2.OrderTerms]:
+        """None for a Block Order, up to 100 for a QCC, and otherwise one. Their series or legs, side and price
+        follow from the order if they are left out, and so does the size of a single one.
+        """
+
+    @_builtins.property
+    def stock(self) -> Global___StockLeg:
+        """Makes a QCC in one series a QCC with Stock."""
+
+    def __init__(
+        self,
+        *,
+        mechanism: _types_pb2.Mechanism.ValueType = ...,
+        terms: _reports_pb2.OrderTerms | None = ...,
+        contras: _abc.Iterable[_reports_pb2.OrderTerms] | None = ...,
+        share: _builtins.int | None = ...,
+        auto_match: _builtins.bool = ...,
+        auto_match_limit: _builtins.int | None = ...,
+        hide_side: _builtins.bool = ...,
+        hide_price: _builtins.bool = ...,
+        hide_size: _builtins.bool = ...,
+        stock: Global___StockLeg | None = ...,
+        traceparent: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_auto_match_limit", b"_auto_match_limit", "_share", b"_share", "auto_match_limit", b"auto_match_limit", "share", b"share", "stock", b"stock", "terms", b"terms"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_auto_match_limit", b"_auto_match_limit", "_share", b"_share", "auto_match", b"auto_match", "auto_match_limit", b"auto_match_limit", "contras", b"contras", "hide_price", b"hide_price", "hide_side", b"hide_side", "hide_size", b"hide_size", "mechanism", b"mechanism", "share", b"share", "stock", b"stock", "terms", b"terms", "traceparent", b"traceparent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__auto_match_limit: _TypeAlias = _typing.Literal["auto_match_limit"]  # noqa: Y015
+    _WhichOneofArgType__auto_match_limit: _TypeAlias = _typing.Literal["_auto_match_limit", b"_auto_match_limit"]  # noqa: Y015
+    _WhichOneofReturnType__share: _TypeAlias = _typing.Literal["share"]  # noqa: Y015
+    _WhichOneofArgType__share: _TypeAlias = _typing.Literal["_share", b"_share"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__auto_match_limit) -> _WhichOneofReturnType__auto_match_limit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__share) -> _WhichOneofReturnType__share | None: ...
+
+Global___SubmitAuctionRequest: _TypeAlias = SubmitAuctionRequest  # noqa: Y015
+
+@_typing.final
+class StockLeg(_message.Message):
+    """The stock that the originating order of a QCC with Stock buys or sells."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SIDE_FIELD_NUMBER: _builtins.int
+    SHARES_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    side: _types_pb2.Side.ValueType
+    shares: _builtins.int
+    price: _builtins.int
+    def __init__(
+        self,
+        *,
+        side: _types_pb2.Side.ValueType = ...,
+        shares: _builtins.int = ...,
+        price: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["price", b"price", "shares", b"shares", "side", b"side"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StockLeg: _TypeAlias = StockLeg  # noqa: Y015
+
+@_typing.final
+class SubmitAuctionResponse(_message.Message):
+    """The answer to an auction or a cross."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OUTCOME_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def outcome(self) -> Global___Outcome: ...
+    def __init__(
+        self,
+        *,
+        outcome: Global___Outcome | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcome", b"outcome"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SubmitAuctionResponse: _TypeAlias = SubmitAuctionResponse  # noqa: Y015
 
 @_typing.final
 class CancelOrderRequest(_message.Message):
@@ -506,6 +637,7 @@ class Request(_message.Message):
     REPLACE_FIELD_NUMBER: _builtins.int
     QUOTES_FIELD_NUMBER: _builtins.int
     WITHDRAW_QUOTES_FIELD_NUMBER: _builtins.int
+    AUCTION_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def submit(self) -> Global___SubmitOrderRequest: ...
     @_builtins.property
@@ -516,6 +648,8 @@ class Request(_message.Message):
     def quotes(self) -> Global___SubmitQuotesRequest: ...
     @_builtins.property
     def withdraw_quotes(self) -> Global___WithdrawQuotesRequest: ...
+    @_builtins.property
+    def auction(self) -> Global___SubmitAuctionRequest: ...
     def __init__(
         self,
         *,
@@ -524,12 +658,13 @@ class Request(_message.Message):
         replace: Global___ReplaceOrderRequest | None = ...,
         quotes: Global___SubmitQuotesRequest | None = ...,
         withdraw_quotes: Global___WithdrawQuotesRequest | None = ...,
+        auction: Global___SubmitAuctionRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cancel", b"cancel", "kind", b"kind", "quotes", b"quotes", "replace", b"replace", "submit", b"submit", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "cancel", b"cancel", "kind", b"kind", "quotes", b"quotes", "replace", b"replace", "submit", b"submit", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel", b"cancel", "kind", b"kind", "quotes", b"quotes", "replace", b"replace", "submit", b"submit", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["auction", b"auction", "cancel", b"cancel", "kind", b"kind", "quotes", b"quotes", "replace", b"replace", "submit", b"submit", "withdraw_quotes", b"withdraw_quotes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["submit", "cancel", "replace", "quotes", "withdraw_quotes"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["submit", "cancel", "replace", "quotes", "withdraw_quotes", "auction"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 

@@ -45,6 +45,11 @@ class OrderEntryServiceStub:
                 request_serializer=exchange_dot_v1_dot_order__entry__pb2.SubmitOrderRequest.SerializeToString,
                 response_deserializer=exchange_dot_v1_dot_order__entry__pb2.SubmitOrderResponse.FromString,
                 _registered_method=True)
+        self.SubmitAuction = channel.unary_unary(
+                '/exchange.v1.OrderEntryService/SubmitAuction',
+                request_serializer=exchange_dot_v1_dot_order__entry__pb2.SubmitAuctionRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_order__entry__pb2.SubmitAuctionResponse.FromString,
+                _registered_method=True)
         self.CancelOrder = channel.unary_unary(
                 '/exchange.v1.OrderEntryService/CancelOrder',
                 request_serializer=exchange_dot_v1_dot_order__entry__pb2.CancelOrderRequest.SerializeToString,
@@ -127,7 +132,14 @@ class OrderEntryServiceServicer:
     """
 
     def SubmitOrder(self, request, context):
-        """Enters an order.
+        """Enters an order, a Complex Order, or a response to an auction.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SubmitAuction(self, request, context):
+        """Starts an auction, or enters a cross.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -241,6 +253,11 @@ def add_OrderEntryServiceServicer_to_server(servicer, server):
                     request_deserializer=exchange_dot_v1_dot_order__entry__pb2.SubmitOrderRequest.FromString,
                     response_serializer=exchange_dot_v1_dot_order__entry__pb2.SubmitOrderResponse.SerializeToString,
             ),
+            'SubmitAuction': grpc.unary_unary_rpc_method_handler(
+                    servicer.SubmitAuction,
+                    request_deserializer=exchange_dot_v1_dot_order__entry__pb2.SubmitAuctionRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_order__entry__pb2.SubmitAuctionResponse.SerializeToString,
+            ),
             'CancelOrder': grpc.unary_unary_rpc_method_handler(
                     servicer.CancelOrder,
                     request_deserializer=exchange_dot_v1_dot_order__entry__pb2.CancelOrderRequest.FromString,
@@ -345,6 +362,33 @@ class OrderEntryService:
             '/exchange.v1.OrderEntryService/SubmitOrder',
             exchange_dot_v1_dot_order__entry__pb2.SubmitOrderRequest.SerializeToString,
             exchange_dot_v1_dot_order__entry__pb2.SubmitOrderResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SubmitAuction(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.OrderEntryService/SubmitAuction',
+            exchange_dot_v1_dot_order__entry__pb2.SubmitAuctionRequest.SerializeToString,
+            exchange_dot_v1_dot_order__entry__pb2.SubmitAuctionResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -40,7 +40,9 @@ class OrderEntryServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> OrderEntryServiceAsyncStub: ...
     SubmitOrder: _grpc.UnaryUnaryMultiCallable[_order_entry_pb2.SubmitOrderRequest, _order_entry_pb2.SubmitOrderResponse]
-    """Enters an order."""
+    """Enters an order, a Complex Order, or a response to an auction."""
+    SubmitAuction: _grpc.UnaryUnaryMultiCallable[_order_entry_pb2.SubmitAuctionRequest, _order_entry_pb2.SubmitAuctionResponse]
+    """Starts an auction, or enters a cross."""
     CancelOrder: _grpc.UnaryUnaryMultiCallable[_order_entry_pb2.CancelOrderRequest, _order_entry_pb2.CancelOrderResponse]
     """Cancels an order."""
     ReplaceOrder: _grpc.UnaryUnaryMultiCallable[_order_entry_pb2.ReplaceOrderRequest, _order_entry_pb2.ReplaceOrderResponse]
@@ -86,7 +88,9 @@ class OrderEntryServiceAsyncStub(OrderEntryServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     SubmitOrder: _aio.UnaryUnaryMultiCallable[_order_entry_pb2.SubmitOrderRequest, _order_entry_pb2.SubmitOrderResponse]  # type: ignore[assignment]
-    """Enters an order."""
+    """Enters an order, a Complex Order, or a response to an auction."""
+    SubmitAuction: _aio.UnaryUnaryMultiCallable[_order_entry_pb2.SubmitAuctionRequest, _order_entry_pb2.SubmitAuctionResponse]  # type: ignore[assignment]
+    """Starts an auction, or enters a cross."""
     CancelOrder: _aio.UnaryUnaryMultiCallable[_order_entry_pb2.CancelOrderRequest, _order_entry_pb2.CancelOrderResponse]  # type: ignore[assignment]
     """Cancels an order."""
     ReplaceOrder: _aio.UnaryUnaryMultiCallable[_order_entry_pb2.ReplaceOrderRequest, _order_entry_pb2.ReplaceOrderResponse]  # type: ignore[assignment]
@@ -135,7 +139,15 @@ class OrderEntryServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _order_entry_pb2.SubmitOrderRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_order_entry_pb2.SubmitOrderResponse, _abc.Awaitable[_order_entry_pb2.SubmitOrderResponse]]:
-        """Enters an order."""
+        """Enters an order, a Complex Order, or a response to an auction."""
+
+    @_abc_1.abstractmethod
+    def SubmitAuction(
+        self,
+        request: _order_entry_pb2.SubmitAuctionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_order_entry_pb2.SubmitAuctionResponse, _abc.Awaitable[_order_entry_pb2.SubmitAuctionResponse]]:
+        """Starts an auction, or enters a cross."""
 
     @_abc_1.abstractmethod
     def CancelOrder(

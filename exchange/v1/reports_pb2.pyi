@@ -98,6 +98,18 @@ class _ReportKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ReportKind
     """The member may not enter orders, or quote. See `restriction`."""
     REPORT_KIND_REENTERED: _ReportKind.ValueType  # 19
     """A restriction was lifted."""
+    REPORT_KIND_AUCTION_STARTED: _ReportKind.ValueType  # 20
+    """The order's auction began. See `mechanism` and `due`."""
+    REPORT_KIND_AUCTION_ENDED: _ReportKind.ValueType  # 21
+    """The order's auction is over, and its fills and cancels follow. See `mechanism` and `ending`."""
+    REPORT_KIND_STOCK_PENDING: _ReportKind.ValueType  # 22
+    """`size` has traded, subject to the stock order `stock_id`. It counts as away meanwhile."""
+    REPORT_KIND_STOCK_SETTLED: _ReportKind.ValueType  # 23
+    """The stock was executed, and the fills for `size` follow."""
+    REPORT_KIND_STOCK_NULLIFIED: _ReportKind.ValueType  # 24
+    """The stock was not executed, and the cancel of `size` follows. See `text`."""
+    REPORT_KIND_STOCK_STUCK: _ReportKind.ValueType  # 25
+    """The broker-dealer has not answered for `size`, which stays away until it or an operator does."""
 
 class ReportKind(_ReportKind, metaclass=_ReportKindEnumTypeWrapper):
     """What a report tells."""
@@ -142,6 +154,18 @@ REPORT_KIND_RESTRICTED: ReportKind.ValueType  # 18
 """The member may not enter orders, or quote. See `restriction`."""
 REPORT_KIND_REENTERED: ReportKind.ValueType  # 19
 """A restriction was lifted."""
+REPORT_KIND_AUCTION_STARTED: ReportKind.ValueType  # 20
+"""The order's auction began. See `mechanism` and `due`."""
+REPORT_KIND_AUCTION_ENDED: ReportKind.ValueType  # 21
+"""The order's auction is over, and its fills and cancels follow. See `mechanism` and `ending`."""
+REPORT_KIND_STOCK_PENDING: ReportKind.ValueType  # 22
+"""`size` has traded, subject to the stock order `stock_id`. It counts as away meanwhile."""
+REPORT_KIND_STOCK_SETTLED: ReportKind.ValueType  # 23
+"""The stock was executed, and the fills for `size` follow."""
+REPORT_KIND_STOCK_NULLIFIED: ReportKind.ValueType  # 24
+"""The stock was not executed, and the cancel of `size` follows. See `text`."""
+REPORT_KIND_STOCK_STUCK: ReportKind.ValueType  # 25
+"""The broker-dealer has not answered for `size`, which stays away until it or an operator does."""
 Global___ReportKind: _TypeAlias = ReportKind  # noqa: Y015
 
 @_typing.final
@@ -174,16 +198,21 @@ class OrderTerms(_message.Message):
     ACCOUNT_FIELD_NUMBER: _builtins.int
     GIVE_UP_FIELD_NUMBER: _builtins.int
     CMTA_FIELD_NUMBER: _builtins.int
+    LEGS_FIELD_NUMBER: _builtins.int
+    DO_NOT_TRADE_THROUGH_FIELD_NUMBER: _builtins.int
+    EXPOSE_FIELD_NUMBER: _builtins.int
+    AUCTION_ID_FIELD_NUMBER: _builtins.int
     client_order_id: _builtins.str
     """The member's own id, of up to 64 characters. It is remembered for the business day, and while the
     order is open. Sending it again with the same terms gives the first outcome, and creates nothing.
     An order without one cannot be retried safely.
     """
     series: _builtins.str
+    """A Complex Order has `legs` instead. Its strategy's canonical symbol comes back here."""
     side: _types_pb2.Side.ValueType
     size: _builtins.int
     price: _builtins.int
-    """The limit; 0 for a Market Order."""
+    """The limit; 0 for a Market Order. A Complex Order's is a net price, which may be 0 or negative."""
     capacity: _types_pb2.Capacity.ValueType
     order_type: _types_pb2.OrderType.ValueType
     time_in_force: _types_pb2.TimeInForce.ValueType
@@ -216,6 +245,18 @@ class OrderTerms(_message.Message):
     """Clearing details, of up to 64 characters each: the account, the give-up firm and the CMTA firm."""
     give_up: _builtins.str
     cmta: _builtins.str
+    do_not_trade_through: _builtins.bool
+    """No leg of a Complex Order may trade through an away market."""
+    expose: _builtins.bool
+    """A Complex Order that improves on the complex book is first exposed in an auction."""
+    auction_id: _builtins.str
+    """Makes it a response to that auction. An auction's id is the `order_id` of the auctioned order."""
+    @_builtins.property
+    def legs(self) -> _containers.RepeatedCompositeFieldContainer[_types_pb2.Leg]:
+        """2 to 10 legs make it a Complex Order, whose `size` counts units. Its side and prices, here and in its
+        reports, are for the legs as they are written here, whichever way round the canonical symbol has them.
+        """
+
     def __init__(
         self,
         *,
@@ -243,10 +284,14 @@ class OrderTerms(_message.Message):
         account: _builtins.str = ...,
         give_up: _builtins.str = ...,
         cmta: _builtins.str = ...,
+        legs: _abc.Iterable[_types_pb2.Leg] | None = ...,
+        do_not_trade_through: _builtins.bool = ...,
+        expose: _builtins.bool = ...,
+        auction_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "add_liquidity", b"add_liquidity", "all_or_none", b"all_or_none", "attributable", b"attributable", "capacity", b"capacity", "client_order_id", b"client_order_id", "cmta", b"cmta", "display_size", b"display_size", "expire_date", b"expire_date", "give_up", b"give_up", "iso", b"iso", "order_type", b"order_type", "position_effect", b"position_effect", "preferred", b"preferred", "price", b"price", "refresh", b"refresh", "refresh_range", b"refresh_range", "routing", b"routing", "series", b"series", "side", b"side", "size", b"size", "stop_price", b"stop_price", "time_in_force", b"time_in_force", "timed_cancel", b"timed_cancel"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "add_liquidity", b"add_liquidity", "all_or_none", b"all_or_none", "attributable", b"attributable", "auction_id", b"auction_id", "capacity", b"capacity", "client_order_id", b"client_order_id", "cmta", b"cmta", "display_size", b"display_size", "do_not_trade_through", b"do_not_trade_through", "expire_date", b"expire_date", "expose", b"expose", "give_up", b"give_up", "iso", b"iso", "legs", b"legs", "order_type", b"order_type", "position_effect", b"position_effect", "preferred", b"preferred", "price", b"price", "refresh", b"refresh", "refresh_range", b"refresh_range", "routing", b"routing", "series", b"series", "side", b"side", "size", b"size", "stop_price", b"stop_price", "time_in_force", b"time_in_force", "timed_cancel", b"timed_cancel"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -284,7 +329,7 @@ class Order(_message.Message):
     open: _builtins.int
     """On the Exchange, hidden size included."""
     away: _builtins.int
-    """Routed, and not yet answered for."""
+    """Routed, or waiting for its stock leg, and not yet answered for."""
     cancelled: _builtins.int
     filled_value: _builtins.int
     """The sum of size times price over the fills. Divide by `filled` for the average price."""
@@ -343,17 +388,27 @@ class Execution(_message.Message):
     FEE_FIELD_NUMBER: _builtins.int
     MARKETING_FEE_FIELD_NUMBER: _builtins.int
     SHARES_FIELD_NUMBER: _builtins.int
+    LEGS_FIELD_NUMBER: _builtins.int
+    MECHANISM_FIELD_NUMBER: _builtins.int
     execution_id: _builtins.str
     """Unique among all fills. The two sides of a trade have different ones."""
     trade_id: _builtins.str
-    """The same for both sides, and on the trades feed. Empty for a fill at an away market."""
+    """The same for both sides, and on the trades feed. Empty for a fill at an away market. A Complex Order
+    that traded with the single-leg books has one of its own, which the legs' trades do not share.
+    """
     liquidity: _types_pb2.Liquidity.ValueType
     fee: _builtins.int
     """For the whole fill, as a price. A negative fee is a rebate."""
     marketing_fee: _builtins.int
+    mechanism: _types_pb2.Mechanism.ValueType
+    """The auction or cross in which it traded, if any."""
     @_builtins.property
     def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___AccountShare]:
         """Only in a report of its allocation."""
+
+    @_builtins.property
+    def legs(self) -> _containers.RepeatedCompositeFieldContainer[Global___LegExecution]:
+        """Of a Complex Order, in the order in which it gave them."""
 
     def __init__(
         self,
@@ -364,14 +419,47 @@ class Execution(_message.Message):
         fee: _builtins.int = ...,
         marketing_fee: _builtins.int = ...,
         shares: _abc.Iterable[Global___AccountShare] | None = ...,
+        legs: _abc.Iterable[Global___LegExecution] | None = ...,
+        mechanism: _types_pb2.Mechanism.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["execution_id", b"execution_id", "fee", b"fee", "liquidity", b"liquidity", "marketing_fee", b"marketing_fee", "shares", b"shares", "trade_id", b"trade_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["execution_id", b"execution_id", "fee", b"fee", "legs", b"legs", "liquidity", b"liquidity", "marketing_fee", b"marketing_fee", "mechanism", b"mechanism", "shares", b"shares", "trade_id", b"trade_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Execution: _TypeAlias = Execution  # noqa: Y015
+
+@_typing.final
+class LegExecution(_message.Message):
+    """What the member bought or sold in one leg of a fill."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERIES_FIELD_NUMBER: _builtins.int
+    SIDE_FIELD_NUMBER: _builtins.int
+    SIZE_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    series: _builtins.str
+    side: _types_pb2.Side.ValueType
+    size: _builtins.int
+    """Contracts or, for stock, shares."""
+    price: _builtins.int
+    def __init__(
+        self,
+        *,
+        series: _builtins.str = ...,
+        side: _types_pb2.Side.ValueType = ...,
+        size: _builtins.int = ...,
+        price: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["price", b"price", "series", b"series", "side", b"side", "size", b"size"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LegExecution: _TypeAlias = LegExecution  # noqa: Y015
 
 @_typing.final
 class ExecutionReport(_message.Message):
@@ -396,12 +484,17 @@ class ExecutionReport(_message.Message):
     CANCEL_REASON_FIELD_NUMBER: _builtins.int
     DUE_FIELD_NUMBER: _builtins.int
     RESTRICTION_FIELD_NUMBER: _builtins.int
+    MECHANISM_FIELD_NUMBER: _builtins.int
+    ENDING_FIELD_NUMBER: _builtins.int
+    STOCK_ID_FIELD_NUMBER: _builtins.int
+    TEXT_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Counts a member's reports, or those of a firm's drop copy, from 1 without gaps."""
     time: _builtins.int
     kind: Global___ReportKind.ValueType
     member: _builtins.str
     series: _builtins.str
+    """For a Complex Order, its strategy's canonical symbol. `side` and `price` are as the order has them."""
     side: _types_pb2.Side.ValueType
     rule: _builtins.str
     """The paragraph of the rules behind it, if there is one."""
@@ -412,7 +505,12 @@ class ExecutionReport(_message.Message):
     route_id: _builtins.str
     cancel_reason: _types_pb2.CancelReason.ValueType
     due: _builtins.int
-    """When the Route Timer ends, or was to end."""
+    """When the Route Timer or the auction ends, or was to end."""
+    mechanism: _types_pb2.Mechanism.ValueType
+    ending: _types_pb2.Ending.ValueType
+    stock_id: _builtins.str
+    text: _builtins.str
+    """What the broker-dealer, or an operator in its place, said of a stock order."""
     @_builtins.property
     def order(self) -> Global___Order:
         """The order just afterwards. Absent for a quote, and for a refusal that found no order."""
@@ -443,10 +541,14 @@ class ExecutionReport(_message.Message):
         cancel_reason: _types_pb2.CancelReason.ValueType = ...,
         due: _builtins.int = ...,
         restriction: Global___MemberRestriction | None = ...,
+        mechanism: _types_pb2.Mechanism.ValueType = ...,
+        ending: _types_pb2.Ending.ValueType = ...,
+        stock_id: _builtins.str = ...,
+        text: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["execution", b"execution", "order", b"order", "rejection", b"rejection", "restriction", b"restriction"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_reason", b"cancel_reason", "due", b"due", "execution", b"execution", "kind", b"kind", "member", b"member", "order", b"order", "price", b"price", "rejection", b"rejection", "restriction", b"restriction", "route_id", b"route_id", "rule", b"rule", "sequence", b"sequence", "series", b"series", "side", b"side", "size", b"size", "time", b"time", "venue", b"venue"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_reason", b"cancel_reason", "due", b"due", "ending", b"ending", "execution", b"execution", "kind", b"kind", "mechanism", b"mechanism", "member", b"member", "order", b"order", "price", b"price", "rejection", b"rejection", "restriction", b"restriction", "route_id", b"route_id", "rule", b"rule", "sequence", b"sequence", "series", b"series", "side", b"side", "size", b"size", "stock_id", b"stock_id", "text", b"text", "time", b"time", "venue", b"venue"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -744,6 +744,35 @@ class Lot(_message.Message):
 Global___Lot: _TypeAlias = Lot  # noqa: Y015
 
 @_typing.final
+class Leg(_message.Message):
+    """One leg of a strategy, as the strategy's buyer trades it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SERIES_FIELD_NUMBER: _builtins.int
+    SIDE_FIELD_NUMBER: _builtins.int
+    RATIO_FIELD_NUMBER: _builtins.int
+    series: _builtins.str
+    """An OSI symbol or, for stock, the underlying."""
+    side: Global___Side.ValueType
+    ratio: _builtins.int
+    """From 1 to 100: the contracts, or lots of 100 shares, in one unit of the strategy."""
+    def __init__(
+        self,
+        *,
+        series: _builtins.str = ...,
+        side: Global___Side.ValueType = ...,
+        ratio: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ratio", b"ratio", "series", b"series", "side", b"side"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Leg: _TypeAlias = Leg  # noqa: Y015
+
+@_typing.final
 class SeriesFilter(_message.Message):
     """Chooses series. An empty filter chooses all; otherwise a series must match one entry of either list."""
 

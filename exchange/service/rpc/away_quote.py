@@ -7,11 +7,13 @@ from typing import Any, Final
 
 from grpc import StatusCode
 
+from exchange.engine.controls import StockQuote
 from exchange.engine.events import Rejected
 from exchange.engine.symbols import canonical
 from exchange.journal.codec import Fields
 from exchange.service import views
 from exchange.service.away.desk import MAX_FILLS, Desk
+from exchange.service.away.stock_desk import apply_quotes
 from exchange.service.draft import Draft
 from exchange.service.gate import Call, Gate, Service, rpc
 from exchange.service.latest import LatestFeed
@@ -19,7 +21,7 @@ from exchange.service.refusal import Refusal, check_count, checked_text, over_li
 from exchange.service.reports import write_rejection
 from exchange.service.rpc.feed_call import FeedCall
 from exchange.v1 import away_quote_pb2 as pb
-from exchange.v1.operations_pb2 import ROLE_MARKET_DATA, ROLE_VENUE
+from exchange.v1.operations_pb2 import ROLE_MARKET_DATA, ROLE_OPERATOR, ROLE_VENUE
 from venues import Answer, Fill, Quote, Route
 
 MAX_QUOTES: Final = 10_000
@@ -82,6 +84,20 @@ class AwayQuotes(Service):
         rejected = await self.sequencer.submit(partial(self._publish, call.caller.name, quotes))
         rejections: Any = [write_rejection(each) for each in rejected]
         return pb.PublishAwayQuotesResponse(rejections=rejections)
+
+    @rpc(ROLE_VENUE, ROLE_OPERATOR)
+    async def PublishStockQuotes(
+        self, request: pb.PublishStockQuotesRequest, call: Call
+    ) -> pb.PublishStockQuotesResponse:
+        check_count("quotes in the message", len(request.quotes), MAX_QUOTES)
+        quotes = [
+            StockQuote(underlying=checked_text("underlying", each.underlying), bid=each.bid, offer=each.offer)
+            for each in request.quotes
+        ]
+        call.spend(max(0, len(quotes) - 1))
+        rejected = await self.sequencer.submit(partial(apply_quotes, quotes))
+        rejections: Any = [write_rejection(each) for each in rejected]
+        return pb.PublishStockQuotesResponse(rejections=rejections)
 
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def WatchAwayQuotes(self, request: pb.WatchAwayQuotesRequest, call: Call) -> None:

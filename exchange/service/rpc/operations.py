@@ -10,6 +10,7 @@ from typing import Final
 from grpc import StatusCode
 
 from exchange.engine import controls
+from exchange.engine.auctions.commands import StockReply
 from exchange.engine.terms import RejectReason
 from exchange.journal.errors import JournalError
 from exchange.service import membership, status
@@ -84,6 +85,29 @@ class Operations(ClassOperations, RiskOperations):
             route_id=route.route_id, fills=fills, text=f"{call.caller.name}: {note}"
         )
         return pb.ResolveRouteResponse(rejection=await self._apply(call, command))
+
+    @rpc(ROLE_OPERATOR)
+    async def ListStockOrders(
+        self, request: pb.ListStockOrdersRequest, call: Call
+    ) -> pb.ListStockOrdersResponse:
+        desk, waiting = self._exchange.stock_desk, self.state.market.stock_orders.values()
+        chosen = [sent for sent in waiting if sent.stuck or not request.stuck_only]
+        described = [status.open_stock_order(desk, sent) for sent in islice(chosen, MAX_ROUTES)]
+        return pb.ListStockOrdersResponse(stock_orders=described, total=len(chosen))
+
+    @rpc(ROLE_OPERATOR)
+    async def ResolveStockOrder(
+        self, request: pb.ResolveStockOrderRequest, call: Call
+    ) -> pb.ResolveStockOrderResponse:
+        stock_id = checked_text("stock_id", request.stock_id)
+        text = f"{call.caller.name}: {checked_text('note', request.note, MAX_NOTE)}"
+        sent = self._exchange.stock_desk.open_order(stock_id)
+        if sent is None or not sent.stuck:
+            fault = f"there is no stuck stock order {stock_id!r}"
+            rejection = refused_operation(fault, RejectReason.UNKNOWN_STOCK_ORDER)
+            return pb.ResolveStockOrderResponse(rejection=rejection)
+        command = StockReply(stock_id=sent.stock_id, executed=request.executed, text=text)
+        return pb.ResolveStockOrderResponse(rejection=await self._apply(call, command))
 
     @rpc(ROLE_OPERATOR)
     async def ListMembers(self, request: pb.ListMembersRequest, call: Call) -> pb.ListMembersResponse:

@@ -16,7 +16,7 @@ from exchange.service.draft import Draft
 from exchange.service.entry import Entry, cancel_all
 from exchange.service.executions import find_fill
 from exchange.service.gate import Call, Service, rpc
-from exchange.service.intake import MemberRequest, OrderRequest, QuotesRequest
+from exchange.service.intake import AuctionRequest, MemberRequest, OrderRequest, QuotesRequest
 from exchange.service.refusal import Refusal, access_changed, check_count, checked_text, malformed, page_size
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_DROP_COPY, ROLE_MARKET_MAKER, ROLE_MEMBER
@@ -51,6 +51,12 @@ class OrderEntry(Service):
         return pb.SubmitOrderResponse(
             outcome=await self._one(call, intake.read_submit(request, call.caller, call.traceparent))
         )
+
+    @rpc(*_TRADERS)
+    async def SubmitAuction(self, request: pb.SubmitAuctionRequest, call: Call) -> pb.SubmitAuctionResponse:
+        auction = intake.read_auction(request, call.caller, call.traceparent)
+        call.spend(len(request.contras))
+        return pb.SubmitAuctionResponse(outcome=await self._one(call, auction))
 
     @rpc(*_TRADERS)
     async def CancelOrder(self, request: pb.CancelOrderRequest, call: Call) -> pb.CancelOrderResponse:
@@ -158,14 +164,14 @@ class OrderEntry(Service):
         if self.gate.closing:
             raise self.sequencer.unavailable()
         check_count("requests in the batch", len(batch.requests), self.gate.limits.batch_requests)
-        call.spend(max(1, sum(max(1, len(request.quotes.quotes)) for request in batch.requests)))
+        call.spend(max(1, sum(map(_cost, batch.requests))))
         requests: list[MemberRequest] = []
         for request in batch.requests:
             try:
                 requests.append(intake.read_request(request, call.caller, call.traceparent))
             except Refusal as refusal:
                 raise malformed(f"request {len(requests) + 1} of the batch: {refusal.text}") from None
-        if not all(isinstance(request, OrderRequest) for request in requests):
+        if not all(isinstance(request, OrderRequest | AuctionRequest) for request in requests):
             call.need(ROLE_MARKET_MAKER)
         return requests
 
@@ -188,3 +194,8 @@ class OrderEntry(Service):
             async for reports in pages:
                 message = response(reports=reports, last_sequence=kept.last(stream), journal_id=journal_id)
                 await call.context.write(message)
+
+
+def _cost(request: pb.Request) -> int:
+    """Each quote and each order counts against the caller's rate."""
+    return max(len(request.quotes.quotes), 1 + len(request.auction.contras))
