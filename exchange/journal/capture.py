@@ -11,6 +11,7 @@ from exchange.journal.codec import Fields, Writer
 from exchange.journal.earlier import containers_of
 from exchange.journal.ledger import OrderRecord
 from exchange.journal.saved_risk import write_risk
+from exchange.journal.saved_stock import write_stock
 from exchange.journal.saved_timers import write_timer
 from exchange.journal.state import State
 from exchange.v1.commands_pb2 import Command
@@ -20,6 +21,7 @@ write_terms: Final = Writer(Command.NewOrder.DESCRIPTOR)
 _write_access: Final = Writer(Command.SetMarketAccess.DESCRIPTOR)
 _class_fields: Final = Writer(Snapshot.OptionClass.DESCRIPTOR)
 _series_fields: Final = Writer(Snapshot.Series.DESCRIPTOR, without=("bids", "offers"))
+_write_strategy: Final = Writer(Snapshot.Strategy.DESCRIPTOR)
 _quote_fields: Final = Writer(Snapshot.QuoteSide.DESCRIPTOR, without=("interest",))
 _write_venue: Final = Writer(Snapshot.Venue.DESCRIPTOR)
 _write_interest: Final = Writer(Snapshot.Interest.DESCRIPTOR)
@@ -67,12 +69,14 @@ def _market(market: Market) -> Fields:
         "routing_on": market.routing_on,
         "classes": [write_class(options) for options in market.classes.values()],
         "series": [_series(series) for series in market.series.values()],
+        "strategies": [_write_strategy(strategy) for strategy in market.strategies.values()],
         "venues": [_write_venue(venue) for venue in market.venues.values()],
         "market_access": [_write_access(market.market_access[name]) for name in sorted(market.market_access)],
         "routes": [write_route(route) for route in market.routes.values()],
         "timers": [write_timer(timer) for timer in market.timers.running()],
         "session": market.session,
         **write_risk(market),
+        **write_stock(market),
     }
 
 
@@ -90,14 +94,16 @@ def _book(book: Book) -> Fields:
         {"venue": offer.venue.name, "price": offer.price, "size": offer.size, "firm": offer.firm}
         for offer in book.away.offers
     ]
-    return {"quotes": quotes, "away": away}
+    leg = book.legging
+    legging = None if leg is None else {"order_id": leg.order_id, "interest": _interest(leg)}
+    return {"quotes": quotes, "away": away, "legging": legging}
 
 
 def _interest(interest: Interest) -> Fields:
     fields = _write_interest(interest)
     if interest.level is None:
-        is_stop = isinstance(interest, Order) and interest.stop != 0
-        fields.update(booked=0, displayed=0, shown=0, stamp=interest.stamp if is_stop else 0)
+        is_in_line = isinstance(interest, Order) and (interest.stop != 0 or interest.auction is not None)
+        fields.update(booked=0, displayed=0, shown=0, stamp=interest.stamp if is_in_line else 0)
     return fields
 
 

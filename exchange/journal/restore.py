@@ -7,15 +7,22 @@ from typing import Any, Final
 
 from exchange.engine.away import AwayOffer
 from exchange.engine.book import Book
+from exchange.engine.commands import NewOrder
+from exchange.engine.complex.legging_orders import place
+from exchange.engine.complex.lookup import register
+from exchange.engine.complex.notation import canonical_legs, is_stock, is_strategy, read_legs, write_legs
+from exchange.engine.complex.strategy import OptionLeg, Strategy
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.interest import Interest, Order, QuoteSide, stamp_of
 from exchange.engine.market import Market, Route
+from exchange.engine.prices import UNBOUNDED
 from exchange.engine.series import OptionClass, Series
 from exchange.engine.symbols import canonical, parse_symbol
 from exchange.journal.codec import Reader, Writer, builder
 from exchange.journal.ledger import OrderRecord
 from exchange.journal.saved_risk import restore_risk
-from exchange.journal.saved_timers import restore_timer
+from exchange.journal.saved_stock import restore_stock
+from exchange.journal.saved_timers import restore_timers
 from exchange.journal.state import State
 from exchange.v1.commands_pb2 import Command
 from exchange.v1.journal_pb2 import Entry
@@ -35,6 +42,7 @@ _MARKET: Final = _only(Snapshot.DESCRIPTOR, "now", "business_date", "routing_on"
 _VENUE: Final = Reader(Snapshot.Venue.DESCRIPTOR, without=("name",))
 _CLASS: Final = Reader(Snapshot.OptionClass.DESCRIPTOR, without=("root", "increments"))
 _SERIES: Final = Reader(Snapshot.Series.DESCRIPTOR, without=("symbol", "bids", "offers"))
+_STRATEGY: Final = Reader(Snapshot.Strategy.DESCRIPTOR, without=("symbol",))
 _AWAY: Final = Reader(Snapshot.AwayOffer.DESCRIPTOR, without=("venue",))
 _INTEREST: Final = Reader(Snapshot.Interest.DESCRIPTOR)
 _QUOTE: Final = Reader(Snapshot.QuoteSide.DESCRIPTOR, without=("member", "interest"))
@@ -49,13 +57,25 @@ def restore(snapshot: Snapshot) -> State:
     for member in snapshot.members:
         state.administer(Entry(put_member=member))
     state.last_trades.update((trade.series, _trade_fields(trade)) for trade in snapshot.last_trades)
-    _settings(state.market, snapshot)
-    _interest(state, snapshot)
-    _routing(state.market, snapshot)
-    restore_risk(state.market, snapshot)
-    for timer in snapshot.timers:
-        restore_timer(state.market, timer)
+    market = state.market
+    _settings(market, snapshot)
+    interest = _interest(market, snapshot)
+    restore_timers(market, snapshot.timers)
+    _put_back(market, interest)
+    _legging_orders(market, snapshot)
+    _routing(market, snapshot)
+    restore_stock(market, snapshot)
+    restore_risk(market, snapshot)
+    for order, saved in zip(market.orders.values(), snapshot.orders, strict=True):
+        state.ledger.add(_record(order, saved))
     return state
+
+
+def make_strategy(market: Market, symbol: str) -> Strategy:
+    """Without the checks of entry, which it passed under the rules and settings of its day."""
+    legs = read_legs(symbol) or []
+    options = [OptionLeg(market.series[name], ratio) for ratio, name in legs if not is_stock(name)]
+    return Strategy(symbol, options, sum(ratio for ratio, name in legs if is_stock(name)))
 
 
 def _settings(market: Market, snapshot: Snapshot) -> None:
@@ -70,17 +90,23 @@ def _settings(market: Market, snapshot: Snapshot) -> None:
             options.increments = INCREMENTS[settings.increments]
 
 
-def _interest(state: State, snapshot: Snapshot) -> None:
-    market = state.market
-    resting: list[Interest] = []
+def _interest(market: Market, snapshot: Snapshot) -> list[Interest]:
+    quotes: list[Interest] = []
     for saved in snapshot.series:
         series = _series(market, saved)
-        resting += _book(market, series.bids, saved.bids) + _book(market, series.offers, saved.offers)
-    resting += [_order(state, saved_order) for saved_order in snapshot.orders]
-    for interest in sorted(resting, key=stamp_of):
+        quotes += _book(market, series.bids, saved.bids) + _book(market, series.offers, saved.offers)
+    for saved_strategy in snapshot.strategies:
+        strategy = make_strategy(market, saved_strategy.symbol)
+        _STRATEGY.fill_in(strategy, saved_strategy)
+        register(market, strategy)
+    return [*quotes, *(_order(market, saved_order) for saved_order in snapshot.orders)]
+
+
+def _put_back(market: Market, everything: list[Interest]) -> None:
+    for interest in sorted(everything, key=stamp_of):
         if isinstance(interest, Order) and interest.stop:
             interest.book.stops.add(interest, -interest.stop)
-        elif interest.stamp:
+        elif interest.stamp and not (isinstance(interest, Order) and interest.auction):
             interest.book.add(interest)
     for series in market.series.values():
         market.update_watch(series)
@@ -107,15 +133,31 @@ def _book(market: Market, book: Book, saved: Snapshot.Book) -> list[Interest]:
     return list(book.quotes.values())
 
 
-def _order(state: State, saved: Snapshot.Order) -> Order:
+def _legging_orders(market: Market, snapshot: Snapshot) -> None:
+    for series, saved in zip(market.series.values(), snapshot.series, strict=True):
+        for book, side in ((series.bids, saved.bids), (series.offers, saved.offers)):
+            if side.HasField("legging"):
+                parent, interest = market.orders[side.legging.order_id], side.legging.interest
+                order = place(book, parent, interest.open, interest.limit, interest.stamp)
+                _INTEREST.fill_in(order, interest)
+
+
+def _book_of(market: Market, terms: NewOrder) -> Book:
+    if not is_strategy(terms.series):
+        return market.series[canonical(terms.series)].book(terms.side)
+    book = market.strategies[write_legs(canonical_legs(read_legs(terms.series) or []))].book_for(terms)
+    assert book is not None
+    return book
+
+
+def _order(market: Market, saved: Snapshot.Order) -> Order:
     terms = _build_terms(saved.terms)
-    book = state.market.series[canonical(terms.series)].book(terms.side)
-    order = state.market.orders[terms.order_id] = Order(book, terms)
+    book = _book_of(market, terms)
+    order = market.orders[terms.order_id] = Order(book, terms)
     _ORDER.fill_in(order, saved)
     _INTEREST.fill_in(order, saved.interest)
     if saved.watching:
         book.watchlist.add(order, order.limit)
-    state.ledger.add(_record(order, saved))
     return order
 
 
@@ -130,11 +172,14 @@ def _record(order: Order, saved: Snapshot.Order) -> OrderRecord:
     record.routes_sent = order.routes_sent
     record.pending_cancel = order.pending_cancel
     record.awaits_election = order.stop != 0
-    if order.book.series.is_open():
+    record.auction_id = "" if order.auction is None else order.auction.agency.order_id
+    record.stamp = order.stamp if order.auction is None else 0
+    record.held = record.stamp != 0
+    if order.level is not None and order.book.series.is_open() and order.booked != UNBOUNDED:
+        record.held = False
         record.booked = order.book.sign * order.booked
         record.displayed = order.book.sign * order.displayed
         record.shown = order.shown
-    record.stamp = order.stamp
     return record
 
 

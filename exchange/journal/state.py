@@ -2,12 +2,16 @@
 
 from typing import Final
 
+from exchange.engine.complex.events import LeggedIn, SpreadTrade
+from exchange.engine.complex.notation import root_of
 from exchange.engine.engine import Engine, market_of
 from exchange.engine.events import Event, Trade
 from exchange.engine.terms import Liquidity
 from exchange.journal.codec import Fields
 from exchange.journal.ledger import Ledger
 from exchange.v1 import journal_pb2
+
+__all__ = ["State", "root_of", "trade_id"]
 
 
 class State:
@@ -32,6 +36,7 @@ class State:
                 "size": event.size,
                 "price": event.price,
                 "opening": event.buyer.liquidity is Liquidity.OPENING,
+                "mechanism": int(event.mechanism or 0),
             }
 
     def administer(self, entry: journal_pb2.Entry) -> None:
@@ -46,10 +51,5 @@ class State:
             self.date_pinned = entry.pin_date
 
 
-def root_of(series: str) -> str:
-    """An OSI symbol ends in 15 characters of expiry, right and strike."""
-    return series[:-15]
-
-
-def trade_id(trade: Trade) -> str:
+def trade_id(trade: Trade | SpreadTrade | LeggedIn) -> str:
     return f"{root_of(trade.series)}-{trade.number}"

@@ -384,21 +384,86 @@ class Snapshot(_message.Message):
 
         QUOTES_FIELD_NUMBER: _builtins.int
         AWAY_FIELD_NUMBER: _builtins.int
+        LEGGING_FIELD_NUMBER: _builtins.int
         @_builtins.property
         def quotes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.QuoteSide]: ...
         @_builtins.property
         def away(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.AwayOffer]: ...
+        @_builtins.property
+        def legging(self) -> Global___Snapshot.LeggingOrder: ...
         def __init__(
             self,
             *,
             quotes: _abc.Iterable[Global___Snapshot.QuoteSide] | None = ...,
             away: _abc.Iterable[Global___Snapshot.AwayOffer] | None = ...,
+            legging: Global___Snapshot.LeggingOrder | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["legging", b"legging"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["away", b"away", "quotes", b"quotes"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["away", b"away", "legging", b"legging", "quotes", b"quotes"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class Strategy(_message.Message):
+        """A strategy, without its orders."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        SYMBOL_FIELD_NUMBER: _builtins.int
+        STAMPS_FIELD_NUMBER: _builtins.int
+        STATE_FIELD_NUMBER: _builtins.int
+        symbol: _builtins.str
+        stamps: _builtins.int
+        state: _types_pb2.TradingState.ValueType
+        def __init__(
+            self,
+            *,
+            symbol: _builtins.str | None = ...,
+            stamps: _builtins.int | None = ...,
+            state: _types_pb2.TradingState.ValueType | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_stamps", b"_stamps", "_state", b"_state", "_symbol", b"_symbol", "stamps", b"stamps", "state", b"state", "symbol", b"symbol"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_stamps", b"_stamps", "_state", b"_state", "_symbol", b"_symbol", "stamps", b"stamps", "state", b"state", "symbol", b"symbol"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__stamps: _TypeAlias = _typing.Literal["stamps"]  # noqa: Y015
+        _WhichOneofArgType__stamps: _TypeAlias = _typing.Literal["_stamps", b"_stamps"]  # noqa: Y015
+        _WhichOneofReturnType__state: _TypeAlias = _typing.Literal["state"]  # noqa: Y015
+        _WhichOneofArgType__state: _TypeAlias = _typing.Literal["_state", b"_state"]  # noqa: Y015
+        _WhichOneofReturnType__symbol: _TypeAlias = _typing.Literal["symbol"]  # noqa: Y015
+        _WhichOneofArgType__symbol: _TypeAlias = _typing.Literal["_symbol", b"_symbol"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stamps) -> _WhichOneofReturnType__stamps | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__state) -> _WhichOneofReturnType__state | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__symbol) -> _WhichOneofReturnType__symbol | None: ...
+
+    @_typing.final
+    class LeggingOrder(_message.Message):
+        """One leg of the Complex Order `order_id`, on a single-leg book."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        ORDER_ID_FIELD_NUMBER: _builtins.int
+        INTEREST_FIELD_NUMBER: _builtins.int
+        order_id: _builtins.str
+        @_builtins.property
+        def interest(self) -> Global___Snapshot.Interest: ...
+        def __init__(
+            self,
+            *,
+            order_id: _builtins.str | None = ...,
+            interest: Global___Snapshot.Interest | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_order_id", b"_order_id", "interest", b"interest", "order_id", b"order_id"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_order_id", b"_order_id", "interest", b"interest", "order_id", b"order_id"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__order_id: _TypeAlias = _typing.Literal["order_id"]  # noqa: Y015
+        _WhichOneofArgType__order_id: _TypeAlias = _typing.Literal["_order_id", b"_order_id"]  # noqa: Y015
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__order_id) -> _WhichOneofReturnType__order_id | None: ...
 
     @_typing.final
     class AwayOffer(_message.Message):
@@ -488,7 +553,7 @@ class Snapshot(_message.Message):
 
     @_typing.final
     class Interest(_message.Message):
-        """What orders and quotes have in common. Its `stamp` is 0 unless it is in the book, or a stop."""
+        """What orders and quotes have in common. Its `stamp` is 0 unless it is in the book or an auction, or a stop."""
 
         DESCRIPTOR: _descriptor.Descriptor
 
@@ -790,6 +855,7 @@ class Snapshot(_message.Message):
         POSTING_FIELD_NUMBER: _builtins.int
         MARKET_ORDER_FIELD_NUMBER: _builtins.int
         OPENING_FIELD_NUMBER: _builtins.int
+        AUCTION_FIELD_NUMBER: _builtins.int
         due: _builtins.int
         series: _builtins.str
         market_order: _builtins.str
@@ -800,6 +866,8 @@ class Snapshot(_message.Message):
         def posting(self) -> Global___Snapshot.PostingTimer: ...
         @_builtins.property
         def opening(self) -> Global___Snapshot.OpeningTimer: ...
+        @_builtins.property
+        def auction(self) -> Global___Snapshot.Auction: ...
         def __init__(
             self,
             *,
@@ -809,16 +877,17 @@ class Snapshot(_message.Message):
             posting: Global___Snapshot.PostingTimer | None = ...,
             market_order: _builtins.str = ...,
             opening: Global___Snapshot.OpeningTimer | None = ...,
+            auction: Global___Snapshot.Auction | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_series", b"_series", "due", b"due", "kind", b"kind", "market_order", b"market_order", "opening", b"opening", "posting", b"posting", "route", b"route", "series", b"series"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_series", b"_series", "auction", b"auction", "due", b"due", "kind", b"kind", "market_order", b"market_order", "opening", b"opening", "posting", b"posting", "route", b"route", "series", b"series"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_series", b"_series", "due", b"due", "kind", b"kind", "market_order", b"market_order", "opening", b"opening", "posting", b"posting", "route", b"route", "series", b"series"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_series", b"_series", "auction", b"auction", "due", b"due", "kind", b"kind", "market_order", b"market_order", "opening", b"opening", "posting", b"posting", "route", b"route", "series", b"series"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         _WhichOneofReturnType__due: _TypeAlias = _typing.Literal["due"]  # noqa: Y015
         _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
         _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
         _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
-        _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["route", "posting", "market_order", "opening"]  # noqa: Y015
+        _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["route", "posting", "market_order", "opening", "auction"]  # noqa: Y015
         _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
@@ -826,6 +895,221 @@ class Snapshot(_message.Message):
         def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
+
+    @_typing.final
+    class Auction(_message.Message):
+        """An auction in progress. Its responses are the open orders that name it."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        MECHANISM_FIELD_NUMBER: _builtins.int
+        AGENCY_FIELD_NUMBER: _builtins.int
+        CONTRA_FIELD_NUMBER: _builtins.int
+        SHARE_FIELD_NUMBER: _builtins.int
+        AUTO_MATCH_LIMIT_FIELD_NUMBER: _builtins.int
+        BEGAN_MARKETABLE_FIELD_NUMBER: _builtins.int
+        PLACE_FIELD_NUMBER: _builtins.int
+        mechanism: _types_pb2.Mechanism.ValueType
+        agency: _builtins.str
+        """Order ids. There may be no contra order."""
+        contra: _builtins.str
+        share: _builtins.int
+        auto_match_limit: _builtins.int
+        """Signed as the auctioned order's price, and absent without auto-match."""
+        began_marketable: _builtins.bool
+        place: _builtins.int
+        """How many of those in progress in its series began before it."""
+        def __init__(
+            self,
+            *,
+            mechanism: _types_pb2.Mechanism.ValueType | None = ...,
+            agency: _builtins.str | None = ...,
+            contra: _builtins.str | None = ...,
+            share: _builtins.int | None = ...,
+            auto_match_limit: _builtins.int | None = ...,
+            began_marketable: _builtins.bool | None = ...,
+            place: _builtins.int | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_agency", b"_agency", "_auto_match_limit", b"_auto_match_limit", "_began_marketable", b"_began_marketable", "_contra", b"_contra", "_mechanism", b"_mechanism", "_place", b"_place", "_share", b"_share", "agency", b"agency", "auto_match_limit", b"auto_match_limit", "began_marketable", b"began_marketable", "contra", b"contra", "mechanism", b"mechanism", "place", b"place", "share", b"share"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_agency", b"_agency", "_auto_match_limit", b"_auto_match_limit", "_began_marketable", b"_began_marketable", "_contra", b"_contra", "_mechanism", b"_mechanism", "_place", b"_place", "_share", b"_share", "agency", b"agency", "auto_match_limit", b"auto_match_limit", "began_marketable", b"began_marketable", "contra", b"contra", "mechanism", b"mechanism", "place", b"place", "share", b"share"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__agency: _TypeAlias = _typing.Literal["agency"]  # noqa: Y015
+        _WhichOneofArgType__agency: _TypeAlias = _typing.Literal["_agency", b"_agency"]  # noqa: Y015
+        _WhichOneofReturnType__auto_match_limit: _TypeAlias = _typing.Literal["auto_match_limit"]  # noqa: Y015
+        _WhichOneofArgType__auto_match_limit: _TypeAlias = _typing.Literal["_auto_match_limit", b"_auto_match_limit"]  # noqa: Y015
+        _WhichOneofReturnType__began_marketable: _TypeAlias = _typing.Literal["began_marketable"]  # noqa: Y015
+        _WhichOneofArgType__began_marketable: _TypeAlias = _typing.Literal["_began_marketable", b"_began_marketable"]  # noqa: Y015
+        _WhichOneofReturnType__contra: _TypeAlias = _typing.Literal["contra"]  # noqa: Y015
+        _WhichOneofArgType__contra: _TypeAlias = _typing.Literal["_contra", b"_contra"]  # noqa: Y015
+        _WhichOneofReturnType__mechanism: _TypeAlias = _typing.Literal["mechanism"]  # noqa: Y015
+        _WhichOneofArgType__mechanism: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism"]  # noqa: Y015
+        _WhichOneofReturnType__place: _TypeAlias = _typing.Literal["place"]  # noqa: Y015
+        _WhichOneofArgType__place: _TypeAlias = _typing.Literal["_place", b"_place"]  # noqa: Y015
+        _WhichOneofReturnType__share: _TypeAlias = _typing.Literal["share"]  # noqa: Y015
+        _WhichOneofArgType__share: _TypeAlias = _typing.Literal["_share", b"_share"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__agency) -> _WhichOneofReturnType__agency | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__auto_match_limit) -> _WhichOneofReturnType__auto_match_limit | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__began_marketable) -> _WhichOneofReturnType__began_marketable | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__contra) -> _WhichOneofReturnType__contra | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__mechanism) -> _WhichOneofReturnType__mechanism | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__place) -> _WhichOneofReturnType__place | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__share) -> _WhichOneofReturnType__share | None: ...
+
+    @_typing.final
+    class StockOrder(_message.Message):
+        """A stock leg at the broker-dealer, and the trades that stand or fall with it."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        STOCK_ID_FIELD_NUMBER: _builtins.int
+        STOCK_FIELD_NUMBER: _builtins.int
+        SIDE_FIELD_NUMBER: _builtins.int
+        SHARES_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        STUCK_FIELD_NUMBER: _builtins.int
+        MATCHES_FIELD_NUMBER: _builtins.int
+        stock_id: _builtins.str
+        stock: _builtins.str
+        side: _types_pb2.Side.ValueType
+        shares: _builtins.int
+        price: _builtins.int
+        stuck: _builtins.bool
+        @_builtins.property
+        def matches(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.Match]: ...
+        def __init__(
+            self,
+            *,
+            stock_id: _builtins.str | None = ...,
+            stock: _builtins.str | None = ...,
+            side: _types_pb2.Side.ValueType | None = ...,
+            shares: _builtins.int | None = ...,
+            price: _builtins.int | None = ...,
+            stuck: _builtins.bool | None = ...,
+            matches: _abc.Iterable[Global___Snapshot.Match] | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_price", b"_price", "_shares", b"_shares", "_side", b"_side", "_stock", b"_stock", "_stock_id", b"_stock_id", "_stuck", b"_stuck", "price", b"price", "shares", b"shares", "side", b"side", "stock", b"stock", "stock_id", b"stock_id", "stuck", b"stuck"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_price", b"_price", "_shares", b"_shares", "_side", b"_side", "_stock", b"_stock", "_stock_id", b"_stock_id", "_stuck", b"_stuck", "matches", b"matches", "price", b"price", "shares", b"shares", "side", b"side", "stock", b"stock", "stock_id", b"stock_id", "stuck", b"stuck"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+        _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+        _WhichOneofReturnType__shares: _TypeAlias = _typing.Literal["shares"]  # noqa: Y015
+        _WhichOneofArgType__shares: _TypeAlias = _typing.Literal["_shares", b"_shares"]  # noqa: Y015
+        _WhichOneofReturnType__side: _TypeAlias = _typing.Literal["side"]  # noqa: Y015
+        _WhichOneofArgType__side: _TypeAlias = _typing.Literal["_side", b"_side"]  # noqa: Y015
+        _WhichOneofReturnType__stock: _TypeAlias = _typing.Literal["stock"]  # noqa: Y015
+        _WhichOneofArgType__stock: _TypeAlias = _typing.Literal["_stock", b"_stock"]  # noqa: Y015
+        _WhichOneofReturnType__stock_id: _TypeAlias = _typing.Literal["stock_id"]  # noqa: Y015
+        _WhichOneofArgType__stock_id: _TypeAlias = _typing.Literal["_stock_id", b"_stock_id"]  # noqa: Y015
+        _WhichOneofReturnType__stuck: _TypeAlias = _typing.Literal["stuck"]  # noqa: Y015
+        _WhichOneofArgType__stuck: _TypeAlias = _typing.Literal["_stuck", b"_stuck"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__shares) -> _WhichOneofReturnType__shares | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__side) -> _WhichOneofReturnType__side | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stock) -> _WhichOneofReturnType__stock | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stock_id) -> _WhichOneofReturnType__stock_id | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__stuck) -> _WhichOneofReturnType__stuck | None: ...
+
+    @_typing.final
+    class Match(_message.Message):
+        """A trade that has been agreed between two orders, named by their ids. No price here is signed."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        FIRST_FIELD_NUMBER: _builtins.int
+        SECOND_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        LEGS_FIELD_NUMBER: _builtins.int
+        ROLES_FIELD_NUMBER: _builtins.int
+        first: _builtins.str
+        second: _builtins.str
+        size: _builtins.int
+        price: _builtins.int
+        @_builtins.property
+        def legs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+        @_builtins.property
+        def roles(self) -> Global___Snapshot.Roles: ...
+        def __init__(
+            self,
+            *,
+            first: _builtins.str | None = ...,
+            second: _builtins.str | None = ...,
+            size: _builtins.int | None = ...,
+            price: _builtins.int | None = ...,
+            legs: _abc.Iterable[_builtins.int] | None = ...,
+            roles: Global___Snapshot.Roles | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_first", b"_first", "_price", b"_price", "_second", b"_second", "_size", b"_size", "first", b"first", "price", b"price", "roles", b"roles", "second", b"second", "size", b"size"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_first", b"_first", "_price", b"_price", "_second", b"_second", "_size", b"_size", "first", b"first", "legs", b"legs", "price", b"price", "roles", b"roles", "second", b"second", "size", b"size"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__first: _TypeAlias = _typing.Literal["first"]  # noqa: Y015
+        _WhichOneofArgType__first: _TypeAlias = _typing.Literal["_first", b"_first"]  # noqa: Y015
+        _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+        _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+        _WhichOneofReturnType__second: _TypeAlias = _typing.Literal["second"]  # noqa: Y015
+        _WhichOneofArgType__second: _TypeAlias = _typing.Literal["_second", b"_second"]  # noqa: Y015
+        _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
+        _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__first) -> _WhichOneofReturnType__first | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__second) -> _WhichOneofReturnType__second | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
+
+    @_typing.final
+    class Roles(_message.Message):
+        """The parts that the two orders play. `mechanism` is absent on the book."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        FIRST_FIELD_NUMBER: _builtins.int
+        SECOND_FIELD_NUMBER: _builtins.int
+        MECHANISM_FIELD_NUMBER: _builtins.int
+        first: _types_pb2.Liquidity.ValueType
+        second: _types_pb2.Liquidity.ValueType
+        mechanism: _types_pb2.Mechanism.ValueType
+        def __init__(
+            self,
+            *,
+            first: _types_pb2.Liquidity.ValueType | None = ...,
+            second: _types_pb2.Liquidity.ValueType | None = ...,
+            mechanism: _types_pb2.Mechanism.ValueType | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_first", b"_first", "_mechanism", b"_mechanism", "_second", b"_second", "first", b"first", "mechanism", b"mechanism", "second", b"second"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_first", b"_first", "_mechanism", b"_mechanism", "_second", b"_second", "first", b"first", "mechanism", b"mechanism", "second", b"second"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__first: _TypeAlias = _typing.Literal["first"]  # noqa: Y015
+        _WhichOneofArgType__first: _TypeAlias = _typing.Literal["_first", b"_first"]  # noqa: Y015
+        _WhichOneofReturnType__mechanism: _TypeAlias = _typing.Literal["mechanism"]  # noqa: Y015
+        _WhichOneofArgType__mechanism: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism"]  # noqa: Y015
+        _WhichOneofReturnType__second: _TypeAlias = _typing.Literal["second"]  # noqa: Y015
+        _WhichOneofArgType__second: _TypeAlias = _typing.Literal["_second", b"_second"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__first) -> _WhichOneofReturnType__first | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__mechanism) -> _WhichOneofReturnType__mechanism | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__second) -> _WhichOneofReturnType__second | None: ...
 
     @_typing.final
     class RouteTimer(_message.Message):
@@ -925,12 +1209,15 @@ class Snapshot(_message.Message):
         SIZE_FIELD_NUMBER: _builtins.int
         PRICE_FIELD_NUMBER: _builtins.int
         OPENING_FIELD_NUMBER: _builtins.int
+        MECHANISM_FIELD_NUMBER: _builtins.int
         series: _builtins.str
         time: _builtins.int
         trade_id: _builtins.str
         size: _builtins.int
         price: _builtins.int
         opening: _builtins.bool
+        mechanism: _types_pb2.Mechanism.ValueType
+        """Unspecified for a trade on the book."""
         def __init__(
             self,
             *,
@@ -940,11 +1227,14 @@ class Snapshot(_message.Message):
             size: _builtins.int | None = ...,
             price: _builtins.int | None = ...,
             opening: _builtins.bool | None = ...,
+            mechanism: _types_pb2.Mechanism.ValueType | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_opening", b"_opening", "_price", b"_price", "_series", b"_series", "_size", b"_size", "_time", b"_time", "_trade_id", b"_trade_id", "opening", b"opening", "price", b"price", "series", b"series", "size", b"size", "time", b"time", "trade_id", b"trade_id"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism", "_opening", b"_opening", "_price", b"_price", "_series", b"_series", "_size", b"_size", "_time", b"_time", "_trade_id", b"_trade_id", "mechanism", b"mechanism", "opening", b"opening", "price", b"price", "series", b"series", "size", b"size", "time", b"time", "trade_id", b"trade_id"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_opening", b"_opening", "_price", b"_price", "_series", b"_series", "_size", b"_size", "_time", b"_time", "_trade_id", b"_trade_id", "opening", b"opening", "price", b"price", "series", b"series", "size", b"size", "time", b"time", "trade_id", b"trade_id"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism", "_opening", b"_opening", "_price", b"_price", "_series", b"_series", "_size", b"_size", "_time", b"_time", "_trade_id", b"_trade_id", "mechanism", b"mechanism", "opening", b"opening", "price", b"price", "series", b"series", "size", b"size", "time", b"time", "trade_id", b"trade_id"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__mechanism: _TypeAlias = _typing.Literal["mechanism"]  # noqa: Y015
+        _WhichOneofArgType__mechanism: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism"]  # noqa: Y015
         _WhichOneofReturnType__opening: _TypeAlias = _typing.Literal["opening"]  # noqa: Y015
         _WhichOneofArgType__opening: _TypeAlias = _typing.Literal["_opening", b"_opening"]  # noqa: Y015
         _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
@@ -957,6 +1247,8 @@ class Snapshot(_message.Message):
         _WhichOneofArgType__time: _TypeAlias = _typing.Literal["_time", b"_time"]  # noqa: Y015
         _WhichOneofReturnType__trade_id: _TypeAlias = _typing.Literal["trade_id"]  # noqa: Y015
         _WhichOneofArgType__trade_id: _TypeAlias = _typing.Literal["_trade_id", b"_trade_id"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__mechanism) -> _WhichOneofReturnType__mechanism | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__opening) -> _WhichOneofReturnType__opening | None: ...
         @_typing.overload
@@ -1123,6 +1415,9 @@ class Snapshot(_message.Message):
     MEMBER_RISKS_FIELD_NUMBER: _builtins.int
     FIRM_RISKS_FIELD_NUMBER: _builtins.int
     CONTAINERS_FIELD_NUMBER: _builtins.int
+    STRATEGIES_FIELD_NUMBER: _builtins.int
+    STOCK_ORDERS_FIELD_NUMBER: _builtins.int
+    STOCK_QUOTES_FIELD_NUMBER: _builtins.int
     position: _builtins.int
     orders_numbered: _builtins.int
     date_pinned: _builtins.bool
@@ -1168,6 +1463,16 @@ class Snapshot(_message.Message):
     def containers(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The lists and messages that the writer knew of, since one that is empty looks like one that it lacked."""
 
+    @_builtins.property
+    def strategies(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.Strategy]:
+        """Those that have orders, oldest first."""
+
+    @_builtins.property
+    def stock_orders(self) -> _containers.RepeatedCompositeFieldContainer[Global___Snapshot.StockOrder]:
+        """In the order that they were sent."""
+
+    @_builtins.property
+    def stock_quotes(self) -> _containers.RepeatedCompositeFieldContainer[_commands_pb2.Command.StockQuote]: ...
     def __init__(
         self,
         *,
@@ -1191,10 +1496,13 @@ class Snapshot(_message.Message):
         member_risks: _abc.Iterable[Global___Snapshot.MemberRisk] | None = ...,
         firm_risks: _abc.Iterable[Global___Snapshot.FirmRisk] | None = ...,
         containers: _abc.Iterable[_builtins.str] | None = ...,
+        strategies: _abc.Iterable[Global___Snapshot.Strategy] | None = ...,
+        stock_orders: _abc.Iterable[Global___Snapshot.StockOrder] | None = ...,
+        stock_quotes: _abc.Iterable[_commands_pb2.Command.StockQuote] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_business_date", b"_business_date", "_date_pinned", b"_date_pinned", "_now", b"_now", "_orders_numbered", b"_orders_numbered", "_position", b"_position", "_routing_on", b"_routing_on", "_session", b"_session", "business_date", b"business_date", "date_pinned", b"date_pinned", "fees", b"fees", "now", b"now", "orders_numbered", b"orders_numbered", "position", b"position", "routing_on", b"routing_on", "session", b"session"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_business_date", b"_business_date", "_date_pinned", b"_date_pinned", "_now", b"_now", "_orders_numbered", b"_orders_numbered", "_position", b"_position", "_routing_on", b"_routing_on", "_session", b"_session", "business_date", b"business_date", "classes", b"classes", "containers", b"containers", "date_pinned", b"date_pinned", "fees", b"fees", "firm_risks", b"firm_risks", "last_trades", b"last_trades", "market_access", b"market_access", "member_risks", b"member_risks", "members", b"members", "now", b"now", "orders", b"orders", "orders_numbered", b"orders_numbered", "position", b"position", "routes", b"routes", "routing_on", b"routing_on", "series", b"series", "session", b"session", "timers", b"timers", "venues", b"venues"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_business_date", b"_business_date", "_date_pinned", b"_date_pinned", "_now", b"_now", "_orders_numbered", b"_orders_numbered", "_position", b"_position", "_routing_on", b"_routing_on", "_session", b"_session", "business_date", b"business_date", "classes", b"classes", "containers", b"containers", "date_pinned", b"date_pinned", "fees", b"fees", "firm_risks", b"firm_risks", "last_trades", b"last_trades", "market_access", b"market_access", "member_risks", b"member_risks", "members", b"members", "now", b"now", "orders", b"orders", "orders_numbered", b"orders_numbered", "position", b"position", "routes", b"routes", "routing_on", b"routing_on", "series", b"series", "session", b"session", "stock_orders", b"stock_orders", "stock_quotes", b"stock_quotes", "strategies", b"strategies", "timers", b"timers", "venues", b"venues"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__business_date: _TypeAlias = _typing.Literal["business_date"]  # noqa: Y015
     _WhichOneofArgType__business_date: _TypeAlias = _typing.Literal["_business_date", b"_business_date"]  # noqa: Y015

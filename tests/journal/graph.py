@@ -22,7 +22,8 @@ def _sorted(name):
 
 
 def _stamp(interest):
-    return interest.stamp if interest.level or getattr(interest, "stop", 0) else 0
+    is_in_line = interest.level or getattr(interest, "stop", 0) or getattr(interest, "auction", None)
+    return interest.stamp if is_in_line else 0
 
 
 def _watched(watchlist):
@@ -40,6 +41,7 @@ DERIVED = {
     "Market.members": _sorted("members"),
     "Market.firms": _sorted("firms"),
     "Market.watched": _sorted("watched"),
+    "Market.stock_quotes": _sorted("stock_quotes"),
     "MemberRisk.quote_limits": _sorted("quote_limits"),
     "MemberRisk.windows": _sorted("windows"),
     "Market.market_access": _sorted("market_access"),
@@ -55,6 +57,7 @@ DERIVED = {
     "Interest.booked": _while_resting("booked"),
     "Interest.displayed": _while_resting("displayed"),
     "Interest.stamp": _stamp,
+    "Match.roles": lambda match: [getattr(match.roles, name) for name in attributes(match.roles)],  # shared
     "Timers._heap": lambda timers: timers.running(),
     "Timers.started": lambda timers: all(timer.number <= timers.started for timer in timers.running()),
     "Timer.number": lambda timer: None,  # only the order counts
@@ -66,17 +69,23 @@ REBUILT = {
     "Engine": "_market",
     "Market": "stirred breaches",
     "Ledger": "orders _emptied",
-    "OrderRecord": "series awaits_election",
+    "OrderRecord": "series orientation side awaits_election held auction_id settling",
     "OptionClass": "series",
     "Increments": "name low high",
-    "Series": "expiry expired options discovery",
-    "Book": "series side sign levels watchlist stops",
-    "Level": "price customers others open shown_here shown_behind"
+    "Series": "expiry expired options discovery auctions strategies",
+    "Strategy": "legs stock_lots increment worth",
+    "OptionLeg": "series ratio",
+    "Worth": "name least most",
+    "Book": "series side sign levels watchlist stops postings",
+    "Level": "price customers others legging open shown_here shown_behind"
     " customer_here customer_behind professional_here professional_behind",
     "Watchlist": "count",
     "Queue": "oldest newest count shown",
     "Interest": "book member order_id capacity level older newer posting",
-    "Order": "timer timeout routing post_only",
+    "Order": "timer timeout routing post_only auction",
+    "Leg": "parent post_only",
+    "Auction": "responses timer",
+    "AuctionTimer": "auction",
     "AwayOffers": "offers best",
     "Venue": "stuck_routes",
     "Route": "order",

@@ -1,5 +1,6 @@
 """A `State` driven directly, with no sequencer or store."""
 
+from exchange.engine.prices import UNBOUNDED
 from exchange.journal.capture import capture
 from exchange.journal.restore import restore
 from exchange.journal.state import State
@@ -41,7 +42,12 @@ def check_ledger(state):
         assert {name: getattr(record, name) for name in shared} == {name: held[name] for name in shared}
         assert record.awaits_election == (order.stop != 0)
         assert not order.stop or record.stop_price == abs(order.stop)
-        assert record.is_held() == bool(order.open and (order.stop or not order.book.series.is_open()))
-        assert order.pending_cancel or record.size == order.total
+        assert record.is_market() == (order.own_limit == UNBOUNDED)
+        waits = order.stop or not order.book.series.is_open() or (record.is_complex() and record.is_market())
+        assert record.is_held() == bool(order.open and waits and not order.auction)
+        assert record.auction_id == (order.auction.agency.order_id if order.auction else "")
+        assert record.settling == 0
+        gone = record.cancelled if record.is_complex() else 0
+        assert order.pending_cancel or max(0, record.size - gone) == order.total
         assert state.ledger.by_member[order.member][order_id] is record
     assert sum(map(len, state.ledger.by_member.values())) == len(state.ledger.orders)
