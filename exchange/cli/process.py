@@ -63,8 +63,10 @@ def _banner(server: Server, launch: Launch) -> list[str]:
         connection.adapter if connection.adapter.endswith(name) else f"{name} ({connection.adapter})"
         for name, connection in exchange.desk.connections.items()
     ]
+    broker = exchange.stock_desk.broker
     lines = [
         f"{len(market.series):,} series on {market.business_date}. Venues: {', '.join(venues) or 'none'}.",
+        f"Stock legs go to {broker.adapter}." if broker else "There is no broker-dealer, so no stock legs.",
         f"The journal is in {launch.data}, with {len(market.orders):,} open orders."
         if launch.data
         else "This server keeps nothing: without --data, all is gone when it stops.",

@@ -9,7 +9,7 @@ from exchange.cli.output import MISTAKE, REFUSED, AsJson, fail, say, say_json, t
 
 
 def register(app: typer.Typer) -> None:
-    venues = typer.Typer(help="List and check venue adapters.")
+    venues = typer.Typer(help="List the adapters of venues and broker-dealers, and check a venue's.")
     venues.callback(invoke_without_command=True)(_list_by_default)
     venues.command("list")(list_adapters)
     venues.command()(check)
@@ -29,8 +29,10 @@ def list_adapters(as_json: AsJson = False) -> None:
     if as_json:
         say_json(adapters)
     else:
-        rows = [(each.name, each.distribution, each.error or each.description) for each in adapters]
-        say(*table(["Adapter", "Package", "Description"], rows))
+        rows = [
+            (each.name, each.kind, each.distribution, each.error or each.description) for each in adapters
+        ]
+        say(*table(["Adapter", "Kind", "Package", "Description"], rows))
 
 
 def check(

@@ -22,6 +22,8 @@ from venues import Quote
 from venues.chain import Chain
 
 log: Final = logging.getLogger(__name__)
+CLASS_DEFAULTS: Final[Fields] = {"legging_orders": True}
+"""Where a server's new class differs from the engine's."""
 
 
 class Listing(Mapping[str, str]):
@@ -73,11 +75,13 @@ class Listing(Mapping[str, str]):
     def apply(self, draft: Draft, precedence: Precedence) -> None:
         """Raises `SettingsError`."""
         for root, wanted in self._classes.items():
-            listed, fresh = self._market.classes.get(root), OptionClass(root)
+            listed, fresh = self._market.classes.get(root), write_class(OptionClass(root)) | CLASS_DEFAULTS
             given = self._in_file.get(root, {})
-            due = precedence.due(f"classes.{root}.", given, write_class(listed or fresh), write_class(fresh))
+            due = precedence.due(
+                f"classes.{root}.", given, fresh if listed is None else write_class(listed), fresh
+            )
             if listed is None or due:
-                apply_setting(draft, DefineClass(root=root, **(wanted if listed is None else due)))
+                apply_setting(draft, class_definition(self._market, root, wanted if listed is None else due))
         for series in self._series:
             if series not in self._market.series:
                 apply_setting(draft, ListSeries(series=series))
@@ -94,6 +98,10 @@ class Listing(Mapping[str, str]):
         draft.administer(pin_date=True)
         apply_setting(draft, SetBusinessDate(date=day))
         return True
+
+
+def class_definition(market: Market, root: str, settings: Fields) -> DefineClass:
+    return DefineClass(root=root, **(settings if root in market.classes else CLASS_DEFAULTS | settings))
 
 
 def _last_quote(series: Series, venue: str) -> Quote | None:

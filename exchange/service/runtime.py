@@ -6,14 +6,14 @@ import logging
 import time
 from collections.abc import Mapping
 from functools import partial
-from typing import Final
+from typing import Final, cast
 
 from exchange.engine.class_controls import Halt
 from exchange.engine.controls import SECOND, Restart
 from exchange.journal.recovery import recover
 from exchange.journal.store import Store
 from exchange.service.away.desk import Desk
-from exchange.service.away.hosted import HostedVenue
+from exchange.service.away.hosted import HostedBroker, HostedVenue
 from exchange.service.away.stock_desk import StockDesk
 from exchange.service.clock import Clock, RealClock, VirtualClock, eastern_date, eastern_time
 from exchange.service.collector import paused_collection
@@ -26,12 +26,13 @@ from exchange.service.sequencer import Sequencer
 from exchange.service.settings import Settings
 from exchange.service.simulation import Simulation
 from exchange.telemetry import Telemetry
-from venues import VenueFactory, VenueSetup, registry, simulated
+from venues import BrokerFactory, BrokerSetup, VenueFactory, VenueSetup, registry, simulated
 from venues.chain import Chain
 
 log: Final = logging.getLogger(__name__)
 FIRST_WORD_SECONDS: Final = 2.0
 DEFAULT_SILENCE: Final = 5 * SECOND
+Factories = Mapping[str, VenueFactory | BrokerFactory]
 
 
 class Exchange:
@@ -55,14 +56,16 @@ class Exchange:
         self.desk: Final = Desk(self.sequencer, silence, settings.routing.route_timeout)
         self.stock_desk: Final = StockDesk(self.sequencer, settings.broker.timeout)
         self._venues: Final[list[HostedVenue]] = []
+        self._adapters: Final[list[HostedVenue | HostedBroker]] = []
         self._watch: asyncio.Task[None] | None = None
 
-    async def start(
-        self, *, simulate: bool = False, factories: Mapping[str, VenueFactory] | None = None
-    ) -> None:
+    async def start(self, *, simulate: bool = False, factories: Factories | None = None) -> None:
         """`factories` stand in for installed adapters. Raises as `serving` does."""
         for name in self.settings.venues:
             await self._host(name, simulate, factories or {})
+        if self.settings.broker.enabled:
+            await self._host_broker(factories or {})
+        unanswered = list(self.sequencer.state.market.stock_orders)
         self.sequencer.telemetry.resume(
             record.terms for record in self.sequencer.state.ledger.orders.values()
         )
@@ -80,6 +83,7 @@ class Exchange:
         elif was_scheduled(self.sequencer.memos):  # only now, so that it opens within fresh away quotes
             self.sequencer.post(partial(open_for_good, self.sequencer.memos))
         self.desk.watch_restored_routes()
+        self.stock_desk.reconcile(unanswered)
         self._watch = asyncio.create_task(self.desk.watch_for_silence())
         if simulate:
             Simulation(self.sequencer, self.settings.server.seed).start()
@@ -89,7 +93,7 @@ class Exchange:
         for _ in range(100):  # adapters that run on real time may never fall quiet
             position = self.sequencer.committed
             await self.sequencer.submit(lambda draft: None)
-            await asyncio.gather(*(venue.settle() for venue in self._venues))
+            await asyncio.gather(*(adapter.settle() for adapter in self._adapters))
             await self.sequencer.submit(lambda draft: None)
             if position == self.sequencer.committed:
                 return
@@ -99,7 +103,7 @@ class Exchange:
         self.sequencer.close()
         if self._watch is not None:
             self._watch.cancel()
-        await asyncio.gather(*(venue.stop() for venue in self._venues))
+        await asyncio.gather(*(adapter.stop() for adapter in self._adapters))
 
     def _clock(self, hours: Hours | None) -> Clock:
         stored = self._recovery.state.market.now
@@ -112,10 +116,10 @@ class Exchange:
         has_begun = stored and (given is None or given <= eastern_date(stored))
         return VirtualClock(stored if has_begun else hours.just_before_open(day))
 
-    async def _host(self, name: str, simulate: bool, factories: Mapping[str, VenueFactory]) -> None:
+    async def _host(self, name: str, simulate: bool, factories: Factories) -> None:
         table = self.settings.venues[name]
         adapter = (table.adapter or name).upper()
-        factory = factories.get(adapter) or registry.load(adapter)
+        factory = cast(VenueFactory, factories.get(adapter) or registry.load(adapter))
         is_simulated = factory in (simulated.cboe, simulated.miax)
         setup = VenueSetup(
             name=name,
@@ -124,10 +128,22 @@ class Exchange:
             quotes=self.listing.starting_quotes(name),
             seed=self.settings.server.seed,
         )
-        venue = HostedVenue(f"simulated {adapter}" if is_simulated else adapter, setup, self.desk)
+        venue = HostedVenue(f"simulated {adapter}" if is_simulated else adapter, factory, setup, self.desk)
         self._venues.append(venue)
-        await venue.build(factory)
+        self._adapters.append(venue)
+        await venue.build()
         self.desk.connections[name] = venue
+
+    async def _host_broker(self, factories: Factories) -> None:
+        table = self.settings.broker
+        name = table.adapter.upper()
+        factory = cast(BrokerFactory, factories.get(name) or registry.load_broker(name))
+        setup = BrokerSetup(name=name, options=table.options, seed=self.settings.server.seed)
+        adapter = f"simulated {name}" if factory is simulated.SimulatedBroker else name
+        broker = HostedBroker(adapter, factory, setup, self.stock_desk)
+        self._adapters.append(broker)
+        await broker.build()
+        self.stock_desk.broker = broker
 
     def _begin(self, draft: Draft) -> None:
         draft.apply(Restart(time=self.sequencer.clock.now()))
@@ -156,8 +172,8 @@ class Exchange:
         draft.follow_calendar()
 
     async def _hear_venues(self) -> None:
-        for venue in self._venues:
-            venue.start()
+        for adapter in self._adapters:
+            adapter.start()
         waits = [asyncio.create_task(venue.link.has_spoken.wait()) for venue in self._venues]
         if waits:
             await asyncio.wait(waits, timeout=FIRST_WORD_SECONDS)

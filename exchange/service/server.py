@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Callable, Mapping
+from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,10 +21,9 @@ from exchange.service.rpc.away_quote import AwayQuotes
 from exchange.service.rpc.market_data import MarketData
 from exchange.service.rpc.operations import Operations
 from exchange.service.rpc.order_entry import OrderEntry
-from exchange.service.runtime import Exchange
+from exchange.service.runtime import Exchange, Factories
 from exchange.service.settings import Settings
 from exchange.telemetry import Telemetry
-from venues import VenueFactory
 from venues.chain import Chain
 
 log: Final = logging.getLogger(__name__)
@@ -42,7 +41,7 @@ class Launch:
     simulate: bool = False
     insecure: bool = False
     telemetry: Telemetry = field(default_factory=Telemetry)
-    factories: Mapping[str, VenueFactory] = field(default_factory=dict)
+    factories: Factories = field(default_factory=dict)
 
 
 class Server:
@@ -94,8 +93,9 @@ class Server:
         sequencer = self.exchange.sequencer
         if sequencer.failure or self.exchange.settings.server.clock == "virtual":
             return False
-        return any(
-            route.venue.routable and not route.stuck for route in sequencer.state.market.routes.values()
+        market = sequencer.state.market
+        return any(route.venue.routable and not route.stuck for route in market.routes.values()) or any(
+            not sent.stuck for sent in market.stock_orders.values()
         )
 
     def _add_services(self) -> None:

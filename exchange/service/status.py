@@ -71,7 +71,7 @@ def members(roster: Roster) -> list[pb.MemberStatus]:
 
 def _class(options: OptionClass) -> pb.ClassStatus:
     fields = write_class(options)
-    del fields["trades"]
+    del fields["trades"], fields["stock_orders"]
     fields["settings"] = {name: fields.pop(name) for name in pb.ClassSettings.DESCRIPTOR.fields_by_name}
     open_series = sum(series.is_open() for series in options.series)
     return pb.ClassStatus(**fields, series=len(options.series), open_series=open_series)

@@ -1,10 +1,11 @@
 """Simulated CBOE and MIAX. They borrow the names only: nothing here describes or reaches the real markets."""
 
 from venues.adapter import VenueSetup
+from venues.simulated.broker import SimulatedBroker
 from venues.simulated.options import Options
 from venues.simulated.venue import SimulatedVenue
 
-__all__ = ["SimulatedVenue", "cboe", "miax"]
+__all__ = ["SimulatedBroker", "SimulatedVenue", "cboe", "miax"]
 
 
 def cboe(setup: VenueSetup) -> SimulatedVenue:

@@ -1,4 +1,4 @@
-"""The simulator's options, and how they are read from a venue's table in the settings."""
+"""The simulators' options, and how they are read from their tables in the settings."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -39,6 +39,20 @@ class Options:
     outage_every: float | None = None
     outage_lasts: float = 5.0
     outage_kind: str = "silent"
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class BrokerOptions:
+    latency: float = 0.005
+    jitter: float = 0.0
+    failure: float = 0.0
+    silence: float = 0.0
+
+
+def read_broker_options(table: Mapping[str, object]) -> BrokerOptions:
+    """Raises `ValueError`, naming the key at fault."""
+    readers = {"latency": _duration, "jitter": _duration, "failure": _chance, "silence": _chance}
+    return BrokerOptions(**_read(table, readers))
 
 
 def read_options(table: Mapping[str, object], defaults: Options) -> Options:

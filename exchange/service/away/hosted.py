@@ -2,50 +2,62 @@
 
 import asyncio
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Coroutine, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any, Final
+from typing import Any, Final, Generic, TypeVar
 
+from exchange.service.away.broker_link import StockLink
 from exchange.service.away.desk import Desk
-from exchange.service.away.link import AdapterLink, call_from_thread
-from venues import Quote, Route, Venue, VenueFactory, VenueSetup
-from venues.registry import VenueError, build
+from exchange.service.away.link import AdapterLink, BaseLink, call_from_thread
+from exchange.service.away.stock_desk import StockDesk
+from venues import (
+    Broker,
+    BrokerFactory,
+    BrokerSetup,
+    Quote,
+    Route,
+    StockOrder,
+    Venue,
+    VenueFactory,
+    VenueSetup,
+)
+from venues.registry import VenueError, build, build_broker
 from venues.simulated import SimulatedVenue
 
 BUILD_SECONDS: Final = 30.0
 MAX_CALLS: Final = 10_000
-"""Calls of `route` and `reconcile` that have not returned. Beyond this, the oldest is cancelled."""
+"""Calls about an order that have not returned. Beyond this, the oldest is cancelled."""
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 5.0
 _SETTLE_TURNS: Final = 16
+_Adapter = TypeVar("_Adapter")
+_Order = TypeVar("_Order")
 
 
-class HostedVenue:
-    def __init__(self, adapter: str, setup: VenueSetup, desk: Desk) -> None:
+class Hosted(ABC, Generic[_Adapter, _Order]):
+    def __init__(self, adapter: str, title: str, link: BaseLink) -> None:
         self.adapter: Final = adapter
-        self.name: Final = setup.name
-        self.link: Final = AdapterLink(setup.name, desk, setup.series)
-        self._setup: Final = setup
+        self._title: Final = title
+        self._complain: Final = link.complain
         self._loop: Final = asyncio.new_event_loop()
-        self._calls: Final[dict[asyncio.Task[None], None]] = {}
+        self._calls: Final[dict[asyncio.Task[object], None]] = {}
         self._running: asyncio.Task[None] | None = None
         self._stopping = False
         self._is_blocked = False
-        self._venue: Venue
-        threading.Thread(target=self._run_loop, name=f"venue {setup.name}", daemon=True).start()
+        self._built: _Adapter
+        threading.Thread(target=self._run_loop, name=title, daemon=True).start()
 
-    async def build(self, factory: VenueFactory) -> None:
+    async def build(self) -> None:
         """Raises `VenueError`."""
 
-        async def on_its_loop() -> Venue:
-            return build(factory, self._setup)
+        async def on_its_loop() -> _Adapter:
+            return self._make()
 
         try:
-            self._venue = await asyncio.wait_for(self._over_there(on_its_loop()), BUILD_SECONDS)
+            self._built = await asyncio.wait_for(self._over_there(on_its_loop()), BUILD_SECONDS)
         except TimeoutError:
-            raise VenueError(
-                f"venue {self.name}: its adapter took over {BUILD_SECONDS:g} s to build"
-            ) from None
+            raise VenueError(f"{self._title}: its adapter took over {BUILD_SECONDS:g} s to build") from None
 
     def start(self) -> None:
         def on_its_loop() -> None:
@@ -53,15 +65,11 @@ class HostedVenue:
 
         call_from_thread(self._loop, on_its_loop)
 
-    def send(self, route: Route) -> None:
-        call_from_thread(self._loop, self._spawn, self._route, route)
+    def send(self, order: _Order) -> None:
+        call_from_thread(self._loop, self._spawn, self._send, order)
 
-    def reconcile(self, route: Route) -> None:
-        call_from_thread(self._loop, self._spawn, self._reconcile, route)
-
-    def adopt(self, quotes: Sequence[Quote]) -> None:
-        if isinstance(self._venue, SimulatedVenue):
-            call_from_thread(self._loop, self._venue.adopt, quotes)
+    def reconcile(self, order: _Order) -> None:
+        call_from_thread(self._loop, self._spawn, self._reconcile, order)
 
     async def settle(self) -> None:
         """Let the adapter do all that it can without time passing. One that is blocked is waited for once."""
@@ -86,6 +94,19 @@ class HostedVenue:
         await asyncio.wait([self._over_there(cancel_all())], timeout=1.0)
         call_from_thread(self._loop, self._loop.stop)
 
+    @abstractmethod
+    def _make(self) -> _Adapter: ...
+
+    @abstractmethod
+    async def _run(self) -> None: ...
+
+    @abstractmethod
+    async def _execute(self, order: _Order) -> str:
+        """What went wrong, if anything did."""
+
+    @abstractmethod
+    async def _reconcile(self, order: _Order) -> None: ...
+
     def _over_there(self, work: Coroutine[Any, Any, Any]) -> asyncio.Future[Any]:
         result: Future[Any] = asyncio.run_coroutine_threadsafe(work, self._loop)
         return asyncio.wrap_future(result)
@@ -100,28 +121,24 @@ class HostedVenue:
         pause = _FIRST_PAUSE
         while not self._stopping:
             began = self._loop.time()
-            fault = await self._guarded("run", lambda: self._venue.run(self.link))
+            await self._run()
             if self._loop.time() - began > _LONGEST_PAUSE:  # it had recovered, so this is a new fault
                 pause = _FIRST_PAUSE
             if not self._stopping:
-                self.link.disconnected(fault or "its adapter's run returned")
                 await asyncio.sleep(pause)
                 pause = min(2 * pause, _LONGEST_PAUSE)
 
-    async def _route(self, route: Route) -> None:
-        # The order may have gone out before the fault, so only the venue can say what became of it.
-        if await self._guarded("route", lambda: self._venue.route(route, self.link)) and not self._stopping:
-            self._spawn(self._reconcile, route)
+    async def _send(self, order: _Order) -> None:
+        # The order may have gone out before the fault, so only the other end can say what became of it.
+        if await self._execute(order) and not self._stopping:
+            self._spawn(self._reconcile, order)
 
-    async def _reconcile(self, route: Route) -> None:
-        await self._guarded("reconcile", lambda: self._venue.reconcile(route, self.link))
-
-    def _spawn(self, call: Callable[[Route], Coroutine[Any, Any, None]], route: Route) -> None:
+    def _spawn(self, call: Callable[[_Order], Coroutine[Any, Any, object]], order: _Order) -> None:
         if len(self._calls) >= MAX_CALLS:
             oldest = next(iter(self._calls))
             del self._calls[oldest]
             oldest.cancel()
-        task = self._loop.create_task(call(route))
+        task = self._loop.create_task(call(order))
         self._calls[task] = None
         task.add_done_callback(lambda done: self._calls.pop(done, None))
 
@@ -134,6 +151,52 @@ class HostedVenue:
             if isinstance(error, GeneratorExit) or (task is not None and task.cancelling()):
                 raise
             fault = f"its adapter's {method} raised {error!r}"
-            self.link.complain(fault)
+            self._complain(fault)
             return fault
         return ""
+
+
+class HostedVenue(Hosted[Venue, Route]):
+    def __init__(self, adapter: str, factory: VenueFactory, setup: VenueSetup, desk: Desk) -> None:
+        self.link: Final = AdapterLink(setup.name, desk, setup.series)
+        self._factory: Final = factory
+        self._setup: Final = setup
+        super().__init__(adapter, f"venue {setup.name}", self.link)
+
+    def adopt(self, quotes: Sequence[Quote]) -> None:
+        if isinstance(self._built, SimulatedVenue):
+            call_from_thread(self._loop, self._built.adopt, quotes)
+
+    def _make(self) -> Venue:
+        return build(self._factory, self._setup)
+
+    async def _run(self) -> None:
+        fault = await self._guarded("run", lambda: self._built.run(self.link))
+        if not self._stopping:
+            self.link.disconnected(fault or "its adapter's run returned")
+
+    async def _execute(self, order: Route) -> str:
+        return await self._guarded("route", lambda: self._built.route(order, self.link))
+
+    async def _reconcile(self, order: Route) -> None:
+        await self._guarded("reconcile", lambda: self._built.reconcile(order, self.link))
+
+
+class HostedBroker(Hosted[Broker, StockOrder]):
+    def __init__(self, adapter: str, factory: BrokerFactory, setup: BrokerSetup, desk: StockDesk) -> None:
+        self._link: Final = StockLink(setup.name, desk)
+        self._factory: Final = factory
+        self._setup: Final = setup
+        super().__init__(adapter, f"broker {setup.name}", self._link)
+
+    def _make(self) -> Broker:
+        return build_broker(self._factory, self._setup)
+
+    async def _run(self) -> None:
+        await self._guarded("run", lambda: self._built.run(self._link))
+
+    async def _execute(self, order: StockOrder) -> str:
+        return await self._guarded("execute", lambda: self._built.execute(order, self._link))
+
+    async def _reconcile(self, order: StockOrder) -> None:
+        await self._guarded("reconcile", lambda: self._built.reconcile(order, self._link))

@@ -15,6 +15,7 @@ from exchange.service.away.desk import MAX_FILLS, Desk
 from exchange.service.clock import VirtualClock
 from exchange.service.draft import Draft
 from exchange.service.refusal import MAX_NOTE
+from exchange.service.sequencer import Job, Sequencer
 from venues import Answer, Fill, Quote
 
 log: Final = logging.getLogger(__name__)
@@ -31,16 +32,44 @@ class _Inbox:
     is_alive: bool = False
 
 
-class AdapterLink:
-    def __init__(self, venue: str, desk: Desk, listed: Container[str]) -> None:
-        self.has_spoken: Final = asyncio.Event()
-        self._venue: Final = venue
-        self._desk: Final = desk
-        self._listed: Final = listed
+class BaseLink:
+    """What the links of a venue and of a broker-dealer have in common."""
+
+    def __init__(self, name: str, sequencer: Sequencer) -> None:
+        self.name: Final = name
+        self._sequencer: Final = sequencer
         self._exchange_loop: Final = asyncio.get_running_loop()
         self._lock: Final = threading.Lock()
-        self._inbox: _Inbox | None = None
         self._complaints = 0
+
+    async def sleep(self, seconds: float) -> None:
+        clock = self._sequencer.clock
+        if not isinstance(clock, VirtualClock) or seconds <= 0:
+            await asyncio.sleep(seconds)
+            return
+        loop, due = asyncio.get_running_loop(), asyncio.Event()
+        when = clock.now() + round(seconds * SECOND)
+        call_from_thread(self._exchange_loop, clock.call_at, when, lambda: call_from_thread(loop, due.set))
+        await due.wait()
+
+    def complain(self, fault: str) -> None:
+        """Logs the 1st, 2nd, 4th, 8th... fault, so that a broken adapter cannot fill the log."""
+        self._complaints += 1
+        if self._complaints.bit_count() == 1:
+            details = {"venue": self.name, "fault": fault[:MAX_NOTE], "faults": self._complaints}
+            log.warning("adapter fault", extra=details)
+
+    def _post(self, job: Job[None]) -> None:
+        call_from_thread(self._exchange_loop, self._sequencer.post, job)
+
+
+class AdapterLink(BaseLink):
+    def __init__(self, venue: str, desk: Desk, listed: Container[str]) -> None:
+        super().__init__(venue, desk.sequencer)
+        self.has_spoken: Final = asyncio.Event()
+        self._desk: Final = desk
+        self._listed: Final = listed
+        self._inbox: _Inbox | None = None
 
     def publish(self, quotes: Iterable[Quote]) -> None:
         sound = {}
@@ -75,28 +104,12 @@ class AdapterLink:
             inbox.lost = reason[:MAX_NOTE] if isinstance(reason, str) else "it disconnected"
             inbox.is_alive = False
 
-    async def sleep(self, seconds: float) -> None:
-        clock = self._desk.sequencer.clock
-        if not isinstance(clock, VirtualClock) or seconds <= 0:
-            await asyncio.sleep(seconds)
-            return
-        loop, due = asyncio.get_running_loop(), asyncio.Event()
-        when = clock.now() + round(seconds * SECOND)
-        call_from_thread(self._exchange_loop, clock.call_at, when, lambda: call_from_thread(loop, due.set))
-        await due.wait()
-
-    def complain(self, fault: str) -> None:
-        """Logs the 1st, 2nd, 4th, 8th... fault, so that a broken adapter cannot fill the log."""
-        self._complaints += 1
-        if self._complaints.bit_count() == 1:
-            details = {"venue": self._venue, "fault": fault[:MAX_NOTE], "faults": self._complaints}
-            log.warning("adapter fault", extra=details)
-
     def _checked_quote(self, quote: Quote) -> Quote | None:
         try:
             series = canonical(quote.series)
             sides = {
-                name: _number(getattr(quote, name)) for name in ("bid", "bid_size", "offer", "offer_size")
+                name: checked_number(getattr(quote, name))
+                for name in ("bid", "bid_size", "offer", "offer_size")
             }
             return Quote(series=series, firm=bool(quote.firm), **sides) if series in self._listed else None
         except Exception as error:
@@ -106,7 +119,7 @@ class AdapterLink:
     def _open_inbox(self) -> _Inbox:
         if self._inbox is None:
             self._inbox = _Inbox()
-            call_from_thread(self._exchange_loop, self._desk.sequencer.post, self._deliver)
+            self._post(self._deliver)
         return self._inbox
 
     def _deliver(self, draft: Draft) -> None:
@@ -115,10 +128,10 @@ class AdapterLink:
         assert inbox is not None
         if inbox.lost is not None:
             # It may be new, and lost after its very first quotes, which must not then stand as firm.
-            self._desk.hear(self._venue, [], [], False, draft)
-            self._desk.lose(self._venue, inbox.lost, draft)
+            self._desk.hear(self.name, [], [], False, draft)
+            self._desk.lose(self.name, inbox.lost, draft)
         quotes, answers = list(inbox.quotes.values()), list(inbox.answers.values())
-        for rejected in self._desk.hear(self._venue, quotes, answers, inbox.is_alive, draft):
+        for rejected in self._desk.hear(self.name, quotes, answers, inbox.is_alive, draft):
             self.complain(rejected.text)
         self.has_spoken.set()
 
@@ -128,7 +141,7 @@ def call_from_thread(loop: asyncio.AbstractEventLoop, callback: Any, *arguments:
         loop.call_soon_threadsafe(callback, *arguments)
 
 
-def _number(value: Any) -> int:
+def checked_number(value: Any) -> int:
     """Every real price and size fits 32 bits. A float is refused, since it may not be exact."""
     number = int(index(value))
     if abs(number) >= 2**31:
@@ -139,5 +152,7 @@ def _number(value: Any) -> int:
 def _checked_answer(answer: Answer) -> Answer:
     if not isinstance(answer.route_id, str) or len(answer.fills) > MAX_FILLS:
         raise ValueError(f"it needs a text route_id, and at most {MAX_FILLS:,} fills")
-    fills = tuple(Fill(size=_number(fill.size), price=_number(fill.price)) for fill in answer.fills)
+    fills = tuple(
+        Fill(size=checked_number(fill.size), price=checked_number(fill.price)) for fill in answer.fills
+    )
     return Answer(route_id=answer.route_id[:MAX_NOTE], fills=fills, reason=str(answer.reason)[:MAX_NOTE])

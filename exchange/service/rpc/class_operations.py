@@ -1,5 +1,6 @@
 """The part of OperationsService that lists classes and series, and says whether they trade."""
 
+from functools import partial
 from typing import Final
 
 from google.protobuf.message import Message
@@ -8,9 +9,11 @@ from exchange.engine import class_controls, controls
 from exchange.engine.commands import Command
 from exchange.engine.symbols import canonical, parse_symbol
 from exchange.journal.codec import Fields, Reader
+from exchange.journal.state import root_of
 from exchange.service.draft import Draft
 from exchange.service.gate import Call, rpc
 from exchange.service.intake import read_whole
+from exchange.service.listing import class_definition
 from exchange.service.refusal import MAX_ID, MAX_NOTE, check_count, checked_text, malformed
 from exchange.service.rpc.operator import OperatorService, refused_operation
 from exchange.service.setting_values import member_name, option_root
@@ -35,7 +38,8 @@ class ClassOperations(OperatorService):
                     check(fields[name])
         except ValueError as error:
             return pb.DefineClassResponse(rejection=refused_operation(f"{name}: {error}"))
-        return pb.DefineClassResponse(rejection=await self._apply(call, class_controls.DefineClass(**fields)))
+        make = partial(class_definition, self.state.market, canonical(fields.pop("root")), fields)
+        return pb.DefineClassResponse(rejection=await self._apply_made(call, make))
 
     @rpc(ROLE_OPERATOR)
     async def AddSeries(self, request: pb.AddSeriesRequest, call: Call) -> pb.AddSeriesResponse:
@@ -53,6 +57,8 @@ class ClassOperations(OperatorService):
                 if each not in self.state.market.series
             ]
             for symbol in new:
+                if root_of(symbol) not in self.state.market.classes:
+                    draft.apply(class_definition(self.state.market, root_of(symbol), {}))
                 draft.apply(controls.ListSeries(series=symbol))
             return len(new)
 

@@ -1,7 +1,7 @@
 """What the parts of OperationsService share."""
 
 import logging
-from functools import partial
+from collections.abc import Callable
 from typing import Any, Final
 
 from exchange.engine.commands import Command
@@ -17,7 +17,16 @@ log: Final = logging.getLogger(__name__)
 
 class OperatorService(Service):
     async def _apply(self, call: Call, command: Command) -> Rejection | None:
-        rejection = await self.sequencer.submit(partial(first_rejection, command))
+        return await self._apply_made(call, lambda: command)
+
+    async def _apply_made(self, call: Call, make: Callable[[], Command]) -> Rejection | None:
+        """For a command that depends on what is before it in its batch."""
+
+        def job(draft: Draft) -> tuple[Command, Rejection | None]:
+            command = make()
+            return command, first_rejection(command, draft)
+
+        command, rejection = await self.sequencer.submit(job)
         if rejection is None:
             log.info("operation", extra={"operator": call.caller.name, "command": repr(command)})
         return rejection
