@@ -22,7 +22,3 @@ class ScenarioError(ValueError):
 def quoted(word: str) -> str:
     """A user's word, fit for a message."""
     return repr(word if len(word) <= _LONGEST_QUOTE else word[:_LONGEST_QUOTE] + "...")
-
-
-def not_supported(word: str, feature: str) -> Mistake:
-    return Mistake(f"{quoted(word)} is not supported: this version of the exchange has no {feature}")

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from exchange.engine.complex.events import SpreadTrade
 from exchange.engine.events import Event, Trade
 from exchange.engine.route_events import FilledAway
 from exchange.engine.terms import Liquidity
@@ -23,7 +24,7 @@ def executions(event: Event) -> list[Execution]:
     if isinstance(event, FilledAway):
         where = event.route_id, event.series, event.size
         return [Execution(event.order_id, event.member, *where, Liquidity.ROUTED, event.fee)]
-    if not isinstance(event, Trade):
+    if not isinstance(event, Trade | SpreadTrade):
         return []
     where = f"trade {event.number}", event.series, event.size
     return [

@@ -1,14 +1,13 @@
 """A step's expectations against what happened in it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from exchange.engine.engine import Engine
-from exchange.engine.events import Event
-from exchange.scenario.facts import Fact, fact_of
+from exchange.scenario.facts import Fact, facts_of
 from exchange.scenario.kinds import KINDS
 from exchange.scenario.reader import Step
+from exchange.scenario.session import Session
 from exchange.scenario.values import Lot
 
 
@@ -21,14 +20,14 @@ class Failure:
     actual: list[str]
 
 
-def check(step: Step, engine: Engine, events: Sequence[Event], names: Mapping[str, str]) -> Failure | None:
-    happened = _summed(fact for event in events if (fact := fact_of(event, step.subject)))
+def check(step: Step, session: Session, names: Mapping[str, str]) -> Failure | None:
+    happened = _summed(fact for event in session.events for fact in facts_of(event, session, step.subject))
     missing, unclaimed = _match(_summed(e for e in step.expected if not KINDS[e.kind].observe), happened)
     kinds_missed = {fact.kind for fact in missing}
     actual = [fact for fact in unclaimed if KINDS[fact.kind].complete or fact.kind in kinds_missed]
     for expected in step.expected:
         observe = KINDS[expected.kind].observe
-        if observe and not expected.describes(found := observe(expected, engine, events)):
+        if observe and not expected.describes(found := observe(expected, session)):
             missing.append(expected)
             actual.append(found)
     if not missing and not actual:
@@ -58,7 +57,7 @@ def _match(expected: list[Fact], happened: list[Fact]) -> tuple[list[Fact], list
 def _summed(facts: Iterable[Fact]) -> list[Fact]:
     totals: dict[object, Fact] = {}
     for position, fact in enumerate(facts):
-        lot, *parties = fact.values
+        lot, *parties = fact.values or [None]
         if not (KINDS[fact.kind].summed and isinstance(lot, Lot)):
             totals[position] = fact
             continue

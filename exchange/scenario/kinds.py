@@ -7,9 +7,18 @@ from functools import partial
 from typing import Final
 
 from exchange.engine.prices import format_price
-from exchange.engine.terms import CancelReason, Liquidity, RejectReason, Restriction, TradingState
-from exchange.scenario import observers, values
-from exchange.scenario.facts import Fact
+from exchange.engine.terms import (
+    CancelReason,
+    Ending,
+    Liquidity,
+    Mechanism,
+    RejectReason,
+    Restriction,
+    Side,
+    TradingState,
+)
+from exchange.scenario import observers, strategies, values
+from exchange.scenario.facts import HIDDEN, Fact
 from exchange.scenario.values import EMPTY, Lot, keyword
 from exchange.scenario.words import Vocabulary, Words, named
 
@@ -48,6 +57,10 @@ def _name_in(what: str, members: type[Enum]) -> Callable[[str], str]:
     return values.one_of(what, {keyword(member.name): keyword(member.name) for member in members})
 
 
+def _or_hidden(read: Callable[[str], object]) -> Callable[[str], object]:
+    return lambda word: HIDDEN if keyword(word) == HIDDEN else read(word)
+
+
 def _event_kind(word: str) -> str:
     choices = {name: name for name, kind in KINDS.items() if not kind.observe}
     return values.one_of("a kind of event", choices)(word)
@@ -71,6 +84,11 @@ _VALUES: Final[dict[str, tuple[str, Callable[[str], object]]]] = {
     "BID": ("the bid (or '-' for none)", values.side),
     "OFFER": ("the offer (or '-' for none)", values.side),
     "bid|offer": ("the side", values.one_of("bid or offer", {"bid": "bid", "offer": "offer"})),
+    "buy|sell": ("the side", _name_in("buy or sell", Side)),
+    "executed|failed": (
+        "the answer",
+        values.one_of("an answer", {"executed": "executed", "failed": "failed"}),
+    ),
     "kept|lost": ("the priority", values.one_of("kept or lost", {"kept": "kept", "lost": "lost"})),
 }
 _BOOKED_WORDS: Final = Vocabulary(options=named(_price, "displayed") | named(values.size, "shown"))
@@ -79,17 +97,27 @@ _FEE_WORDS: Final = Vocabulary(
     flags={keyword(part.name): {"liquidity": keyword(part.name)} for part in Liquidity},
     options=named(_price, "marketing"),
 )
+_BROADCAST_WORDS: Final = Vocabulary(
+    flags={keyword(each.name): {"mechanism": keyword(each.name)} for each in Mechanism},
+    options=named(_or_hidden(_name_in("buy or sell", Side)), "side")
+    | named(_or_hidden(_price), "price")
+    | named(_or_hidden(values.size), "size"),
+)
 
 
 def _value(words: Words, placeholder: str) -> object:
     if placeholder == "PARAGRAPH":
         return " ".join([words.take("the paragraph", str), *words.rest()])
+    if placeholder == "LEG...":
+        return strategies.legs(words)
     value = words.take(*_VALUES[placeholder])
     return EMPTY if isinstance(value, Lot) and not value.size else value
 
 
 def _optional(detail: str, members: type[Enum], words: Words) -> dict[str, object]:
-    return {detail: words.take(f"the {detail}", _name_in(f"a {detail}", members))} if words.peek() else {}
+    return (
+        {detail: words.take(f"the {detail}", _name_in(f"a known {detail}", members))} if words.peek() else {}
+    )
 
 
 def _duration(words: Words) -> dict[str, object]:
@@ -103,6 +131,7 @@ KINDS: Final = {
     kind.name: kind
     for kind in (
         Kind("trade LOT BUYER SELLER", complete=True, summed=True),
+        Kind("spread LOT BUYER SELLER", complete=True, summed=True),
         Kind("exposed ID LOT", complete=True),
         Kind("route ID VENUE LOT", complete=True),
         Kind("filled ID VENUE LOT", complete=True),
@@ -135,9 +164,21 @@ KINDS: Final = {
             observe=observers.fee,
         ),
         Kind("allocated MEMBER SIZE"),
+        Kind(
+            "auction ID [MECHANISM] [side=buy|sell] [price=PRICE] [size=N]",
+            lambda w: w.terms(_BROADCAST_WORDS),
+        ),
+        Kind("ended ID [timer|early|halt]", partial(_optional, "ending", Ending)),
+        Kind("unused ID SIZE"),
+        Kind("complex-bbo BID OFFER LEG...", observe=observers.complex_best),
+        Kind("leg LOT BUYER SELLER", summed=True),
+        Kind("legged ID LOT"),
+        Kind("legging ID LOT|-"),
+        Kind("stock-sent buy|sell LOT"),
+        Kind("stock-pending ID SIZE"),
+        Kind("stock-settled ID executed|failed"),
+        Kind("stock-stuck"),
         Kind("no KIND", observe=observers.absence),
         Kind("cites PARAGRAPH", observe=observers.cites),
     )
 }
-
-UNBUILT: Final = {"spread": "Complex Orders"}

@@ -4,6 +4,7 @@ from enum import Enum
 from typing import Final
 
 from exchange.engine.commands import NewOrder, Quote
+from exchange.engine.complex.notation import is_strategy
 from exchange.engine.controls import AwayQuote
 from exchange.engine.prices import format_price
 from exchange.engine.terms import (
@@ -47,6 +48,11 @@ CAUSES: Final = {
     CancelReason.KILL_SWITCH: "by the Kill Switch",
     CancelReason.MARKET_WIDE_RISK: "by Market Wide Risk Protection",
     CancelReason.QUOTE_THRESHOLD: "as a quoting threshold was passed",
+    CancelReason.UNUSED: "as the auction had no use for it",
+    CancelReason.NOT_EXECUTED: "as it could not be executed",
+    CancelReason.WOULD_TRADE_THROUGH: "as it would trade through a better price",
+    CancelReason.PRIORITY_CUSTOMER: "as a Priority Customer is at its price",
+    CancelReason.NULLIFIED: "as its stock leg failed, which nullifies the trade",
 }
 _CAPACITIES: Final = {
     Capacity.PRIORITY_CUSTOMER: "Priority Customer",
@@ -68,8 +74,11 @@ def lot(size: int, price: int) -> str:
     return f"{size} at {format_price(price)}"
 
 
-def limit(size: int, price: int) -> str:
-    return lot(size, price) if price else f"{size} at the market"
+def limit(size: int, price: int, series: str) -> str:
+    """An event gives a Market Order's limit as zero, which in a strategy may also be a net price."""
+    if price:
+        return lot(size, price)
+    return f"{size} at 0.00 or the market" if is_strategy(series) else f"{size} at the market"
 
 
 def stop(price: int) -> str:
@@ -102,8 +111,10 @@ def two_sided(quote: Quote | AwayQuote) -> str:
 
 
 def order_terms(order: NewOrder) -> str:
+    price = "the market" if order.order_type is OrderType.MARKET else format_price(order.price)
     return joined(
-        f"{plain(order.side)} {limit(order.size, order.price)}",
+        f"{plain(order.side)} {order.size} at {price}",
+        f"in response to {order.auction_id}" if order.auction_id else "",
         stop(order.stop_price),
         _CAPACITIES.get(order.capacity, plain(order.capacity)),
         order.routing.name,
@@ -112,6 +123,8 @@ def order_terms(order: NewOrder) -> str:
         "Opening Sweep" if order.order_type is OrderType.OPENING_SWEEP else "",
         "ISO" if order.iso else "",
         "All-or-None" if order.all_or_none else "",
+        "Do Not Trade Through" if order.do_not_trade_through else "",
+        "for exposure" if order.expose else "",
         post_only("Add Liquidity", order.add_liquidity),
         "with a timed cancel" if order.timed_cancel else "",
         f"showing {order.display_size}" if order.display_size else "",

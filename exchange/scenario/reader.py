@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from exchange.scenario import kinds, verbs
-from exchange.scenario.errors import Mistake, ScenarioError, not_supported, quoted
+from exchange.scenario.errors import Mistake, ScenarioError, quoted
 from exchange.scenario.facts import Fact
 from exchange.scenario.session import Action
 from exchange.scenario.values import keyword
@@ -84,8 +84,6 @@ def _add_series(listed: dict[str, str], name: str, symbol: str) -> None:
 
 def _step(number: int, line: list[str], listed: Mapping[str, str]) -> Step:
     name = keyword(line[0])
-    if name in verbs.UNBUILT:
-        raise not_supported(line[0], verbs.UNBUILT[name])
     if name not in verbs.VERBS:
         hint = "; an expectation begins with '>'" if name in kinds.KINDS else suggest(name, [*verbs.VERBS])
         raise Mistake(f"unknown input {quoted(line[0])}{hint}")
@@ -98,9 +96,7 @@ def _step(number: int, line: list[str], listed: Mapping[str, str]) -> Step:
 
 def _expectation(number: int, line: list[str], listed: Mapping[str, str]) -> Fact:
     first, *rest = " ".join(line).removeprefix(">").split() or [""]
-    name = "cancelled" if first.lower() == "canceled" else first.lower()
-    if name in kinds.UNBUILT:
-        raise not_supported(first, kinds.UNBUILT[name])
+    name = "cancelled" if first.lower() == "canceled" else keyword(first)
     if name not in kinds.KINDS:
         raise Mistake(f"unknown expectation {quoted(first)}{suggest(name, [*kinds.KINDS])}")
     kind = kinds.KINDS[name]

@@ -7,9 +7,12 @@ from datetime import datetime
 from enum import Enum
 from typing import Final
 
+from exchange.engine.complex.notation import is_strategy
 from exchange.engine.controls import SECOND
+from exchange.engine.events import Accepted
 from exchange.engine.prices import format_price
 from exchange.engine.record import Record
+from exchange.scenario import strategies
 from exchange.scenario.runner import Outcome, StepOutcome
 from exchange.scenario.sentences import sentence
 from exchange.scenario.session import EASTERN
@@ -27,7 +30,9 @@ def timeline(outcome: Outcome) -> Iterator[str]:
         yield f"{step.line:>4}  {step.text}"
         for event in step.events:
             rule = f"  [{event.rule}]" if event.rule else ""
-            yield f"{_INDENT}{_clock(event.time)}  {_label(outcome, event.series)}{sentence(event)}{rule}"
+            # Only an order's own terms are as it wrote its strategy; all else is in the canonical form.
+            label = _label(outcome, event.order.series if isinstance(event, Accepted) else event.series)
+            yield f"{_INDENT}{_clock(event.time)}  {label}{sentence(event)}{rule}"
         for top in step.tops:
             bid, offer = (Lot(side.size, side.price) for side in (top.bid, top.offer))
             yield f"{_INDENT}{_clock(step.time)}  {_label(outcome, top.series)}BBO {bid} {offer}"
@@ -77,4 +82,6 @@ def _clock(time: int) -> str:
 
 
 def _label(outcome: Outcome, symbol: str) -> str:
+    if is_strategy(symbol):
+        return f"{strategies.spell(symbol, outcome.names)}: "
     return f"{outcome.names[symbol]}: " if symbol and len(outcome.names) > 1 else ""

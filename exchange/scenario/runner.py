@@ -67,7 +67,7 @@ def run_text(
         with located(source, step.line):
             step.action(session)
         engine = session.engine = between_steps(session.engine)
-        failure = check(step, engine, events, names) if checked else None
+        failure = check(step, session, names) if checked else None
         changed = _changed_tops(tops, engine, events)
         steps.append(StepOutcome(step.line, step.text, engine.now, events, changed, failure))
     return Outcome(source, names, steps, checked)

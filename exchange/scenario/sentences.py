@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from exchange.engine import control_events, events, route_events
+from exchange.engine.complex.events import SpreadTrade
 from exchange.engine.events import Event
 from exchange.engine.opening.events import Imbalance, Opened
 from exchange.engine.prices import format_price
 from exchange.engine.risk.events import Reentered, Restricted
 from exchange.engine.terms import LimitState, Restriction, Session, TradingState
-from exchange.scenario import phrases
+from exchange.scenario import auction_sentences, phrases
 from exchange.scenario.executions import executions
 from exchange.scenario.phrases import cause, joined, limit, lot, plain, quote_side, two_sided
 from exchange.scenario.values import format_duration, keyword
@@ -50,14 +51,14 @@ def _booked(event: events.Booked) -> str:
     return text
 
 
-def _trade(event: events.Trade) -> str:
+def _trade(event: events.Trade | SpreadTrade) -> str:
     buyer, seller = executions(event)
     fees = [phrases.fees(party.name, party.fee, party.marketing_fee) for party in (buyer, seller)]
     return joined(f"{buyer.name} buys {lot(event.size, event.price)} from {seller.name}", *fees)
 
 
 def _replaced(event: events.Replaced) -> str:
-    terms = joined(limit(event.size, event.limit), phrases.stop(event.stop_price))
+    terms = joined(limit(event.size, event.limit, event.series), phrases.stop(event.stop_price))
     priority = "keeps" if event.kept_priority else "loses"
     return f"{event.order_id} is replaced by {terms}, and {priority} its priority"
 
@@ -106,7 +107,7 @@ SENTENCES: Final[dict[type, Callable[[Any], str]]] = {
     events.Accepted: lambda e: f"{e.order_id} is accepted: {phrases.order_terms(e.order)}",
     events.Rejected: _rejected,
     events.Booked: _booked,
-    events.Held: lambda e: f"{_interest(e)} is held, {limit(e.open, e.limit)}",
+    events.Held: lambda e: f"{_interest(e)} is held, {limit(e.open, e.limit, e.series)}",
     events.Elected: lambda e: f"{e.order_id} is elected",
     events.Exposed: lambda e: f"{e.order_id} is exposed: {plain(e.side)} {lot(e.size, e.price)}",
     events.Trade: _trade,
@@ -145,4 +146,6 @@ SENTENCES: Final[dict[type, Callable[[Any], str]]] = {
     ),
     Restricted: lambda e: f"{e.member} may not {_activity(e)}: {e.text}",
     Reentered: lambda e: f"{e.member} may {_activity(e)} again",
+    SpreadTrade: lambda e: f"{_trade(e)}; {auction_sentences.legs(e.legs)}",
+    **auction_sentences.SENTENCES,
 }

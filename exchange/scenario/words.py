@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any, Final, TypeVar
 
 from exchange.scenario import values
-from exchange.scenario.errors import Mistake, not_supported, quoted
+from exchange.scenario.errors import Mistake, quoted
 from exchange.scenario.values import keyword
 from exchange.text import suggest
 
@@ -26,13 +26,19 @@ class Vocabulary:
     options: Mapping[str, tuple[str, Callable[[str], object]]] = field(default_factory=dict)
     implied: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     """The arguments that come with an option's."""
-    unbuilt: Mapping[str, str] = field(default_factory=dict)
-    """Words of the language whose feature, named here, the engine lacks."""
+
+    def __or__(self, other: "Vocabulary") -> "Vocabulary":
+        return Vocabulary(
+            {**self.flags, **other.flags},
+            {**self.options, **other.options},
+            {**self.implied, **other.implied},
+        )
+
+    def arguments(self) -> set[str]:
+        return {argument for argument, _ in self.options.values()}.union(*self.flags.values())
 
     def meaning(self, word: str) -> Mapping[str, object]:
         key, equals, value = word.partition("=")
-        if feature := _find(self.unbuilt, word) or _find(self.unbuilt, key):
-            raise not_supported(word, feature)
         if (flag := _find(self.flags, word)) is not None:
             return flag
         option = _find(self.options, key)
@@ -113,10 +119,16 @@ class Words:
             raise Mistake(f"the line has more than one {key}=")
         return found.pop() if found else None
 
+    def matches(self, pattern: re.Pattern[str]) -> list[re.Match[str]]:
+        """Take the words of this form from wherever they stand."""
+        found = [match for word in self._left if (match := pattern.fullmatch(word))]
+        self._left = [word for word in self._left if not pattern.fullmatch(word)]
+        return found
+
     def on(self) -> str | None:
         """The symbol of the series that `on=NAME` picks, if the line has one."""
         name = self.pick("on")
-        return None if name is None else self._symbol(name)
+        return None if name is None else self.symbol(name)
 
     def series(self) -> str:
         """The symbol of the series that the line is about."""
@@ -133,7 +145,7 @@ class Words:
         if self._left:
             raise Mistake(f"{quoted(self._left[0])} is one word too many; write: {self.usage}")
 
-    def _symbol(self, name: str) -> str:
+    def symbol(self, name: str) -> str:
         if name not in self.listed:
             raise Mistake(f"no series is named {quoted(name)}{suggest(name, list(self.listed))}")
         return self.listed[name]

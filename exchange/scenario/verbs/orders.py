@@ -1,4 +1,4 @@
-"""Orders, cancels and replaces."""
+"""Orders, Complex Orders, cancels and replaces."""
 
 from functools import partial
 from typing import Any, Final
@@ -18,11 +18,12 @@ from exchange.engine.terms import (
     Side,
     TimeInForce,
 )
-from exchange.scenario import values
+from exchange.scenario import strategies, values
 from exchange.scenario.session import Action, Session, sends
 from exchange.scenario.verbs.verb import Verb
 from exchange.scenario.words import Vocabulary, Words, named
 
+SIDE: Final = values.member_of("buy or sell", Side)
 CANCEL_REASON: Final = values.member_of("a reason to cancel", CancelReason)
 POST_ONLY: Final = values.one_of(
     "cancel or reprice", {"cancel": PostOnly.CANCEL, "reprice": PostOnly.REPRICE}
@@ -58,6 +59,8 @@ ORDER_WORDS: Final = Vocabulary(
         "timed-cancel": {"timed_cancel": True},
         "attributable": {"attributable": True},
         "cancel-on-disconnect": {"cancel_on_disconnect": True},
+        "DNTT": {"do_not_trade_through": True},
+        "expose": {"expose": True},
     },
     options={
         **_REPLACE_WORDS.options,
@@ -79,7 +82,7 @@ _CANCEL_WORDS: Final = Vocabulary(
 )
 
 
-def _size_and_price(word: str) -> dict[str, Any]:
+def size_and_price(word: str) -> dict[str, Any]:
     size, _, price = word.partition("@")
     if price.upper() in ("MKT", "MARKET"):
         return {"size": values.size(size), "order_type": OrderType.MARKET}
@@ -87,22 +90,43 @@ def _size_and_price(word: str) -> dict[str, Any]:
     return {"size": lot.size, "price": lot.price, "order_type": OrderType.LIMIT}
 
 
+def order_terms(order_id: str, words: Words) -> dict[str, Any]:
+    """The lot and the words after it, as the arguments of an order."""
+    lot = words.take("the lot", size_and_price)
+    terms = {"order_id": order_id, "member": order_id, **lot, **words.terms(ORDER_WORDS)}
+    return _SWEEPER | terms if terms["order_type"] is OrderType.OPENING_SWEEP else terms
+
+
 def _order(side: Side, words: Words) -> Action:
     series = words.series()
     order_id = words.name("the order's id")
-    lot = words.take("the lot", _size_and_price)
-    terms = {"member": order_id, **lot, **words.terms(ORDER_WORDS)}
-    if terms["order_type"] is OrderType.OPENING_SWEEP:
-        terms = _SWEEPER | terms
-    return partial(_enter, NewOrder(order_id=order_id, series=series, side=side, **terms))
+    terms = order_terms(order_id, words)
+    return partial(enter, NewOrder(series=series, side=side, **terms))
 
 
-def _enter(order: NewOrder, session: Session) -> None:
-    if order.order_id in session.order_ids:
-        text = f"an earlier order has the id {order.order_id!r}"
-        session.refuse(RequestKind.ORDER, RejectReason.DUPLICATE_ID, text, order.order_id, order.series)
-    else:
+def _complex(words: Words) -> Action:
+    words.on()
+    order_id = words.name("the order's id")
+    legs = strategies.legs(words)
+    side = words.take("buy or sell", SIDE)
+    terms = order_terms(order_id, words)
+    return lambda session: enter(
+        NewOrder(series=legs.strategy(session.underlyings), side=side, **terms), session
+    )
+
+
+def enter(order: NewOrder, session: Session) -> None:
+    if is_new(session, RequestKind.ORDER, order):
         session.send(order)
+
+
+def is_new(session: Session, request: RequestKind, first: NewOrder, *others: NewOrder) -> bool:
+    """Refuses the line, in its first order's name, if one of its ids has been used before."""
+    used = [order.order_id for order in (first, *others) if order.order_id in session.orders]
+    if used:
+        text = f"an earlier order has the id {used[0]!r}"
+        session.refuse(request, RejectReason.DUPLICATE_ID, text, first.order_id, first.series)
+    return not used
 
 
 def _cancel(words: Words) -> Action:
@@ -114,13 +138,14 @@ def _replace(words: Words) -> Action:
     words.on()
     order_id = words.name("the order's id")
     only_words = words.peek().lower().startswith(("show=", "stop="))
-    lot = {} if only_words else words.take("the lot", _size_and_price)
+    lot = {} if only_words else words.take("the lot", size_and_price)
     return sends(ReplaceOrder(order_id=order_id, **lot, **words.terms(_REPLACE_WORDS)))
 
 
 VERBS: Final = [
     Verb("buy ID SIZE@PRICE [WORD...]", partial(_order, Side.BUY)),
     Verb("sell ID SIZE@PRICE [WORD...]", partial(_order, Side.SELL)),
+    Verb("complex ID buy|sell SIZE@PRICE +1:NAME -1:NAME... [WORD...]", _complex),
     Verb("cancel ID [member=NAME] [reason=REASON]", _cancel),
     Verb("replace ID SIZE@PRICE [show=N] [stop=PRICE] [member=NAME]", _replace),
 ]

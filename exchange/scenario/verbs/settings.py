@@ -15,8 +15,6 @@ from exchange.scenario.verbs.verb import Verb
 from exchange.scenario.words import Vocabulary, Words, named
 
 SETTINGS: Final = Vocabulary(
-    # This describes the engine as it is, so it changes nothing.
-    flags={"legging_orders=off": {}},
     options={
         "phase": ("phase", values.member_of("a part of the day", Phase)),
         "ticks": ("increments", values.one_of("a set of increments", {name: name for name in INCREMENTS})),
@@ -28,8 +26,11 @@ SETTINGS: Final = Vocabulary(
         **named(values.number, "trade_range_percent", "max_trade_ranges", "extra_imbalances", "seed"),
         **named(values.price, "price_protection_amount", "max_market_spread", "opening_range"),
         **named(values.price, "trade_range_low", "trade_range_middle", "quality_width"),
+        **named(values.duration, "auction_period"),
+        **named(values.switch, "legging_orders"),
+        **named(values.number, "max_legging_legs", "complex_protection_percent"),
+        **named(values.price, "leg_trade_through", "complex_protection_amount", "strategy_margin"),
     },
-    unbuilt={"legging_orders=on": "Legging Orders"},
 )
 
 
