@@ -5,7 +5,9 @@ It reads the step's events, so the rules that trade need know nothing of these.
 
 from collections import deque
 
-from exchange.engine.auctions.conclusion import end_early
+from exchange.engine import rules
+from exchange.engine.auctions.conclusion import conclude
+from exchange.engine.auctions.single_leg import outbid_pim
 from exchange.engine.complex.review import review_strategies
 from exchange.engine.complex.strategy import Strategy
 from exchange.engine.control_events import StateChanged
@@ -17,6 +19,7 @@ from exchange.engine.opening.process import try_to_open
 from exchange.engine.risk.members import enforce_breaches
 from exchange.engine.series import Series
 from exchange.engine.stops import elect, take_elected
+from exchange.engine.terms import Ending
 
 
 def aftermath(market: Market) -> None:
@@ -57,7 +60,8 @@ def _review(market: Market, touched: dict[Series, list[int]]) -> list[Order]:
             strategies[series] = None
             continue
         if series.is_open():
-            end_early(market, series)
+            if series.auctions:
+                _end_early(market, series)
             elected += take_elected(series, traded)
         else:
             try_to_open(market, series)
@@ -67,6 +71,16 @@ def _review(market: Market, touched: dict[Series, list[int]]) -> list[Order]:
     if strategies:
         review_strategies(market, list(strategies))
     return elected
+
+
+def _end_early(market: Market, series: Series) -> None:
+    """§11(g): an older complex auction that the same step ends concludes first."""
+    pim = outbid_pim(series)
+    if pim is None:
+        return
+    older = [each for each in series.strategies if each.auctions and each.auctions[0].began_before(pim)]
+    review_strategies(market, older)
+    conclude(market, pim, Ending.EARLY, rules.PIM_EARLY_END, None)
 
 
 def _touched(market: Market) -> dict[Series, list[int]]:

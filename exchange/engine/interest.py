@@ -86,8 +86,14 @@ class Order(Interest):
         self.pending_cancel: CancelReason | None = None
 
     def is_committed(self) -> bool:
-        """An Agency Order and its contra order stand until their auction ends."""
-        return self.auction is not None and not (self.terms.auction_id or self.terms.expose)
+        """An Agency Order and its contra order stand until their auction ends, and any stock leg is done."""
+        if self.auction is None:
+            return self.awaits_stock()
+        return not (self.terms.auction_id or self.terms.expose)
+
+    def awaits_stock(self) -> bool:
+        """All that is left of it has traded, subject to a stock leg: only that is away without a route."""
+        return self.open == 0 and self.away > 0 and self.routes_sent == 0
 
 
 class QuoteSide(Interest):

@@ -44,7 +44,12 @@ def cancel_order(market: Market, command: CancelOrder) -> None:
         return
     if order.is_committed():
         reject(
-            market, RequestKind.CANCEL, committed(), order.book.series.symbol, order.member, order.order_id
+            market,
+            RequestKind.CANCEL,
+            committed(order),
+            order.book.series.symbol,
+            order.member,
+            order.order_id,
         )
     else:
         cancel(market, order, command.reason, "")

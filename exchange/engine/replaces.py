@@ -2,7 +2,7 @@
 
 from exchange.engine import announce, rules
 from exchange.engine.arrival import arrive
-from exchange.engine.auctions.responses import change_in_auction
+from exchange.engine.auctions.responses import change_in_auction, committed
 from exchange.engine.checks import (
     Problem,
     check_display,
@@ -39,6 +39,9 @@ def replace_order(market: Market, command: ReplaceOrder) -> None:
         return
     if order.auction is not None:
         change_in_auction(market, order, order.auction, command)
+        return
+    if order.awaits_stock():
+        _reject(market, order, committed(order))
         return
     total = order.total if command.size is None else command.size
     limit = _new_limit(order, command)

@@ -6,7 +6,7 @@ from exchange.engine.prices import CENT
 from tests.engine import flow_complex
 from tests.engine.flow_risk import MARKET_MAKERS, MEMBERS
 from tests.engine.invalid import changed
-from tests.engine.ledger import CONTRA, SIGN
+from tests.engine.ledger import CONTRA, CROSSES, SIGN
 
 # How often each is drawn, and its least size.
 _MECHANISMS = {
@@ -17,7 +17,6 @@ _MECHANISMS = {
     x.Mechanism.CUSTOMER_CROSS: (2, 1),
     x.Mechanism.QCC: (3, 1000),
 }
-_CROSSES = (x.Mechanism.CUSTOMER_CROSS, x.Mechanism.QCC)
 
 
 class Auctions:
@@ -52,7 +51,7 @@ def new_auction(flow):
 
 
 def _auctioned(flow, mechanism):
-    side, is_cross = flow.pick(*x.Side), mechanism in _CROSSES
+    side, is_cross = flow.pick(*x.Side), mechanism in CROSSES
     if flow.complex_orders and mechanism is not x.Mechanism.BLOCK and flow.chance(0.3):
         series, price = flow_complex.strategy(flow, side, -1, 1)
     else:
@@ -161,6 +160,12 @@ def _response_size(flow, agency):
 
 def _response_price(flow, agency):
     return agency.price - SIGN[agency.side] * flow.pick(-1, 0, 0, 0, 1, 1, 2, 4) * CENT
+
+
+def crowd(flow):
+    """Make most of the flow auctions and their responses, in one series."""
+    flow.mix.update({new_auction: 30, take_part: 90})
+    flow.favour[flow.random.randrange(len(flow.favour))] = 500
 
 
 def broker_dealer(flow):

@@ -35,7 +35,10 @@ def check_against_ledger(engine, ledger):
     for symbol, series in market.series.items():
         assert series.state is ledger.state(symbol)
         has_stops = series.bids.stops.count + series.offers.stops.count > 0
-        assert (symbol in market.watched) == (has_stops or not series.is_open())
+        assert (symbol in market.watched) == bool(has_stops or series.auctions or not series.is_open())
+        assert [each.agency.order_id for each in series.auctions] == [
+            each.agency.auction_id for each in ledger.auctions_in(symbol)
+        ]
         assert (series.discovery is not None) == (series.state is x.TradingState.OPENING)
     assert not (market.stirred)
     assert not (market.breaches)
@@ -45,6 +48,7 @@ def _check_timers(engine, interests):
     """Every timer that runs belongs to something that is still there."""
     market = market_of(engine)
     owned = [each.posting for each in interests] + [series.discovery for series in market.series.values()]
+    owned += [auction.timer for series in market.series.values() for auction in series.auctions]
     owned += [timer for order in market.orders.values() for timer in (order.timer, order.timeout)]
     assert {timer for timer in owned if timer} == set(market.timers.running())
     assert engine.next_timer() == min((timer.due for timer in owned if timer), default=None)
@@ -55,7 +59,7 @@ def _check_interest(interest, entry):
     rests = interest.level is not None and is_open
     place = (interest.booked, interest.displayed, interest.stamp, interest.shown) if rests else (0, 0, 0, 0)
     assert place == (entry.booked, entry.displayed, entry.stamp, entry.shown)
-    assert entry.held == (interest.stamp if interest.open and not rests else 0)
+    assert entry.held == (interest.stamp if interest.open and not (rests or entry.auction_id) else 0)
     assert (interest.open, interest.own_limit) == (entry.open, min(entry.limit, UNBOUNDED))
     if rests:
         assert interest.limit == min(entry.edge, UNBOUNDED)
@@ -65,6 +69,7 @@ def _check_interest(interest, entry):
         if entry.terms.timed_cancel and entry.limit == inf and rests:
             assert interest.timeout is not None
         assert not entry.stop or interest in interest.book.stops.orders()
+        assert (interest.auction is not None) == bool(entry.auction_id and entry.open)
         assert (interest.filled, interest.away) == (entry.filled, entry.away)
         assert (interest.timer and interest.timer.due) == entry.timer
 

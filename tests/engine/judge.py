@@ -4,6 +4,7 @@ from math import inf
 
 import exchange as x
 from exchange.engine import rules
+from tests.engine.judge_auctions import AuctionJudge
 from tests.engine.judge_day import DayJudge
 from tests.engine.judge_opening import OpeningJudge
 from tests.engine.judge_ranges import Ranges, Settings
@@ -19,6 +20,7 @@ class Judge:
         self.ranges = Ranges(self.ledger, self.settings)
         self.day = DayJudge(self.ledger, self.settings)
         self.opening = OpeningJudge(self.ledger, self.settings)
+        self.auctions = AuctionJudge(self.ledger, self.settings)
         self.time = 0
         self.command = None
         self.timer_ended = None  # the last one to expire in this step
@@ -29,12 +31,14 @@ class Judge:
 
     def step(self, command, events):
         self.command, self.timer_ended, self.arrived = command, None, None
+        self.ledger.command = command
         self.settings.see(command, events)
         for event in events:
             self._see(event)
         assert self.exposure_due is None
         self._arrival_ends()
         self.ranges.end_step(command)
+        self.auctions.end_step()
         for entry in self.ledger.end_step():
             _check_sizes(entry)
         self._check_venues()
@@ -50,10 +54,12 @@ class Judge:
         if self.exposure_due is not None:
             assert (type(event), event.order_id) == (x.Exposed, self.exposure_due)
             self.exposure_due = None
-        if isinstance(event, x.Elected | x.Restricted) or (isinstance(event, x.TimerEnded) and event.expired):
+        if isinstance(event, x.Elected | x.Restricted | x.AuctionEnded) or (
+            isinstance(event, x.TimerEnded) and event.expired
+        ):
             self._arrival_ends()
         self.ranges.see(self.command, event)
-        for judge in (self.day, self.opening if is_of_opening(event) else self):
+        for judge in (self.day, self.auctions, self.opening if is_of_opening(event) else self):
             getattr(judge, "on_" + type(event).__name__, lambda event: None)(event)
         self.ledger.apply(event)
         is_replaced = isinstance(event, x.Replaced) and not event.kept_priority
@@ -62,7 +68,7 @@ class Judge:
 
     def _arrive(self, entry):
         ledger = self.ledger
-        if entry.stop or not ledger.is_open(entry.series):
+        if entry.stop or entry.auction_id or not ledger.is_open(entry.series):
             return
         self.arrived, self.first_price = entry, ledger.best_offer(entry.series, entry.side)
         away = ledger.away_offer(entry.series, entry.side)
@@ -74,6 +80,8 @@ class Judge:
             assert (entry.timer is not None) == (self.finds and entry.open > 0)
 
     def on_Trade(self, event):
+        if event.mechanism is not None:
+            return
         ledger, series, side = self.ledger, event.series, taker_side(event)
         parties = {x.Side.BUY: event.buyer, x.Side.SELL: event.seller}
         taker, maker = (ledger.find(series, each, parties[each]) for each in (side, CONTRA[side]))
@@ -230,11 +238,13 @@ def _ranks_ahead(other, maker):
 
 def _check_sizes(entry):
     assert min(entry.open, entry.away) >= 0
-    assert bool(entry.open) == bool(entry.stamp or entry.held), f"{entry} is open and not on the book"
+    is_placed = entry.stamp or entry.held or (entry.auction_id and entry.open)
+    assert bool(entry.open) == bool(is_placed), f"{entry} is open and not on the book"
     assert bool(entry.stamp) == bool(entry.shown)
     assert entry.stamp or entry.timer is None
     if entry.terms is not None:
         assert entry.terms.size - entry.reduced == entry.filled + entry.open + entry.away + entry.cancelled
-        assert not (entry.open and (entry.cancelling or entry.terms.time_in_force in IMMEDIATE))
+        is_immediate = entry.terms.time_in_force in IMMEDIATE and not entry.auction_id
+        assert not (entry.open and (entry.cancelling or is_immediate))
         assert entry.open in (0, entry.total - entry.filled - entry.away)
         assert not is_all_or_none(entry) or entry.filled in (0, entry.total)

@@ -36,9 +36,13 @@ class DayJudge:
 
     def on_Trade(self, event):
         self._note_displays(event.series)
-        for entry in self._stops(event.series):
+        for entry in self._stops(event.series) if self._elects(event) else []:
             if SIGN[entry.side] * event.price >= entry.stop:
                 self.traded_through.add(entry)
+
+    def _elects(self, trade):
+        """A QCC with Stock may be reported after its series has stopped trading."""
+        return trade.mechanism is None or self.ledger.is_open(trade.series)
 
     def on_Elected(self, event):
         self._note_displays(event.series)
@@ -52,6 +56,11 @@ class DayJudge:
             assert self._is_electable(self.ledger.order(event))
         self._note_displays(event.series)
 
+    def on_StateChanged(self, event):
+        """Nothing is elected by the trade of a PIM that a halt ends."""
+        if event.state is not x.TradingState.OPEN:
+            self.traded_through -= set(self._stops(event.series))
+
     def on_Withdrawn(self, event):
         self._note_displays(event.series)
 
@@ -60,7 +69,7 @@ class DayJudge:
             if entry.stop:
                 assert not self._is_electable(entry), f"{entry} was not elected"
                 assert entry not in self.traded_through, f"{entry} was not elected by a trade"
-            if entry.open:
+            if entry.open and (entry.terms is None or entry.auction_id == entry.terms.auction_id):
                 self._check_may_stay(entry)
         self.reached, self.traded_through = set(), set()
         for series, event in self.ledger.states.items():
@@ -72,7 +81,7 @@ class DayJudge:
     def _check_may_stay(self, entry):
         ledger, terms, state = self.ledger, entry.terms, self.ledger.state(entry.series)
         assert state is not x.TradingState.EXPIRED
-        assert bool(entry.stamp) == (state is x.TradingState.OPEN and not entry.stop)
+        assert bool(entry.stamp) == (state is x.TradingState.OPEN and not (entry.stop or entry.auction_id))
         if state is x.TradingState.CLOSED:
             assert terms.time_in_force in _KEPT_OVERNIGHT
         if terms is None or terms.order_type is x.OrderType.OPENING_SWEEP:

@@ -17,6 +17,8 @@ DEFAULTS = {
     "posting_period": 250 * x.MILLISECOND,
     "opening_range": x.price("0.10"),
     "quality_width": 0,
+    "pro_rata": x.ProRata.FIXED,
+    "auction_period": 100 * x.MILLISECOND,
 }
 
 
@@ -59,6 +61,11 @@ class Ranges:
             self.started[self.ledger.order(event), "route"] = next(self.numbers)
         elif isinstance(event, x.TimerEnded) and event.expired:
             self._end_postings((event.due, self.started[self.ledger.order(event), "route"]))
+        elif isinstance(event, x.AuctionStarted):
+            self.started[self.ledger.order(event), "auction"] = next(self.numbers)
+        elif isinstance(event, x.AuctionEnded) and event.ending is x.Ending.TIMER:
+            auction = self.ledger.auctions[event.order_id]
+            self._end_postings((auction.due, self.started[auction.agency, "auction"]))
         if getattr(event, "reason", None) is x.CancelReason.ANTI_INTERNALIZATION:
             key = getattr(event, "order_id", "") or (event.series, event.member, event.side)
             if isinstance(event, x.Cancelled | x.Withdrawn) and self.ledger.entries[key].stamp:
@@ -69,7 +76,7 @@ class Ranges:
                 entry.edge = None
         elif isinstance(event, x.Booked):
             self._booked(command, self.ledger.find(event.series, event.side, event), event)
-        elif isinstance(event, x.Trade) and not is_of_opening(event):
+        elif isinstance(event, x.Trade) and not (is_of_opening(event) or event.mechanism):
             side = taker_side(event)
             taker = self.ledger.find(event.series, side, event.buyer if side is x.Side.BUY else event.seller)
             self._acts(command, taker, SIGN[side] * event.price)

@@ -1,6 +1,8 @@
 """The market as its events alone describe it. Prices are signed here: higher is better on both sides."""
 
+from collections import Counter
 from dataclasses import dataclass
+from itertools import count
 from math import inf
 
 import exchange as x
@@ -8,6 +10,7 @@ from exchange.engine import rules
 
 SIGN = {x.Side.BUY: 1, x.Side.SELL: -1}
 CONTRA = {x.Side.BUY: x.Side.SELL, x.Side.SELL: x.Side.BUY}
+CROSSES = (x.Mechanism.CUSTOMER_CROSS, x.Mechanism.QCC)
 
 
 @dataclass(eq=False)
@@ -37,6 +40,8 @@ class Entry:
     posted_until: int | None = None
     timer: int | None = None
     cancelling: bool = False
+    auction_id: str = ""  # of the auction or cross that it was entered for
+    entered: tuple = (0, 0)  # off the book: the last stamp before it, and its place since
 
     def is_customer(self):
         return self.terms is not None and self.terms.capacity is x.Capacity.PRIORITY_CUSTOMER
@@ -53,6 +58,14 @@ class Entry:
     def lift(self):
         self.shown = self.booked = self.displayed = self.stamp = self.held = 0
         self.posted_until = None
+
+
+@dataclass(eq=False)
+class Auction:
+    terms: x.NewAuction
+    agency: Entry
+    contra: Entry | None
+    due: int
 
 
 def is_all_or_none(entry):
@@ -81,9 +94,13 @@ class Ledger:
         self.classes = {}  # and the last TradingChanged of each class
         self.restrictions = set()
         self.routing_on = True
+        self.auctions = {}  # those in progress, oldest first
+        self.command = None
+        self._stamps, self._places = Counter(), count(1)
         self._quote = None
 
     def apply(self, event):
+        self._stamps[event.series] = max(self._stamps[event.series], getattr(event, "stamp", 0))
         getattr(self, "on_" + type(event).__name__, lambda event: None)(event)
 
     def end_step(self):
@@ -112,6 +129,13 @@ class Ledger:
 
     def waiting(self, series):
         return [e for e in self.entries.values() if e.held and not e.stop and e.series == series]
+
+    def auctions_in(self, series):
+        return [each for each in self.auctions.values() if each.agency.series == series]
+
+    def responses(self, auction):
+        name = auction.agency.auction_id
+        return [e for e in self.entries.values() if e.open and e.terms and e.terms.auction_id == name]
 
     def displayed_bid(self, series, side):
         return max((entry.displayed for entry in self.resting(series, side) if entry.displayed), default=-inf)
@@ -145,7 +169,27 @@ class Ledger:
         entry = Entry(event.series, event.member, terms.side, limit, terms.size, terms.size, terms)
         entry.stop, entry.display_size = SIGN[terms.side] * terms.stop_price, terms.display_size
         entry.post_only = terms.add_liquidity
+        is_auctioned = isinstance(self.command, x.NewAuction)
+        entry.auction_id = self.command.order.order_id if is_auctioned else terms.auction_id
+        entry.entered = self._stamps[event.series], next(self._places)
         self.entries[event.order_id] = entry
+
+    def on_AuctionStarted(self, event):
+        contra = self.entries.get(event.contra_id)
+        self.auctions[event.order_id] = Auction(self.command, self.order(event), contra, event.due)
+
+    def on_AuctionEnded(self, event):
+        del self.auctions[event.order_id]
+
+    def on_StockPending(self, event):
+        entry = self.order(event)
+        entry.away += event.size
+        self._take(entry, event.size)
+
+    def on_StockSettled(self, event):
+        entry = self.order(event)
+        entry.away -= event.size
+        entry.open += event.size
 
     def on_Quoted(self, event):
         self._quote = event.quote
@@ -199,6 +243,7 @@ class Ledger:
         if not event.kept_priority:
             entry.lift()
             entry.edge = None
+            entry.entered = self._stamps[event.series], next(self._places)
 
     def on_TimerStarted(self, event):
         self.order(event).timer = event.due

@@ -9,6 +9,7 @@ import pytest
 
 import exchange as x
 from exchange.engine.engine import market_of
+from tests.engine.auction_model import pro_rata
 from tests.engine.desk import SERIES, Desk, only
 from tests.engine.inspection import recount
 from tests.engine.ledger import CONTRA
@@ -66,12 +67,8 @@ class Model:
         return holder
 
     def pro_rata(self, sizes):
-        queue = sorted((each for each in sizes if sizes[each]), key=lambda each: -sizes[each])
-        contracts, total = self.left, sum(sizes.values())
-        for place, each in enumerate(queue):
-            if self.method is x.ProRata.RECOMPUTED:
-                contracts, total = self.left, sum(sizes[later] for later in queue[place:])
-            self.give(each, min(sizes[each], ceil(Fraction(contracts * sizes[each], total))))
+        for each, size in pro_rata(sizes, self.left, self.method):
+            self.give(each, size)
 
     def give(self, resting, size):
         if size := min(size, self.left):

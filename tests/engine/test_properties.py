@@ -10,6 +10,7 @@ import pytest
 
 import exchange as x
 from tests.engine.flow import Flow
+from tests.engine.flow_auctions import crowd
 from tests.engine.inspection import check_step, fingerprint
 from tests.engine.judge import Judge
 
@@ -17,8 +18,10 @@ SEEDS = range(int(os.environ.get("ENGINE_SEEDS", "24")))
 STEPS = 400
 
 
-def steps(seed, engine):
-    flow = Flow(seed)
+def steps(seed, engine, *, complex_orders=True, crowded=False):
+    flow = Flow(seed, complex_orders=complex_orders)
+    if crowded:
+        crowd(flow)
     setup = flow.setup()
     for number in range(STEPS):
         command = setup[number] if number < len(setup) else flow.next()
@@ -37,10 +40,11 @@ def noting(seed, number, command):
         raise
 
 
+@pytest.mark.parametrize("crowded", [False, True], ids=["ordinary", "auctions"])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_events_obey_the_rules_and_describe_the_state(seed):
+def test_the_events_obey_the_rules_and_describe_the_state(seed, crowded):
     engine, judge = x.Engine(), Judge()
-    for number, command, events in steps(seed, engine):
+    for number, command, events in steps(seed, engine, complex_orders=False, crowded=crowded):
         with noting(seed, number, command):
             check_step(engine, judge, command, events)
 
@@ -86,7 +90,7 @@ def test_another_process_gives_the_same_events():
 
 def test_the_flow_reaches_every_kind_of_command_and_event():
     seen = set()
-    for seed in range(12):
+    for seed in range(20):
         for _, command, events in steps(seed, x.Engine()):
             seen.update(map(type, [command, *events]))
     assert (_concrete(x.Command) | _concrete(x.Event)) - seen == set()

@@ -7,19 +7,24 @@ import pytest
 import exchange as x
 from exchange.engine.record import Record
 from tests.engine.flow import Flow
+from tests.engine.flow_auctions import crowd
 from tests.engine.invalid import changed
 from tests.engine.ledger import CONTRA
 from tests.engine.test_properties import SEEDS, STEPS, noting
 
 CENTRE = x.price("5.00")
-PRICES = ("price", "limit", "booked", "displayed", "bid", "offer", "stop_price")
+PRICES = ("price", "limit", "booked", "displayed", "bid", "offer", "stop_price", "auto_match_limit")
 UNEVEN = (x.BulkQuote, x.SetMarketAccess, x.Halt, x.SetSession)
 PAIRS = (("bid", "offer"), ("bid_size", "offer_size"), ("buyer", "seller"))
 
 
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 def test_a_sell_mirrors_a_buy(seed):
-    flow = Flow(seed, classes={"SPY": "all-penny"}, centres={"SPY270115C00590000": CENTRE})
+    flow = Flow(
+        seed, classes={"SPY": "all-penny"}, centres={"SPY270115C00590000": CENTRE}, complex_orders=False
+    )
+    if seed % 2:
+        crowd(flow)
     engine, mirror = x.Engine(), x.Engine()
     setup = flow.setup()
     for number in range(STEPS):
@@ -57,6 +62,10 @@ def reflect(value):
         return CONTRA[value] if isinstance(value, x.Side) else value
     fields = {name: reflect(each) for name, each in value.as_dict().items()}
     fields.update({name: 2 * CENTRE - fields[name] for name in PRICES if fields.get(name)})
+    if isinstance(value, x.NewAuction):
+        fields["stock_shares"] = -value.stock_shares
+    if isinstance(value, x.StockSent):
+        fields["price"] = value.price
     for one, other in PAIRS:
         if one in fields:
             fields[one], fields[other] = fields[other], fields[one]

@@ -13,10 +13,10 @@ def award(auction: Auction, field: Field) -> Awards:
     elif contra is None or field.is_for_customers:
         _best_prices_first(awards, field.offers)
     elif mechanism is Mechanism.SOLICITATION:
-        _solicitation(contra, awards, field)
+        _solicitation(auction, contra, awards, field)
     else:
         if mechanism is Mechanism.FACILITATION:
-            _move_customers_to_crossing_price(awards, field)
+            _move_customers_to_crossing_price(auction, awards, field)
         _with_initiator(auction, contra, awards, field)
     return awards
 
@@ -35,9 +35,8 @@ def _best_prices_first(awards: Awards, offers: list[Offer]) -> None:
 
 def _with_initiator(auction: Auction, contra: Order, awards: Awards, field: Field) -> None:
     """§13(d): best prices first, and the contra order's share at the price where the order is completed."""
-    limit = auction.auto_match_limit
     for price, competing in by_price(field.offers).items():
-        matches = limit is not None and price >= limit
+        matches = _is_matched(auction, price)
         is_last = price == field.crossing and field.allows_crossing
         if is_last or (matches and 2 * total(competing) >= awards.left):
             _complete(auction, contra, awards, competing, price)
@@ -49,6 +48,10 @@ def _with_initiator(auction: Auction, contra: Order, awards: Awards, field: Fiel
         awards.give(contra, awards.left, field.crossing)
 
 
+def _is_matched(auction: Auction, price: int) -> bool:
+    return auction.auto_match_limit is not None and price >= auction.auto_match_limit
+
+
 def _complete(auction: Auction, contra: Order, awards: Awards, competing: list[Offer], price: int) -> None:
     awards.to_customers(competing, price)
     awards.give(contra, -(-auction.agency.total * auction.share // 100), price)
@@ -56,18 +59,23 @@ def _complete(auction: Auction, contra: Order, awards: Awards, competing: list[O
     awards.give(contra, awards.left, price)
 
 
-def _move_customers_to_crossing_price(awards: Awards, field: Field) -> None:
+def _move_customers_to_crossing_price(auction: Auction, awards: Awards, field: Field) -> None:
     """§11(b): unless better prices fill the whole order, a customer gets the facilitation price."""
     better = [offer for offer in field.offers if offer.price < field.crossing]
-    if field.allows_crossing and total(better) < awards.left:
+    matched = [offer for offer in better if _is_matched(auction, offer.price)]
+    if field.allows_crossing and total(better) + total(matched) < awards.left:
         for offer in better:
             if offer.is_customer() and not isinstance(offer, LegsOffer):
                 offer.price = field.crossing
+                offer.stamp = 0  # its better price still ranks it ahead of those who are there already
 
 
-def _solicitation(contra: Order, awards: Awards, field: Field) -> None:
+def _solicitation(auction: Auction, contra: Order, awards: Awards, field: Field) -> None:
     """§11(d): all or none, with the competing interest or with the solicited order."""
-    has_customer = field.customer_bids or any(offer.is_customer() for offer in field.offers)
+    has_customer = field.customer_bids or any(
+        offer.is_customer() and (offer.price == field.crossing or offer.real not in auction.responses)
+        for offer in field.offers
+    )
     better = [offer for offer in field.offers if offer.price < field.crossing]
     if total(better) >= awards.left or (has_customer and total(field.offers) >= awards.left):
         _best_prices_first(awards, field.offers)

@@ -44,7 +44,7 @@ def check_auction(market: Market, series: Series, command: NewAuction) -> Proble
     grid = series.options.increments if is_cross(mechanism) else ALL_PENNY
     problem = _check_contras(series, command, rule) or _check_options(series, command, rule)
     for each in [order, *command.contras]:
-        problem = problem or check_part(market, series, each, grid, rule) or _check_port(mechanism, each)
+        problem = problem or check_part(market, series, each, grid, rule) or _check_suits(mechanism, each)
     if problem is None and order.size * smallest_ratio(series) < (least := MECHANISMS[mechanism].min_size):
         text = f"{MECHANISMS[mechanism].name} is for at least {least:,} contracts in each series"
         return Problem(RejectReason.BELOW_MINIMUM_SIZE, text, rule)
@@ -87,9 +87,7 @@ def national_offer(book: Book) -> int:
 def _is_plain(order: NewOrder) -> bool:
     """Supplementary Material .02(d)(3) to §7: they are IOC by nature, whether or not they say so."""
     lasts = order.time_in_force is not TimeInForce.DAY and order.time_in_force is not TimeInForce.IOC
-    has_contingency = (
-        order.all_or_none or order.display_size or order.stop_price or order.timed_cancel or order.expose
-    )
+    has_contingency = order.display_size or order.stop_price or order.timed_cancel or order.expose
     has_instruction = order.refresh_range or order.refresh is not Refresh.WHEN_EXHAUSTED or order.expire_date
     is_limit = order.order_type is OrderType.LIMIT and order.add_liquidity is PostOnly.OFF
     return is_limit and order.routing is Routing.DNR and not (lasts or has_contingency or has_instruction)
@@ -102,9 +100,13 @@ def _check_open(series: Series, rule: str) -> Problem | None:
     return Problem(reason, f"{series.symbol} is not open", rule)
 
 
-def _check_port(mechanism: Mechanism, order: NewOrder) -> Problem | None:
+def _check_suits(mechanism: Mechanism, order: NewOrder) -> Problem | None:
     if order.auction_id:
         return conflict("an auctioned order cannot also be a response", rules.AUCTIONS)
+    if order.all_or_none and mechanism is not Mechanism.SOLICITATION:
+        return conflict(
+            "of the auctions and crosses, only a Solicitation is marked All-or-None", rules.AUCTIONS
+        )
     if order.port is Port.SQF or (mechanism is Mechanism.QCC and not is_fix_or_precise(order)):
         return Problem(
             RejectReason.WRONG_PORT, f"{order.port.name} does not carry this order", rules.PROTOCOLS

@@ -27,16 +27,6 @@ def end_auction_timer(market: Market, timer: AuctionTimer) -> None:
     conclude(market, timer.auction, Ending.TIMER, MECHANISMS[timer.auction.mechanism].rule, None)
 
 
-def end_early(market: Market, series: Series) -> None:
-    """§13(c)(5)(ii): a PIM ends when our best price on its side goes beyond the crossing price."""
-    for auction in list(series.auctions):
-        if (
-            auction.mechanism is Mechanism.PIM
-            and auction.agency.book.displayed_bid() > auction.crossing_price()
-        ):
-            conclude(market, auction, Ending.EARLY, rules.PIM_EARLY_END, None)
-
-
 def end_by_halt(market: Market, series: Series) -> None:
     """§13(d)(5): a PIM in a series trades with its Counter-Side Order alone. No other auction trades."""
     for auction in list(series.auctions):
@@ -45,7 +35,7 @@ def end_by_halt(market: Market, series: Series) -> None:
         rule = rules.PIM_HALT if is_guaranteed else rules.HALT
         _announce_end(market, auction, Ending.HALT, rule)
         if is_guaranteed and contra is not None:
-            _trade(market, auction, Award(contra, contra.open, auction.crossing_price()), rule)
+            _trade(market, auction, Award(contra, contra.open, single_leg_field(auction).crossing), rule)
         _wind_up(market, auction, is_guaranteed, CancelReason.HALT, rule)
 
 

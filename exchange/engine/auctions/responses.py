@@ -16,7 +16,15 @@ from exchange.engine.market import Market
 from exchange.engine.removal import cancel
 from exchange.engine.risk.counting import count_order
 from exchange.engine.risk.order_checks import check_firm_limits, check_restriction, check_size_limitation
-from exchange.engine.terms import CancelReason, Mechanism, OrderType, RejectReason, RequestKind
+from exchange.engine.terms import (
+    CancelReason,
+    Capacity,
+    Mechanism,
+    OrderType,
+    Port,
+    RejectReason,
+    RequestKind,
+)
 
 MAX_RESPONSES: Final = 10_000
 
@@ -64,7 +72,10 @@ def change_in_auction(market: Market, order: Order, auction: Auction, command: R
         )
 
 
-def committed() -> Problem:
+def committed(order: Order) -> Problem:
+    if order.awaits_stock():
+        text = "the order has traded, subject to its stock leg, and can be neither cancelled nor changed"
+        return Problem(RejectReason.IN_AUCTION, text, rules.QCC_WITH_STOCK)
     text = "an auctioned order and its contra order can be neither cancelled nor changed"
     return Problem(RejectReason.IN_AUCTION, text, rules.PIM_CHANGES)
 
@@ -72,8 +83,14 @@ def committed() -> Problem:
 def _check_response(auction: Auction, terms: NewOrder) -> Problem | None:
     agency, contra = auction.agency, auction.contra
     book = agency.book.series.book_for(terms)
-    if book is None or terms.iso:
-        return conflict("a response is in its auction's series, and is no ISO", rules.AUCTIONS)
+    if book is None or terms.iso or terms.all_or_none:
+        return conflict(
+            "a response is in its auction's series, and neither an ISO nor All-or-None", rules.AUCTIONS
+        )
+    if terms.port is Port.SQF and terms.capacity is not Capacity.MARKET_MAKER:
+        return Problem(
+            RejectReason.WRONG_PORT, "SQF carries only a Market Maker's responses", rules.PROTOCOLS
+        )
     # Refusing one side of a Block Order's responses would give away a side that it has hidden.
     if book is agency.book and auction.mechanism is not Mechanism.BLOCK:
         return conflict("a response is on the other side from the auctioned order", rules.AUCTIONS)
@@ -90,7 +107,7 @@ def _check_response(auction: Auction, terms: NewOrder) -> Problem | None:
 def _check_improvement(order: Order, auction: Auction, total: int, limit: int) -> Problem | None:
     """§13(b)(4): the one change allowed is a better price for a PIM's Counter-Side Order."""
     if auction.mechanism is not Mechanism.PIM or order is not auction.contra or total != order.total:
-        return committed()
+        return committed(order)
     if limit <= order.limit:
         text = "the Counter-Side Order can only be given a better price"
         return Problem(RejectReason.NO_PRICE_IMPROVEMENT, text, rules.PIM_CHANGES)

@@ -5,8 +5,9 @@ from exchange.engine.auctions.mechanisms import MECHANISMS
 from exchange.engine.auctions.pool import Field, gather
 from exchange.engine.auctions.state import Auction
 from exchange.engine.book import Book
-from exchange.engine.interest import Order
+from exchange.engine.interest import Interest, Order
 from exchange.engine.prices import CENT, NO_OFFER
+from exchange.engine.series import Series
 from exchange.engine.terms import Mechanism
 
 
@@ -17,6 +18,23 @@ def single_leg_field(auction: Auction) -> Field:
 def has_customer_at(book: Book, price: int) -> bool:
     """Whether a Priority Customer is at this price, and it is the best on this side."""
     return bool(book.levels) and book.levels[-1].price == price and book.levels[-1].customers.count > 0
+
+
+def outbid_pim(series: Series) -> Auction | None:
+    """§13(c)(5)(ii): the PIM, if our best price on its side has improved beyond the crossing price."""
+    for auction in series.auctions:
+        if auction.mechanism is Mechanism.PIM and _is_outbid(auction):
+            return auction
+    return None
+
+
+def _is_outbid(auction: Auction) -> bool:
+    """The initiator cannot shut out responses by improving its price through a bid that is there already."""
+    book, contra = auction.agency.book, auction.contra
+    bid = book.displayed_bid()
+    if contra is None or not auction.crossing_price() < bid <= auction.agency.limit:
+        return bid > auction.agency.limit
+    return all(each.stamp > contra.stamp for each in _at_best_price(book))
 
 
 def _pim_field(auction: Auction) -> Field:
@@ -51,11 +69,16 @@ def _best_bid(book: Book) -> int:
     return -book.contra().best_offer()
 
 
+def _at_best_price(book: Book) -> list[Interest]:
+    return [
+        each
+        for level in book.levels[-1:]
+        for each in level.customers.in_time_order() + level.others.in_time_order()
+    ]
+
+
 def _highest_order_limit(book: Book) -> int:
     """Only interest at the best price, or held back from its limit, can matter."""
-    if not book.levels:
-        return -NO_OFFER
-    best = book.levels[-1]
     held_back = [each for group in book.repriced.values() for each in group]
-    resting = best.customers.in_time_order() + best.others.in_time_order() + held_back
+    resting = book.resting() if book.postings else _at_best_price(book) + held_back
     return max([-NO_OFFER, *[each.own_limit for each in resting if isinstance(each, Order)]])

@@ -25,6 +25,9 @@ class Auction:
         """The price at which it began, unless the contra order has improved on that."""
         return self.agency.limit if self.contra is None else -self.contra.limit
 
+    def began_before(self, other: "Auction") -> bool:
+        return self.timer is not None and other.timer is not None and self.timer.number < other.timer.number
+
 
 class AuctionTimer(Timer):
     def __init__(self, due: int, auction: Auction) -> None:
