@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli import chain, demo, market, ops, orders, serve, venues, verify
+from exchange.cli import chain, compliance, demo, market, ops, orders, serve, venues, verify
 from exchange.cli.output import say
 from exchange.cli.run import run
 
@@ -35,5 +35,5 @@ def _exchange(
 
 for command in (demo.demo, serve.serve, run, chain.chain, verify.verify):
     app.command()(command)
-for module in (orders, market, ops, venues):
+for module in (orders, market, compliance, ops, venues):
     module.register(app)

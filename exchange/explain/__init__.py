@@ -1,0 +1,1 @@
+"""One order's story, in sentences, from the journal."""
