@@ -7,8 +7,9 @@ from pathlib import Path
 from exchange.engine.record import COMPILED
 from tests.benchmarks.peers import compare
 from tests.benchmarks.restart import restart
+from tests.benchmarks.strategies import quote_beside_strategies
 
-BENCHMARKS = {"peers": compare, "restart": restart}
+BENCHMARKS = {"peers": compare, "strategies": quote_beside_strategies, "restart": restart}
 
 names = sys.argv[1:] or list(BENCHMARKS)
 if not set(names) <= set(BENCHMARKS):
