@@ -12,7 +12,7 @@ from exchange.journal.earlier import containers_of
 from exchange.journal.ledger import OrderRecord
 from exchange.journal.saved_risk import write_risk
 from exchange.journal.saved_stock import write_stock
-from exchange.journal.saved_timers import write_timer
+from exchange.journal.saved_timers import write_timers
 from exchange.journal.state import State
 from exchange.v1.commands_pb2 import Command
 from exchange.v1.snapshot_pb2 import Snapshot
@@ -73,7 +73,7 @@ def _market(market: Market) -> Fields:
         "venues": [_write_venue(venue) for venue in market.venues.values()],
         "market_access": [_write_access(market.market_access[name]) for name in sorted(market.market_access)],
         "routes": [write_route(route) for route in market.routes.values()],
-        "timers": [write_timer(timer) for timer in market.timers.running()],
+        "timers": write_timers(market),
         "session": market.session,
         **write_risk(market),
         **write_stock(market),

@@ -97,6 +97,11 @@ class Reader:
             setattr(target, name, value)
 
 
+def pick(source: object, *names: str) -> Fields:
+    """An unspecified enum stays unspecified, and so gives the engine's default."""
+    return {name: getattr(source, name) for name in names}
+
+
 def _is_optional_value(field: Any) -> bool:
     return bool(field.has_presence and not field.message_type)
 

@@ -91,6 +91,10 @@ class OrderRecord:
         """A net price may be zero. Only a single-leg order can change its type."""
         return self.terms.order_type is OrderType.MARKET if self.is_complex() else self.limit == 0
 
+    def total(self) -> int:
+        """The size that a replace starts from. Only a Complex Order can go on after a part is nullified."""
+        return max(0, self.size - self.cancelled) if self.is_complex() else self.size
+
     def set_open(self, size: int) -> None:
         self.open = size
         if size == 0:

@@ -1,20 +1,23 @@
 """Members' restrictions and counts as the record has them, whatever a replay makes of it."""
 
+from itertools import product
 from typing import Final
 
 from exchange.engine.class_controls import DefineClass
 from exchange.engine.commands import Command, WithdrawQuotes
+from exchange.engine.complex.events import SpreadTrade
+from exchange.engine.complex.notation import is_stock
 from exchange.engine.control_events import ClassDefined, SeriesListed
 from exchange.engine.controls import ListSeries, SetBusinessDate
-from exchange.engine.events import Accepted, Event, Quoted, Replaced, Trade
-from exchange.engine.interest import Interest, Order, QuoteSide
+from exchange.engine.events import Accepted, Event, Party, Quoted, Replaced, Trade
+from exchange.engine.interest import Interest, Leg, Order, QuoteSide
 from exchange.engine.market import Market
 from exchange.engine.risk.commands import SetFirmLimits, SetMemberLimits, SetQuoteLimits
 from exchange.engine.risk.counting import count_execution, count_order
 from exchange.engine.risk.events import Reentered, Restricted
 from exchange.engine.route_events import FilledAway
 from exchange.engine.terms import Restriction, Side
-from exchange.journal.restore import restore
+from exchange.journal.restore import make_strategy, restore
 from exchange.v1.snapshot_pb2 import Snapshot
 
 # These set limits or start counts afresh, and no event says so.
@@ -52,7 +55,7 @@ class Recount:
         counting, whole = restore(bare), restore(start)
         self.market: Final = counting.market
         self._engine: Final = counting.engine
-        self._ledger: Final = whole.ledger
+        self.ledger: Final = whole.ledger
         self._quoted: Final = {
             (symbol, side, member): quote.total
             for symbol, series in whole.market.series.items()
@@ -61,6 +64,7 @@ class Recount:
         }
 
     def fold(self, command: Command, events: list[Event]) -> None:
+        """The finished orders stay in the ledger, for the caller to take."""
         if isinstance(command, _SETTINGS):
             self._engine.apply(command)
         for event in events:
@@ -68,7 +72,6 @@ class Recount:
             self._note(event)
             self._count(event)
             self.market.breaches.clear()  # the record says what came of them
-        self._ledger.take_finished()
 
     def _note(self, event: Event) -> None:
         if isinstance(event, ClassDefined):
@@ -92,26 +95,31 @@ class Recount:
 
     def _count(self, event: Event) -> None:
         market = self.market
-        record = self._ledger.orders.get(event.order_id) if isinstance(event, Replaced) else None
-        before = (0, 0) if record is None else (record.size, record.limit)
-        self._ledger.fold(event)
+        record = self.ledger.orders.get(event.order_id) if isinstance(event, Replaced) else None
+        before = (0, 0) if record is None else (record.total(), record.limit)
+        self.ledger.fold(event)
         if isinstance(event, Accepted) or (isinstance(event, Replaced) and not event.kept_priority):
             count_order(market, self._order(event.order_id), *before)
         elif isinstance(event, FilledAway):
             count_execution(market, self._order(event.order_id), event.size)
         elif isinstance(event, Trade):
             for side, party in ((Side.BUY, event.buyer), (Side.SELL, event.seller)):
-                interest = self._interest(event.series, side, party.member, party.order_id)
-                count_execution(market, interest, event.size)
+                count_execution(market, self._interest(event.series, side, party), event.size)
+        elif isinstance(event, SpreadTrade):
+            sizes = [leg.size for leg in event.legs if not is_stock(leg.series)]
+            for party, size in product((event.buyer, event.seller), sizes):
+                count_execution(market, self._order(party.order_id), size)
 
-    def _interest(self, series: str, side: Side, member: str, order_id: str) -> Interest:
-        if order_id:
-            return self._order(order_id)
+    def _interest(self, series: str, side: Side, party: Party) -> Interest:
         book = self.market.series[series].book(side)
-        return QuoteSide(book, member, self._quoted[series, side, member], 0, False)
+        if not party.order_id:
+            return QuoteSide(book, party.member, self._quoted[series, side, party.member], 0, False)
+        order = self._order(party.order_id)
+        return order if order.book is book else Leg(book, order, 0, 0)
 
     def _order(self, order_id: str) -> Order:
-        record = self._ledger.orders[order_id]
-        order = Order(self.market.series[record.series].book(record.terms.side), record.terms)
-        order.total, order.own_limit = record.size, order.book.sign * record.limit
+        record = self.ledger.orders[order_id]
+        series = self.market.series.get(record.series) or make_strategy(self.market, record.series)
+        order = Order(series.book(record.side), record.terms)
+        order.total, order.own_limit = record.total(), order.book.sign * record.limit
         return order

@@ -8,7 +8,7 @@ from exchange.journal.capture import capture, state_hash
 from exchange.journal.codec import UnknownValue, parse_whole
 from exchange.journal.earlier import agrees
 from exchange.journal.errors import Corrupt, JournalError
-from exchange.journal.rebuild import rebuild
+from exchange.journal.rebuild import rebuild, tied_to
 from exchange.journal.replay import MEMBERS, Replay
 from exchange.journal.restore import restore
 from exchange.journal.state import State
@@ -38,6 +38,8 @@ def recover(store: Store) -> Recovery:
     }
     if cause := rebuilt.pop(MEMBERS, ""):
         notices.append(f"{MEMBERS} and risk counts are rebuilt from the recorded events: {cause}")
+    for root, other in tied_to(replay.state, rebuilt).items():
+        rebuilt[root] = f"a Complex Order has legs both in it and in {other}, which is rebuilt"
     notices += [
         f"{root} is halted, with its orders rebuilt from the recorded events: {cause}"
         for root, cause in rebuilt.items()

@@ -1,6 +1,6 @@
 """Running timers in a snapshot, and back. An auction is stored with its timer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Final
 
 from exchange.engine.auctions.start import attach
@@ -12,31 +12,36 @@ from exchange.engine.timers import MarketOrderTimer, OpeningTimer, PostingTimer,
 from exchange.journal.codec import Fields, Reader, Writer
 from exchange.v1.snapshot_pb2 import Snapshot
 
-_auction_fields: Final = Writer(Snapshot.Auction.DESCRIPTOR, without=("agency", "contra", "place"))
-_AUCTION: Final = Reader(Snapshot.Auction.DESCRIPTOR, without=("mechanism", "agency", "contra", "place"))
+_auction_fields: Final = Writer(Snapshot.Auction.DESCRIPTOR, without=("agency", "contra"))
+_AUCTION: Final = Reader(Snapshot.Auction.DESCRIPTOR, without=("mechanism", "agency", "contra"))
 
 
-def write_timer(timer: Timer) -> Fields:
-    series, kind = _kind(timer)
-    return {"due": timer.due, "series": series.symbol, **kind}
+def write_timers(market: Market) -> list[Fields]:
+    running = market.timers.running()
+    places = {number: place for place, number in enumerate(sorted(timer.number for timer in running))}
+    return [{**_write_timer(timer), "place": places[timer.number]} for timer in running]
 
 
-def restore_timers(market: Market, timers: Sequence[Snapshot.Timer]) -> None:
-    places: dict[Auction, int] = {}
-    for saved in timers:
+def as_started(timers: Iterable[Snapshot.Timer]) -> list[Snapshot.Timer]:
+    return sorted(timers, key=lambda saved: saved.place)
+
+
+def restore_timers(market: Market, timers: Iterable[Snapshot.Timer]) -> None:
+    for saved in as_started(timers):
         if saved.HasField("auction"):
-            auction = _auction(market, saved.auction)
-            places[auction] = saved.auction.place
-            attach(market, auction, saved.due)
+            attach(market, _auction(market, saved.auction), saved.due)
         else:
             market.timers.start(_attached(market, saved))
-    for series in {auction.agency.book.series for auction in places}:
-        series.auctions.sort(key=places.__getitem__)
     for order in market.orders.values():
         if order.terms.auction_id and order.open:
             order.auction = market.orders[order.terms.auction_id].auction
             assert order.auction is not None, "no response outlasts its auction"
             order.auction.responses[order] = None
+
+
+def _write_timer(timer: Timer) -> Fields:
+    series, kind = _kind(timer)
+    return {"due": timer.due, "series": series.symbol, **kind}
 
 
 def _kind(timer: Timer) -> tuple[Series, Fields]:
@@ -60,7 +65,6 @@ def _write_auction(auction: Auction) -> Fields:
         **_auction_fields(auction),
         "agency": auction.agency.order_id,
         "contra": "" if auction.contra is None else auction.contra.order_id,
-        "place": auction.agency.book.series.auctions.index(auction),
     }
 
 

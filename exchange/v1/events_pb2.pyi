@@ -2529,6 +2529,7 @@ class Event(_message.Message):
         SIDE_FIELD_NUMBER: _builtins.int
         SHARES_FIELD_NUMBER: _builtins.int
         PRICE_FIELD_NUMBER: _builtins.int
+        TRADES_FIELD_NUMBER: _builtins.int
         time: _builtins.int
         rule: _builtins.str
         series: _builtins.str
@@ -2537,6 +2538,8 @@ class Event(_message.Message):
         side: _types_pb2.Side.ValueType
         shares: _builtins.int
         price: _builtins.int
+        @_builtins.property
+        def trades(self) -> _containers.RepeatedCompositeFieldContainer[Global___Event.PendingTrade]: ...
         def __init__(
             self,
             *,
@@ -2548,10 +2551,11 @@ class Event(_message.Message):
             side: _types_pb2.Side.ValueType | None = ...,
             shares: _builtins.int | None = ...,
             price: _builtins.int | None = ...,
+            trades: _abc.Iterable[Global___Event.PendingTrade] | None = ...,
         ) -> None: ...
         _HasFieldArgType: _TypeAlias = _typing.Literal["_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_shares", b"_shares", "_side", b"_side", "_stock", b"_stock", "_stock_id", b"_stock_id", "_time", b"_time", "price", b"price", "rule", b"rule", "series", b"series", "shares", b"shares", "side", b"side", "stock", b"stock", "stock_id", b"stock_id", "time", b"time"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_shares", b"_shares", "_side", b"_side", "_stock", b"_stock", "_stock_id", b"_stock_id", "_time", b"_time", "price", b"price", "rule", b"rule", "series", b"series", "shares", b"shares", "side", b"side", "stock", b"stock", "stock_id", b"stock_id", "time", b"time"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_price", b"_price", "_rule", b"_rule", "_series", b"_series", "_shares", b"_shares", "_side", b"_side", "_stock", b"_stock", "_stock_id", b"_stock_id", "_time", b"_time", "price", b"price", "rule", b"rule", "series", b"series", "shares", b"shares", "side", b"side", "stock", b"stock", "stock_id", b"stock_id", "time", b"time", "trades", b"trades"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
         _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
@@ -2585,6 +2589,74 @@ class Event(_message.Message):
         def WhichOneof(self, oneof_group: _WhichOneofArgType__stock_id) -> _WhichOneofReturnType__stock_id | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__time) -> _WhichOneofReturnType__time | None: ...
+
+    @_typing.final
+    class PendingTrade(_message.Message):
+        """A trade between two orders, named by their ids, that waits for a stock leg. `legs` are prices."""
+
+        DESCRIPTOR: _descriptor.Descriptor
+
+        FIRST_FIELD_NUMBER: _builtins.int
+        SECOND_FIELD_NUMBER: _builtins.int
+        SIZE_FIELD_NUMBER: _builtins.int
+        PRICE_FIELD_NUMBER: _builtins.int
+        LEGS_FIELD_NUMBER: _builtins.int
+        FIRST_LIQUIDITY_FIELD_NUMBER: _builtins.int
+        SECOND_LIQUIDITY_FIELD_NUMBER: _builtins.int
+        MECHANISM_FIELD_NUMBER: _builtins.int
+        first: _builtins.str
+        second: _builtins.str
+        size: _builtins.int
+        price: _builtins.int
+        first_liquidity: _types_pb2.Liquidity.ValueType
+        second_liquidity: _types_pb2.Liquidity.ValueType
+        mechanism: _types_pb2.Mechanism.ValueType
+        @_builtins.property
+        def legs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+        def __init__(
+            self,
+            *,
+            first: _builtins.str | None = ...,
+            second: _builtins.str | None = ...,
+            size: _builtins.int | None = ...,
+            price: _builtins.int | None = ...,
+            legs: _abc.Iterable[_builtins.int] | None = ...,
+            first_liquidity: _types_pb2.Liquidity.ValueType | None = ...,
+            second_liquidity: _types_pb2.Liquidity.ValueType | None = ...,
+            mechanism: _types_pb2.Mechanism.ValueType | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_first", b"_first", "_first_liquidity", b"_first_liquidity", "_mechanism", b"_mechanism", "_price", b"_price", "_second", b"_second", "_second_liquidity", b"_second_liquidity", "_size", b"_size", "first", b"first", "first_liquidity", b"first_liquidity", "mechanism", b"mechanism", "price", b"price", "second", b"second", "second_liquidity", b"second_liquidity", "size", b"size"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_first", b"_first", "_first_liquidity", b"_first_liquidity", "_mechanism", b"_mechanism", "_price", b"_price", "_second", b"_second", "_second_liquidity", b"_second_liquidity", "_size", b"_size", "first", b"first", "first_liquidity", b"first_liquidity", "legs", b"legs", "mechanism", b"mechanism", "price", b"price", "second", b"second", "second_liquidity", b"second_liquidity", "size", b"size"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        _WhichOneofReturnType__first: _TypeAlias = _typing.Literal["first"]  # noqa: Y015
+        _WhichOneofArgType__first: _TypeAlias = _typing.Literal["_first", b"_first"]  # noqa: Y015
+        _WhichOneofReturnType__first_liquidity: _TypeAlias = _typing.Literal["first_liquidity"]  # noqa: Y015
+        _WhichOneofArgType__first_liquidity: _TypeAlias = _typing.Literal["_first_liquidity", b"_first_liquidity"]  # noqa: Y015
+        _WhichOneofReturnType__mechanism: _TypeAlias = _typing.Literal["mechanism"]  # noqa: Y015
+        _WhichOneofArgType__mechanism: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism"]  # noqa: Y015
+        _WhichOneofReturnType__price: _TypeAlias = _typing.Literal["price"]  # noqa: Y015
+        _WhichOneofArgType__price: _TypeAlias = _typing.Literal["_price", b"_price"]  # noqa: Y015
+        _WhichOneofReturnType__second: _TypeAlias = _typing.Literal["second"]  # noqa: Y015
+        _WhichOneofArgType__second: _TypeAlias = _typing.Literal["_second", b"_second"]  # noqa: Y015
+        _WhichOneofReturnType__second_liquidity: _TypeAlias = _typing.Literal["second_liquidity"]  # noqa: Y015
+        _WhichOneofArgType__second_liquidity: _TypeAlias = _typing.Literal["_second_liquidity", b"_second_liquidity"]  # noqa: Y015
+        _WhichOneofReturnType__size: _TypeAlias = _typing.Literal["size"]  # noqa: Y015
+        _WhichOneofArgType__size: _TypeAlias = _typing.Literal["_size", b"_size"]  # noqa: Y015
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__first) -> _WhichOneofReturnType__first | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__first_liquidity) -> _WhichOneofReturnType__first_liquidity | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__mechanism) -> _WhichOneofReturnType__mechanism | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__price) -> _WhichOneofReturnType__price | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__second) -> _WhichOneofReturnType__second | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__second_liquidity) -> _WhichOneofReturnType__second_liquidity | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__size) -> _WhichOneofReturnType__size | None: ...
 
     @_typing.final
     class StockStuck(_message.Message):

@@ -851,6 +851,7 @@ class Snapshot(_message.Message):
 
         DUE_FIELD_NUMBER: _builtins.int
         SERIES_FIELD_NUMBER: _builtins.int
+        PLACE_FIELD_NUMBER: _builtins.int
         ROUTE_FIELD_NUMBER: _builtins.int
         POSTING_FIELD_NUMBER: _builtins.int
         MARKET_ORDER_FIELD_NUMBER: _builtins.int
@@ -858,6 +859,8 @@ class Snapshot(_message.Message):
         AUCTION_FIELD_NUMBER: _builtins.int
         due: _builtins.int
         series: _builtins.str
+        place: _builtins.int
+        """How many of those that are running started before it."""
         market_order: _builtins.str
         """The id of a Market Order with a timed cancel."""
         @_builtins.property
@@ -873,24 +876,29 @@ class Snapshot(_message.Message):
             *,
             due: _builtins.int | None = ...,
             series: _builtins.str | None = ...,
+            place: _builtins.int | None = ...,
             route: Global___Snapshot.RouteTimer | None = ...,
             posting: Global___Snapshot.PostingTimer | None = ...,
             market_order: _builtins.str = ...,
             opening: Global___Snapshot.OpeningTimer | None = ...,
             auction: Global___Snapshot.Auction | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_series", b"_series", "auction", b"auction", "due", b"due", "kind", b"kind", "market_order", b"market_order", "opening", b"opening", "posting", b"posting", "route", b"route", "series", b"series"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_place", b"_place", "_series", b"_series", "auction", b"auction", "due", b"due", "kind", b"kind", "market_order", b"market_order", "opening", b"opening", "place", b"place", "posting", b"posting", "route", b"route", "series", b"series"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_series", b"_series", "auction", b"auction", "due", b"due", "kind", b"kind", "market_order", b"market_order", "opening", b"opening", "posting", b"posting", "route", b"route", "series", b"series"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_due", b"_due", "_place", b"_place", "_series", b"_series", "auction", b"auction", "due", b"due", "kind", b"kind", "market_order", b"market_order", "opening", b"opening", "place", b"place", "posting", b"posting", "route", b"route", "series", b"series"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         _WhichOneofReturnType__due: _TypeAlias = _typing.Literal["due"]  # noqa: Y015
         _WhichOneofArgType__due: _TypeAlias = _typing.Literal["_due", b"_due"]  # noqa: Y015
+        _WhichOneofReturnType__place: _TypeAlias = _typing.Literal["place"]  # noqa: Y015
+        _WhichOneofArgType__place: _TypeAlias = _typing.Literal["_place", b"_place"]  # noqa: Y015
         _WhichOneofReturnType__series: _TypeAlias = _typing.Literal["series"]  # noqa: Y015
         _WhichOneofArgType__series: _TypeAlias = _typing.Literal["_series", b"_series"]  # noqa: Y015
         _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["route", "posting", "market_order", "opening", "auction"]  # noqa: Y015
         _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__due) -> _WhichOneofReturnType__due | None: ...
+        @_typing.overload
+        def WhichOneof(self, oneof_group: _WhichOneofArgType__place) -> _WhichOneofReturnType__place | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__series) -> _WhichOneofReturnType__series | None: ...
         @_typing.overload
@@ -908,7 +916,6 @@ class Snapshot(_message.Message):
         SHARE_FIELD_NUMBER: _builtins.int
         AUTO_MATCH_LIMIT_FIELD_NUMBER: _builtins.int
         BEGAN_MARKETABLE_FIELD_NUMBER: _builtins.int
-        PLACE_FIELD_NUMBER: _builtins.int
         mechanism: _types_pb2.Mechanism.ValueType
         agency: _builtins.str
         """Order ids. There may be no contra order."""
@@ -917,8 +924,6 @@ class Snapshot(_message.Message):
         auto_match_limit: _builtins.int
         """Signed as the auctioned order's price, and absent without auto-match."""
         began_marketable: _builtins.bool
-        place: _builtins.int
-        """How many of those in progress in its series began before it."""
         def __init__(
             self,
             *,
@@ -928,11 +933,10 @@ class Snapshot(_message.Message):
             share: _builtins.int | None = ...,
             auto_match_limit: _builtins.int | None = ...,
             began_marketable: _builtins.bool | None = ...,
-            place: _builtins.int | None = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _typing.Literal["_agency", b"_agency", "_auto_match_limit", b"_auto_match_limit", "_began_marketable", b"_began_marketable", "_contra", b"_contra", "_mechanism", b"_mechanism", "_place", b"_place", "_share", b"_share", "agency", b"agency", "auto_match_limit", b"auto_match_limit", "began_marketable", b"began_marketable", "contra", b"contra", "mechanism", b"mechanism", "place", b"place", "share", b"share"]  # noqa: Y015
+        _HasFieldArgType: _TypeAlias = _typing.Literal["_agency", b"_agency", "_auto_match_limit", b"_auto_match_limit", "_began_marketable", b"_began_marketable", "_contra", b"_contra", "_mechanism", b"_mechanism", "_share", b"_share", "agency", b"agency", "auto_match_limit", b"auto_match_limit", "began_marketable", b"began_marketable", "contra", b"contra", "mechanism", b"mechanism", "share", b"share"]  # noqa: Y015
         def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["_agency", b"_agency", "_auto_match_limit", b"_auto_match_limit", "_began_marketable", b"_began_marketable", "_contra", b"_contra", "_mechanism", b"_mechanism", "_place", b"_place", "_share", b"_share", "agency", b"agency", "auto_match_limit", b"auto_match_limit", "began_marketable", b"began_marketable", "contra", b"contra", "mechanism", b"mechanism", "place", b"place", "share", b"share"]  # noqa: Y015
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["_agency", b"_agency", "_auto_match_limit", b"_auto_match_limit", "_began_marketable", b"_began_marketable", "_contra", b"_contra", "_mechanism", b"_mechanism", "_share", b"_share", "agency", b"agency", "auto_match_limit", b"auto_match_limit", "began_marketable", b"began_marketable", "contra", b"contra", "mechanism", b"mechanism", "share", b"share"]  # noqa: Y015
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         _WhichOneofReturnType__agency: _TypeAlias = _typing.Literal["agency"]  # noqa: Y015
         _WhichOneofArgType__agency: _TypeAlias = _typing.Literal["_agency", b"_agency"]  # noqa: Y015
@@ -944,8 +948,6 @@ class Snapshot(_message.Message):
         _WhichOneofArgType__contra: _TypeAlias = _typing.Literal["_contra", b"_contra"]  # noqa: Y015
         _WhichOneofReturnType__mechanism: _TypeAlias = _typing.Literal["mechanism"]  # noqa: Y015
         _WhichOneofArgType__mechanism: _TypeAlias = _typing.Literal["_mechanism", b"_mechanism"]  # noqa: Y015
-        _WhichOneofReturnType__place: _TypeAlias = _typing.Literal["place"]  # noqa: Y015
-        _WhichOneofArgType__place: _TypeAlias = _typing.Literal["_place", b"_place"]  # noqa: Y015
         _WhichOneofReturnType__share: _TypeAlias = _typing.Literal["share"]  # noqa: Y015
         _WhichOneofArgType__share: _TypeAlias = _typing.Literal["_share", b"_share"]  # noqa: Y015
         @_typing.overload
@@ -958,8 +960,6 @@ class Snapshot(_message.Message):
         def WhichOneof(self, oneof_group: _WhichOneofArgType__contra) -> _WhichOneofReturnType__contra | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__mechanism) -> _WhichOneofReturnType__mechanism | None: ...
-        @_typing.overload
-        def WhichOneof(self, oneof_group: _WhichOneofArgType__place) -> _WhichOneofReturnType__place | None: ...
         @_typing.overload
         def WhichOneof(self, oneof_group: _WhichOneofArgType__share) -> _WhichOneofReturnType__share | None: ...
 

@@ -58,7 +58,7 @@ DERIVED = {
     "Interest.displayed": _while_resting("displayed"),
     "Interest.stamp": _stamp,
     "Match.roles": lambda match: [getattr(match.roles, name) for name in attributes(match.roles)],  # shared
-    "Timers._heap": lambda timers: timers.running(),
+    "Timers._heap": lambda timers: sorted(timers.running(), key=lambda timer: timer.number),
     "Timers.started": lambda timers: all(timer.number <= timers.started for timer in timers.running()),
     "Timer.number": lambda timer: None,  # only the order counts
 }

@@ -47,7 +47,6 @@ def check_ledger(state):
         assert record.is_held() == bool(order.open and waits and not order.auction)
         assert record.auction_id == (order.auction.agency.order_id if order.auction else "")
         assert record.settling == 0
-        gone = record.cancelled if record.is_complex() else 0
-        assert order.pending_cancel or max(0, record.size - gone) == order.total
+        assert order.pending_cancel or record.total() == order.total
         assert state.ledger.by_member[order.member][order_id] is record
     assert sum(map(len, state.ledger.by_member.values())) == len(state.ledger.orders)

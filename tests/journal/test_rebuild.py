@@ -9,6 +9,7 @@ import exchange as x
 from exchange.engine.controls import Restart
 from exchange.engine.removal import stop_timeout
 from exchange.engine.states import stop_discovery
+from exchange.journal.rebuild import unwatch
 from exchange.journal.recovery import recover, verify
 from exchange.journal.saved_risk import write_risk
 from exchange.journal.state import root_of
@@ -34,6 +35,9 @@ SPOILERS = {
     "set_closing_only": {"series": "NONE"},
     "set_limit_state": {"underlying": "NONE"},
     "set_fast_market": {"root": "NONE"},
+    "new_auction": {"share": 101},
+    "stock_reply": {"stock_id": "another"},
+    "stock_overdue": {"stock_id": "another"},
     "kill_switch": {"member": "ANOTHER"},
     "reenable": {"member": "ANOTHER"},
     "reenter_quotes": {"member": "ANOTHER"},
@@ -46,12 +50,16 @@ def spoil(entry):
         setattr(getattr(entry.command, kind), name, value)
 
 
+def has_order(entry):
+    return entry.command.HasField("new_order") and entry.events[0].HasField("accepted")
+
+
 def spoiled_flow(seed):
     flow, random = Flow(seed), Random(seed)
     recording = Recording().follow(flow, random.randrange(200))
     start = recording.take_snapshot().position if random.random() < 0.7 else 0
     entries = recording.follow(flow, random.randrange(5, 150)).entries(start)
-    while not any(event.HasField("accepted") for event in recording.entries()[-1].events):
+    while not has_order(recording.entries()[-1]):
         entries += recording.follow(flow, 1).entries()[-1:]
     spoil(entries[-1])
     share = random.choice([0, 0.02, 0.3, 1])
@@ -67,6 +75,7 @@ def opening_commands(recovery, now=START):
 
 
 def forget_what_no_event_says(original, recovery):
+    unwatch(original.market, recovery.rebuilt)
     for root in recovery.rebuilt:
         original.market.classes[root].halted = True
         for series in original.market.classes[root].series:

@@ -5,7 +5,8 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from exchange.engine.events import Event, OrderEvent
-from exchange.engine.terms import Ending, Mechanism, Side
+from exchange.engine.record import Record
+from exchange.engine.terms import Ending, Liquidity, Mechanism, Side
 
 
 @mypyc_attr(acyclic=True)
@@ -55,6 +56,31 @@ class AuctionEnded(OrderEvent):
 
 
 @mypyc_attr(acyclic=True)
+class PendingTrade(Record):
+    """A trade between two orders, named by their ids, that waits for a stock leg. `legs` are prices."""
+
+    def __init__(
+        self,
+        first: str,
+        second: str,
+        size: int,
+        price: int,
+        legs: list[int],
+        first_liquidity: Liquidity,
+        second_liquidity: Liquidity,
+        mechanism: Mechanism | None = None,
+    ) -> None:
+        self.first: Final = first
+        self.second: Final = second
+        self.size: Final = size
+        self.price: Final = price
+        self.legs: Final = legs
+        self.first_liquidity: Final = first_liquidity
+        self.second_liquidity: Final = second_liquidity
+        self.mechanism: Final = mechanism
+
+
+@mypyc_attr(acyclic=True)
 class StockSent(Event):
     """A stock leg goes to the broker-dealer. The option trades that go with it wait for the answer."""
 
@@ -68,6 +94,7 @@ class StockSent(Event):
         side: Side,
         shares: int,
         price: int,
+        trades: list[PendingTrade],
     ) -> None:
         super().__init__(time, rule, series)
         self.stock_id: Final = stock_id
@@ -75,6 +102,7 @@ class StockSent(Event):
         self.side: Final = side
         self.shares: Final = shares
         self.price: Final = price
+        self.trades: Final = trades
 
 
 @mypyc_attr(acyclic=True)

@@ -2,7 +2,7 @@
 
 from exchange.engine import rules
 from exchange.engine.auctions.commands import StockOverdue, StockReply
-from exchange.engine.auctions.events import StockPending, StockSent, StockSettled, StockStuck
+from exchange.engine.auctions.events import PendingTrade, StockPending, StockSent, StockSettled, StockStuck
 from exchange.engine.auctions.state import Match, StockOrder
 from exchange.engine.checks import Problem, reject
 from exchange.engine.complex.events import StockQuoted
@@ -34,7 +34,10 @@ def send_stock(market: Market, matches: list[Match], shares: int, price: int) ->
         market.emit(
             StockPending(market.now, rule, series.symbol, order.member, order.order_id, stock_id, size)
         )
-    market.emit(StockSent(market.now, rule, series.symbol, stock_id, sent.stock, side, sent.shares, price))
+    trades = [_pending(match) for match in matches]
+    market.emit(
+        StockSent(market.now, rule, series.symbol, stock_id, sent.stock, side, sent.shares, price, trades)
+    )
 
 
 def stock_reply(market: Market, reply: StockReply) -> None:
@@ -90,6 +93,11 @@ def _find(market: Market, stock_id: str) -> StockOrder | None:
         text = f"no stock order {stock_id[:80]!r} is waiting for an answer"
         reject(market, RequestKind.STOCK_REPLY, Problem(RejectReason.UNKNOWN_STOCK_ORDER, text))
     return sent
+
+
+def _pending(match: Match) -> PendingTrade:
+    roles, ids = match.roles, (match.first.order_id, match.second.order_id)
+    return PendingTrade(*ids, match.size, match.price, match.legs, roles.first, roles.second, roles.mechanism)
 
 
 def _sizes(sent: StockOrder) -> dict[Order, int]:
