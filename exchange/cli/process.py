@@ -10,6 +10,7 @@ from typing import Final
 
 from exchange.cli.output import REFUSED, say
 from exchange.engine.record import COMPILED
+from exchange.fix.gateway import open_gateway
 from exchange.journal.errors import JournalError
 from exchange.service.away.link import call_from_thread
 from exchange.service.sample import SAMPLE_SERIES
@@ -41,10 +42,12 @@ async def _serve(launch: Launch, until_stdin_closes: bool) -> int:
     if until_stdin_closes:
         threading.Thread(target=_watch_stdin, args=(loop, stop), daemon=True).start()
     async with serving(launch) as server:
+        fix_address = await open_gateway(server, launch.data)
         # Each pass of the cycle collector would otherwise walk all the libraries and series as well.
         gc.freeze()
         gc.set_threshold(50_000, 20, 100)
-        say(*_banner(server, launch), f"Listening on {server.address}")
+        fix = [f"FIX 4.2 to {launch.settings.fix.comp_id} on {fix_address}"] if fix_address else []
+        say(*_banner(server, launch), *fix, f"Listening on {server.address}")
         await stop.wait()
     return REFUSED if server.exchange.sequencer.failure else 0
 

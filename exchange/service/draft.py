@@ -72,8 +72,11 @@ class Draft:
             self.members_changed.append(name)
             self.roster.refresh()
 
+    def last_item(self, stream: str) -> int:
+        return self._sequences.get(stream) or self.streams.last(stream)
+
     def last_report(self, member: str) -> int:
-        return self._last(streams.member_stream(member))
+        return self.last_item(streams.member_stream(member))
 
     def reports(self, member: str, first: int, last: int) -> list[ExecutionReport]:
         """A member's reports, from this batch or from an earlier one."""
@@ -137,14 +140,11 @@ class Draft:
             self._add(streams.firm_stream(firm), fields)
 
     def _add(self, stream: str, fields: Fields) -> Any:
-        fields["sequence"] = self._sequences[stream] = self._last(stream) + 1
+        fields["sequence"] = self._sequences[stream] = self.last_item(stream) + 1
         pages = self.pages.setdefault(stream, [])
         if not pages or len(pages[-1].items) == streams.PAGE_ITEMS:
             pages.append(streams.page_type(stream)())
         return pages[-1].items.add(**fields)
-
-    def _last(self, stream: str) -> int:
-        return self._sequences.get(stream) or self.streams.last(stream)
 
     def _finished_row(self, record: OrderRecord) -> FinishedRow:
         body = Order(**reports.order_fields(record)).SerializeToString()

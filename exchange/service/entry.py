@@ -73,6 +73,11 @@ class Entry:
             self._manage_risk(request)
         return self._outcome(order_id, first, self._draft.last_report(self._member))
 
+    def use_of(self, request_id: str) -> RequestRow | None:
+        """The order, cancel or replace that has this id. FIX has one set of ids for all three."""
+        kinds = (RequestKind.ORDER, RequestKind.REPLACE, RequestKind.CANCEL)
+        return next(filter(None, (self._remembered(kind, request_id) for kind in kinds)), None)
+
     def _order_request(self, request: OrderRequest, is_duplicate: bool, first: int) -> str:
         command = self._command(request)
         if is_duplicate:

@@ -96,8 +96,8 @@ class Gate:
         metadata = {
             key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)
         }
-        caller = self._identify(metadata)
-        call = Call(context, caller, self._account(caller.name), metadata.get("traceparent", ""))
+        caller = self.identify(metadata)
+        call = Call(context, caller, self.account(caller.name), metadata.get("traceparent", ""))
         call.need(*roles)
         check_journal(metadata.get(JOURNAL_HEADER, ""), self.sequencer.store.journal_id)
         if self.closing:
@@ -115,7 +115,7 @@ class Gate:
             for call in account.streams if name in (None, owner) else ():
                 call.end(refusal)
 
-    def _identify(self, metadata: dict[str, str]) -> Caller:
+    def identify(self, metadata: dict[str, str]) -> Caller:
         roster, claimed = self.sequencer.roster, metadata.get("exchange-member", "")
         if self._may_be_open and not roster.has_tokens():
             try:
@@ -136,7 +136,7 @@ class Gate:
             )
         return caller
 
-    def _account(self, name: str) -> _Account:
+    def account(self, name: str) -> _Account:
         account = self._accounts.get(name)
         if account is None:
             if len(self._accounts) >= MAX_CALLERS:

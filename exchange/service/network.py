@@ -42,24 +42,37 @@ def new_server(limits: Limits) -> grpc.aio.Server:
     return grpc.aio.server(options=list(options.items()), maximum_concurrent_rpcs=limits.concurrent_calls)
 
 
+def listen(host: str, port: int) -> tuple[socket.socket, str]:
+    """A listening socket, and its address."""
+    bare = "127.0.0.1" if host.lower() == "localhost" else host.strip("[]")
+    family, written = (socket.AF_INET6, f"[{bare}]") if ":" in bare else (socket.AF_INET, bare)
+    try:
+        listener = socket.create_server((bare, port), family=family)
+    except (OSError, TypeError, ValueError) as error:
+        raise _cannot_listen(f"{written}:{port}", error) from None
+    return listener, f"{written}:{listener.getsockname()[1]}"
+
+
 def bind(server: grpc.aio.Server, settings: ServerSettings) -> str:
     """The address that was bound."""
-    bare = "127.0.0.1" if settings.host.lower() == "localhost" else settings.host.strip("[]")
-    host = f"[{bare}]" if ":" in bare else bare
-    address = f"{host}:{settings.port}"
     credentials = _credentials(settings) if settings.tls_certificate else None
+    # gRPC would log a page about a taken port, and raise without the cause.
+    trial, tried = listen(settings.host, settings.port)
+    trial.close()
+    host = tried.rpartition(":")[0]
+    address = f"{host}:{settings.port}"
     try:
-        # gRPC would log a page about a taken port, and raise without the cause.
-        socket.create_server(
-            (bare, settings.port), family=socket.AF_INET6 if ":" in bare else socket.AF_INET
-        ).close()
         port = (
             server.add_secure_port(address, credentials) if credentials else server.add_insecure_port(address)
         )
-    except (OSError, RuntimeError, TypeError, ValueError) as error:
-        cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
-        raise SettingsError(f"cannot listen on {address}: {cause}") from None
+    except RuntimeError as error:
+        raise _cannot_listen(address, error) from None
     return f"{host}:{port}"
+
+
+def _cannot_listen(address: str, error: Exception) -> SettingsError:
+    cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+    return SettingsError(f"cannot listen on {address}: {cause}")
 
 
 def _credentials(settings: ServerSettings) -> grpc.ServerCredentials:

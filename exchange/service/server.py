@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -50,9 +50,10 @@ class Server:
         settings, sequencer = exchange.settings, exchange.sequencer
         network.check_exposure(settings.server, sequencer.roster.has_tokens(), insecure)
         self.exchange: Final = exchange
-        self._gate: Final = Gate(
+        self.gate: Final = Gate(
             sequencer, settings.limits, insecure or network.is_loopback(settings.server.host)
         )
+        self.on_drained: Final[list[Callable[[], Awaitable[None]]]] = []
         self._grpc: Final = network.new_server(settings.limits)
         self._health: Final[Any] = health.aio.HealthServicer()
         self._had_tokens = sequencer.roster.has_tokens()
@@ -72,22 +73,22 @@ class Server:
 
     async def abandon(self) -> None:
         """Free the port of a server that never opened. gRPC does that only for one that has started."""
-        self._gate.closing = True
+        self.gate.closing = True
         await self._grpc.start()
         await self._grpc.stop(None)
 
     async def drain(self) -> None:
         """Refuse new calls, give routes their answers and readers their reports, then end the streams."""
         sequencer = self.exchange.sequencer
-        self._gate.closing = True
+        self.gate.closing = True
         await self._health.enter_graceful_shutdown()
         sequencer.stop_clock()
         await _until(lambda: not self._has_answers_coming())
         sequencer.close()
         await _until(lambda: sequencer.streams.depth() == 0)
         await asyncio.sleep(0.01)  # for the last messages to be handed to the transport
-        self._gate.end_streams(sequencer.unavailable())
-        await self._grpc.stop(DRAIN_SECONDS)
+        self.gate.end_streams(sequencer.unavailable())
+        await asyncio.gather(self._grpc.stop(DRAIN_SECONDS), *(close() for close in self.on_drained))
 
     def _has_answers_coming(self) -> bool:
         sequencer = self.exchange.sequencer
@@ -99,7 +100,7 @@ class Server:
         )
 
     def _add_services(self) -> None:
-        gate, exchange = self._gate, self.exchange
+        gate, exchange = self.gate, self.exchange
         operations = Operations(gate, exchange)
         services = (OrderEntry(gate), MarketData(gate), AwayQuotes(gate, exchange.desk), operations)
         for name, service in zip(SERVICES, services, strict=True):
@@ -110,13 +111,13 @@ class Server:
 
     def _end_changed_access(self, draft: Draft) -> None:
         for name in draft.members_changed:
-            self._gate.end_streams(access_changed(), name)
+            self.gate.end_streams(access_changed(), name)
         if draft.members_changed and not self._had_tokens and draft.roster.has_tokens():
             self._had_tokens = True
-            self._gate.end_streams(access_changed())
+            self.gate.end_streams(access_changed())
 
     def _on_failure(self) -> None:
-        self._gate.end_streams(self.exchange.sequencer.unavailable())
+        self.gate.end_streams(self.exchange.sequencer.unavailable())
         self._failing = asyncio.create_task(self._health.enter_graceful_shutdown())
 
 

@@ -24,7 +24,7 @@ from exchange.service.setting_values import checked_day as checked_day
 from exchange.text import UnreadableFile, read_text, suggest
 
 MAX_BYTES: Final = 16 << 20
-_PLAIN_TABLES: Final = ("server", "journal", "routing", "limits")
+_PLAIN_TABLES: Final = ("server", "journal", "routing", "limits", "fix")
 
 
 class SettingsError(ValueError):
@@ -41,6 +41,13 @@ class ServerSettings(Table):
     tls_key: str = ""
     log_level: Word[Literal["debug", "info", "warning", "error"]] = "info"
     log_style: Word[Literal["auto", "json", "text"]] = "auto"
+
+
+class FixSettings(Table):
+    port: Annotated[int, Field(ge=0, le=65535)] | None = None
+    comp_id: Name = "ISE"
+    reset_on_logon: bool = False
+    connections: Count = 256
 
 
 class JournalSettings(Table):
@@ -77,6 +84,7 @@ class BrokerSettings(Table):
 
 class Settings(Table):
     server: ServerSettings = ServerSettings()
+    fix: FixSettings = FixSettings()
     journal: JournalSettings = JournalSettings()
     routing: RoutingSettings = RoutingSettings()
     limits: Limits = Limits()
@@ -114,6 +122,12 @@ def with_server(settings: Settings, **changes: object) -> Settings:
     """The settings with those of these `[server]` keys that are not `None`."""
     given = {key: value for key, value in changes.items() if value is not None}
     return settings.model_copy(update={"server": settings.server.model_copy(update=given)})
+
+
+def with_fix_port(settings: Settings, port: int | None) -> Settings:
+    if port is None:
+        return settings
+    return settings.model_copy(update={"fix": settings.fix.model_copy(update={"port": port})})
 
 
 def with_schedule(settings: Settings, enabled: bool | None) -> Settings:
