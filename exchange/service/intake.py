@@ -89,7 +89,7 @@ def read_auction(request: pb.SubmitAuctionRequest, caller: Caller, traceparent: 
     orders = [_read_order(request.terms, caller, traceparent)]
     for contra in request.contras:
         try:
-            _complete_contra(contra, request, orders[0].fields["series"])
+            _complete_contra(contra, request, orders[0].fields)
             orders.append(_read_order(contra, caller, traceparent))
         except Refusal as refusal:
             raise Refusal(refusal.code, f"contra order {len(orders)}: {refusal.text}") from None
@@ -103,19 +103,18 @@ def _stock_leg(stock: pb.StockLeg) -> Fields:
     return {"stock_shares": stock.shares if side is Side.BUY else -stock.shares, "stock_price": stock.price}
 
 
-def _complete_contra(contra: OrderTerms, request: pb.SubmitAuctionRequest, instrument: str) -> None:
-    order = request.terms
+def _complete_contra(contra: OrderTerms, request: pb.SubmitAuctionRequest, order: Fields) -> None:
     if not (contra.series or contra.legs):
-        contra.series = order.series
-        contra.legs.extend(order.legs)
+        contra.series = request.terms.series
+        contra.legs.extend(request.terms.legs)
     # With its legs the other way round, the same side takes the other side, at minus the price.
-    sign = orientation(instrument) * orientation(read_instrument(contra.series, contra.legs))
+    sign = orientation(order["series"]) * orientation(read_instrument(contra.series, contra.legs))
     if not contra.side:
-        contra.side = SIDE_SELL if (order.side == SIDE_BUY) == (sign > 0) else SIDE_BUY
-    if not contra.price and abs(order.price) <= MAX_PRICE:  # minus the lowest int64 is no int64
-        contra.price = sign * order.price
+        contra.side = SIDE_SELL if (order["side"] is Side.BUY) == (sign > 0) else SIDE_BUY
+    if not contra.price and abs(order["price"]) <= MAX_PRICE:  # minus the lowest int64 is no int64
+        contra.price = sign * order["price"]
     if not contra.size and len(request.contras) == 1:
-        contra.size = order.size
+        contra.size = order["size"]
 
 
 def _read_order(terms: OrderTerms, caller: Caller, traceparent: str) -> OrderRequest:
