@@ -1,14 +1,14 @@
 """Which series a reader has asked for."""
 
-from functools import lru_cache
 from typing import Final
 
 from grpc import StatusCode
 
-from exchange.engine.complex.notation import is_stock, is_strategy, read_legs
+from exchange.engine.complex.notation import is_stock, is_strategy
 from exchange.engine.market import Market
 from exchange.engine.series import Series
 from exchange.engine.symbols import canonical
+from exchange.service.legs import named_series
 from exchange.service.refusal import Refusal, check_count
 from exchange.v1.types_pb2 import SeriesFilter
 
@@ -32,7 +32,7 @@ class Filter:
         if not (self._series or self._underlyings):
             return True
         if is_strategy(symbol):
-            return any(map(self.matches, _option_legs(symbol)))
+            return any(self.matches(leg) for leg in named_series(symbol) if not is_stock(leg))
         if not self._underlyings:
             return symbol in self._series
         options = self._market.series[symbol].options
@@ -43,9 +43,3 @@ class Filter:
         listed = self._market.series
         candidates = self._series if self._series and not self._underlyings else listed
         return [listed[symbol] for symbol in sorted(candidates) if self.matches(symbol)]
-
-
-@lru_cache(maxsize=MAX_ENTRIES)
-def _option_legs(strategy: str) -> tuple[str, ...]:
-    """From its symbol, because a stored item outlives its strategy."""
-    return tuple(symbol for _, symbol in read_legs(strategy) or () if not is_stock(symbol))

@@ -1,16 +1,17 @@
 """What the public may know of a series."""
 
+from exchange.engine.book import Book
 from exchange.engine.series import Series
 from exchange.engine.symbols import parse_symbol
-from exchange.engine.views import Top
+from exchange.engine.terms import Capacity
+from exchange.engine.views import Lot, Top
 from exchange.journal.codec import Fields
 from exchange.service.feeds.items import our_lot, sale, status_of
 from exchange.service.feeds.publisher import Publisher
 from exchange.service.latest import Key
 from exchange.v1 import market_data_pb2
 
-_OURS = ("bid", "offer")
-_LOTS = (*_OURS, "away_bid", "away_offer", "national_bid", "national_offer")
+_OTHER_LOTS = ("away_bid", "away_offer", "national_bid", "national_offer")
 
 
 def series_info(series: Series) -> Fields:
@@ -30,14 +31,26 @@ def series_info(series: Series) -> Fields:
 def top_of_book(publisher: Publisher, series: Series) -> dict[Key, Fields]:
     top = Top(series)
     fields: Fields = {"series": series.symbol, "status": status_of(series)._asdict()}
-    for name in _LOTS:
+    fields.update(bid=_our_lot(top.bid, series.bids), offer=_our_lot(top.offer, series.offers))
+    for name in _OTHER_LOTS:
         lot = getattr(top, name)
-        fields[name] = our_lot(lot) if name in _OURS else {"size": lot.size, "price": lot.price}
+        fields[name] = {"size": lot.size, "price": lot.price}
     if trade := publisher.state.last_trades.get(series.symbol):
         fields["last_trade"] = sale(trade)
     if imbalance := publisher.imbalances.get(series.symbol):
         fields["imbalance"] = imbalance.body
     return {(series.symbol, ""): fields}
+
+
+def _our_lot(lot: Lot, book: Book) -> Fields:
+    """A Legging Order counts in the total alone. Its capacity is its parent's, and gives it no priority."""
+    fields, legging = our_lot(lot), book.legging
+    if legging is not None and lot.size and legging.limit_price() == lot.price:
+        if legging.is_customer():
+            fields["customer_size"] -= legging.shown
+        elif legging.capacity is Capacity.PROFESSIONAL:
+            fields["professional_size"] -= legging.shown
+    return fields
 
 
 def away_markets(series: Series) -> dict[Key, Fields]:

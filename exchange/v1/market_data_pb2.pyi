@@ -888,42 +888,17 @@ class StrategyAdded(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    @_typing.final
-    class Leg(_message.Message):
-        """One leg. A stock leg counts lots of 100 shares."""
-
-        DESCRIPTOR: _descriptor.Descriptor
-
-        SERIES_FIELD_NUMBER: _builtins.int
-        SIDE_FIELD_NUMBER: _builtins.int
-        RATIO_FIELD_NUMBER: _builtins.int
-        series: _builtins.str
-        side: _types_pb2.Side.ValueType
-        ratio: _builtins.int
-        def __init__(
-            self,
-            *,
-            series: _builtins.str = ...,
-            side: _types_pb2.Side.ValueType = ...,
-            ratio: _builtins.int = ...,
-        ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["ratio", b"ratio", "series", b"series", "side", b"side"]  # noqa: Y015
-        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-        def WhichOneof(self, oneof_group: _Never) -> None: ...
-
     LEGS_FIELD_NUMBER: _builtins.int
     UNDERLYING_FIELD_NUMBER: _builtins.int
     underlying: _builtins.str
     @_builtins.property
-    def legs(self) -> _containers.RepeatedCompositeFieldContainer[Global___StrategyAdded.Leg]:
+    def legs(self) -> _containers.RepeatedCompositeFieldContainer[_types_pb2.Leg]:
         """What its buyer trades: the options in symbol order, and then any stock."""
 
     def __init__(
         self,
         *,
-        legs: _abc.Iterable[Global___StrategyAdded.Leg] | None = ...,
+        legs: _abc.Iterable[_types_pb2.Leg] | None = ...,
         underlying: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015

@@ -29,7 +29,7 @@ class Reader:
     """Checks the headers as it reads."""
 
     def __init__(self, caller, feed, **request):
-        self.call, self.field = getattr(caller, feed)(**request), FEEDS[feed]
+        self.call, self.field = getattr(caller, feed)(**request), FEEDS.get(feed, "items")
         self.header = types_pb2.FeedHeader()
 
     async def read(self):

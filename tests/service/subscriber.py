@@ -3,27 +3,39 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
+from exchange.engine.complex.notation import is_strategy
 from exchange.v1 import types_pb2
-from exchange.v1.market_data_pb2 import OpeningImbalance, Sale, SeriesStatus
+from exchange.v1.market_data_pb2 import ComplexTop, OpeningImbalance, Sale, SeriesStatus, StrategyAdded
 
 BUY, SELL = types_pb2.SIDE_BUY, types_pb2.SIDE_SELL
 
 
 @dataclass
 class Picture:
-    """One series. `book` has Depth entries by reference, or the Order Feed's orders by id."""
+    """One series or strategy. `book` has Depth entries by reference, or orders by id."""
 
     status: SeriesStatus = field(default_factory=SeriesStatus)
     imbalance: OpeningImbalance = field(default_factory=OpeningImbalance)
     trade: Sale = field(default_factory=Sale)
     book: dict = field(default_factory=dict)
+    auctions: list = field(default_factory=list)
+    added: StrategyAdded = field(default_factory=StrategyAdded)
+    top: ComplexTop = field(default_factory=lambda: ComplexTop(bid={}, offer={}))
 
-    def take(self, kind, body):
+    def take(self, kind, body, is_news):
         if kind in ("entry", "displayed"):
             self._display(body.reference if kind == "entry" else body.order_id, body)
+        elif kind == "auction":
+            self.auctions.append(body)
+        elif kind == "auction_end":
+            (ended,) = (each for each in self.auctions if each.auction_id == body.auction_id)
+            assert ended.mechanism == body.mechanism
+            self.auctions.remove(ended)
         elif kind != "exposed":
-            assert body != getattr(self, kind) or kind == "imbalance", "it says nothing new"
+            assert body != getattr(self, kind) or kind == "imbalance" or not is_news, "it says nothing new"
             setattr(self, kind, body)
+        if self.added.legs and kind == "status" and body.state == types_pb2.TRADING_STATE_CLOSED:
+            self.trade = Sale()
         if self.status.state != types_pb2.TRADING_STATE_OPENING:
             self.imbalance = OpeningImbalance()
 
@@ -52,5 +64,9 @@ class Subscriber:
     def take(self, items):
         for item in items:
             kind = item.WhichOneof("kind")
-            assert item.series in self.series or kind == "status"
-            self.series[item.series].take(kind, getattr(item, kind))
+            assert item.series in self.series or kind == ("added" if is_strategy(item.series) else "status")
+            if kind == "removed":
+                gone = self.series.pop(item.series)
+                assert not any((gone.book, gone.auctions, gone.top.bid.size, gone.top.offer.size))
+            else:
+                self.series[item.series].take(kind, getattr(item, kind), is_news=item.sequence > 0)

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 from exchange.engine.commands import NewOrder
 from exchange.engine.complex.events import LeggingChanged, SpreadTrade
-from exchange.engine.complex.notation import is_strategy, orientation
+from exchange.engine.complex.notation import is_strategy
 from exchange.engine.events import Booked, Event, Held, OrderEvent, Party, Trade, Withdrawn
 from exchange.engine.interest import Interest, Order
 from exchange.engine.prices import UNBOUNDED
@@ -129,12 +129,7 @@ def _arrivals(time: int, changes: list[_Change]) -> Iterator[Item]:
 
 
 def _order_display(record: OrderRecord) -> Display | None:
-    if not record.shown:
-        return None
-    side = record.terms.side
-    if orientation(record.terms.series) < 0:
-        side = Side.SELL if side is Side.BUY else Side.BUY
-    return _display(record.series, record.stamp, side, record.displayed, record.shown)
+    return _display(record.series, record.stamp, record.side, record.displayed, record.shown)
 
 
 def _display(series: str, stamp: int, side: Side, price: int, size: int) -> Display | None:

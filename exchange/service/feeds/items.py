@@ -111,7 +111,7 @@ def auction_end(event: AuctionEnded) -> Fields:
 
 
 def sale(last_trade: Fields) -> Fields:
-    return {name: last_trade.get(name) for name in ("trade_id", "size", "price", "opening", "mechanism")}
+    return {name: last_trade[name] for name in ("trade_id", "size", "price", "opening", "mechanism")}
 
 
 def spread_sale(event: SpreadTrade | LeggedIn) -> Fields:

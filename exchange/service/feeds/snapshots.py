@@ -1,4 +1,4 @@
-"""The items with which a stored feed starts: for each series or strategy its status, and what stands in it."""
+"""A stored feed's first items: for each series or strategy its status, and what stands in it."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain

@@ -13,11 +13,12 @@ from exchange.engine.complex.notation import is_stock, read_legs
 from exchange.engine.complex.strategy import OptionLeg, Strategy
 from exchange.engine.events import Booked, Event, Held
 from exchange.engine.market import Market
-from exchange.engine.terms import Side, TradingState
+from exchange.engine.terms import TradingState
 from exchange.engine.views import Lot, Top
 from exchange.journal.codec import Fields
 from exchange.service.feeds import items, lookback
 from exchange.service.feeds.items import Item, Status
+from exchange.service.legs import written
 
 _REVEALING: Final = frozenset({AuctionStarted, Booked, Held, LeggedIn, SpreadTrade})
 _EMPTY: Final[Fields] = {"bid": items.our_lot(Lot(0, 0)), "offer": items.our_lot(Lot(0, 0))}
@@ -87,11 +88,9 @@ class Strategies:
 
 
 def definition(strategy: Strategy) -> Fields:
-    legs = [
-        {"series": name, "side": Side.BUY if ratio > 0 else Side.SELL, "ratio": abs(ratio)}
-        for ratio, name in read_legs(strategy.symbol) or ()
-    ]
-    return {"legs": legs, "underlying": strategy.options.underlying}
+    legs = written(strategy.symbol)
+    assert legs is not None
+    return {"legs": legs.leg_fields(), "underlying": strategy.options.underlying}
 
 
 def _is_public(strategy: Strategy) -> bool:
