@@ -5,12 +5,15 @@ from collections.abc import Callable, Sequence
 from typing import Final
 
 from exchange.engine import rules
+from exchange.engine.auctions.events import AuctionEnded
 from exchange.engine.commands import Command
+from exchange.engine.complex.events import SpreadTrade
+from exchange.engine.complex.notation import is_stock
 from exchange.engine.events import Cancelled, Event, Rejected, Trade, Withdrawn
 from exchange.engine.opening.events import Opened
 from exchange.engine.risk.events import Restricted
 from exchange.engine.route_events import FilledAway, Routed, RouteEvent, TimerEnded
-from exchange.engine.terms import CancelReason, RejectReason, RequestKind, Restriction
+from exchange.engine.terms import CancelReason, Ending, Mechanism, RejectReason, RequestKind, Restriction
 from exchange.telemetry.vocabulary import route_outcome
 
 MAX_LABELS: Final = 100
@@ -22,6 +25,7 @@ _OPENINGS: Final = {
     rules.EARLY_OPENING: "early",
     rules.OPENING_ROUTE_TIMER: "after_route_timer",
     rules.FORCED_OPENING: "forced",
+    rules.COMPLEX_OPENING: "complex",
 }
 
 
@@ -34,6 +38,7 @@ class Counts:
         self.rejects: Final[defaultdict[tuple[RequestKind, RejectReason], int]] = defaultdict(int)
         self.cancels: Final[defaultdict[tuple[str, CancelReason], int]] = defaultdict(int)
         self.openings: Final[defaultdict[str, int]] = defaultdict(int)
+        self.auctions: Final[defaultdict[tuple[Mechanism, Ending], int]] = defaultdict(int)
         self.restrictions: Final[defaultdict[Restriction, int]] = defaultdict(int)
         self.routes: Final[defaultdict[tuple[str, str], int]] = defaultdict(int)
         self.refusals: Final[defaultdict[str, int]] = defaultdict(int)
@@ -56,12 +61,20 @@ class Counts:
                 (venue, _), outcome = self._answers.popitem()
                 self.routes[venue, outcome] += 1
 
+    def trades(self) -> int:
+        """Legging in is counted by the trades of its legs."""
+        return self.events.get(Trade, 0) + self.events.get(SpreadTrade, 0)
+
     def refuse(self, cause: str) -> None:
         self.refusals[_label(cause, self._causes)] += 1
 
     def _detail(self, event: Event) -> None:
         if isinstance(event, Trade):
             self.contracts["here"] += event.size
+        elif isinstance(event, SpreadTrade):
+            self.contracts["here"] += sum(leg.size for leg in event.legs if not is_stock(leg.series))
+        elif isinstance(event, AuctionEnded):
+            self.auctions[event.mechanism, event.ending] += 1
         elif isinstance(event, Rejected):
             self.rejects[event.request, event.reason] += 1
         elif isinstance(event, Cancelled | Withdrawn):
@@ -87,7 +100,10 @@ class Counts:
         self._answers[key] = route_outcome(event, self._answers.get(key, ""))
 
 
-_DETAILED: Final = (Trade, Rejected, Cancelled, Withdrawn, Opened, Restricted, RouteEvent, TimerEnded)
+_DETAILED: Final = (
+    *(Trade, SpreadTrade, AuctionEnded, Rejected, Cancelled, Withdrawn),
+    *(Opened, Restricted, RouteEvent, TimerEnded),
+)
 
 
 def _label(text: str, known: set[str]) -> str:

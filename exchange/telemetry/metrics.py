@@ -13,7 +13,7 @@ from opentelemetry.sdk.resources import Resource
 
 from exchange.engine.commands import Command
 from exchange.engine.controls import SECOND
-from exchange.engine.events import Event, Trade
+from exchange.engine.events import Event
 from exchange.telemetry.counts import Counts
 from exchange.telemetry.spans import plain
 from exchange.telemetry.vocabulary import snake_case
@@ -64,11 +64,12 @@ class Metrics:
         count = self._counter
         count("commands", "{command}", "Commands committed", counts.commands.copy, "kind")
         count("events", "{event}", "Events committed", counts.events.copy, "kind")
-        count("trades", "{trade}", "Trades here", lambda: {(): counts.events.get(Trade, 0)})
+        count("trades", "{trade}", "Trades here", lambda: {(): counts.trades()})
         count("contracts", "{contract}", "Contracts executed", counts.contracts.copy, "where")
         count("rejects", "{request}", "Requests rejected", counts.rejects.copy, "request", "reason")
         count("cancels", "{cancel}", "Cancels of orders and quote sides", counts.cancels.copy, "of", "reason")
         count("openings", "{opening}", "Openings and reopenings of series", counts.openings.copy, "how")
+        count("auctions", "{auction}", "Auctions ended", counts.auctions.copy, "mechanism", "ending")
         count(
             "restrictions", "{restriction}", "Restrictions put on members", counts.restrictions.copy, "kind"
         )

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import Final
 
-from exchange.engine.events import Booked, Cancelled, Event, Held, Party, Rejected, Replaced, Trade
+from exchange.engine.complex.events import LeggedIn, SpreadTrade
+from exchange.engine.events import Booked, Cancelled, Event, Held, Rejected, Replaced, Trade
 from exchange.engine.route_events import FilledAway
+from exchange.engine.terms import Liquidity
 from exchange.telemetry import vocabulary
 from exchange.telemetry.sampling import Parent
 from exchange.telemetry.spans import Attributes, Note, Span, plain
@@ -28,6 +30,7 @@ class OrderTrace:
         drop: Callable[[Span], None],
     ) -> None:
         self._terms: Final = terms
+        self._net_prices: Final = vocabulary.net_prices(terms)
         self._trace_id: Final = trace_id
         self._parent_id: Final = 0 if parent is None else parent.span_id
         self._sampled: Final = sampled
@@ -54,13 +57,26 @@ class OrderTrace:
         self._advance(event.time).attributes.update(describe(event, ("reason", "rule")))
         self._end(event.time, "rejected")
 
-    def trade(self, event: Trade, party: Party, batch: Attributes) -> None:
+    def join_auction(self, time: int, auction_id: str, more: Attributes) -> None:
+        self._advance(time)
+        attributes: Attributes = {"exchange.auction_id": auction_id, **more}
+        self._phases[vocabulary.AUCTION.name, ""] = self._child(vocabulary.AUCTION.name, attributes)
+
+    def trade(self, event: Trade | SpreadTrade | LeggedIn, liquidity: Liquidity, batch: Attributes) -> None:
+        if self._net_prices and isinstance(event, Trade):
+            return  # one leg of a Complex Order, which the `LeggedIn` that follows gives with the others
         self._advance(event.time)
         if self._match is None:
-            self._match = self._child(MATCH, {"exchange.role": plain(party.liquidity), FILLED: 0, **batch})
+            self._match = self._child(MATCH, {"exchange.role": plain(liquidity), FILLED: 0, **batch})
         self._filled += event.size
         self._match.attributes[FILLED] = int(self._match.attributes[FILLED]) + event.size
-        self._note(self._match, "fill", event, vocabulary.row_of(event), describe(party, ("liquidity",)))
+        row = vocabulary.row_of(event)
+        self._note(self._match, row.name, event, row, {"exchange.liquidity": plain(liquidity)})
+        for leg in [] if isinstance(event, Trade) else event.legs:
+            side = vocabulary.side_of(leg.side, is_reversed=self._terms[vocabulary.SIDE] == "sell")
+            attributes = describe(leg, vocabulary.LEG)
+            attributes.update({vocabulary.SIDE: side, SEQUENCE: self._next()})
+            self._match.note(Note("leg", event.time, attributes))
 
     def record(self, event: Event) -> Span | None:
         """Returns the span that the event opened, if any."""
@@ -72,6 +88,8 @@ class OrderTrace:
             span = self._open(row.opens, event)
         elif row.closes is not None:
             span = self._close(row.closes, event, row)
+        elif row.within is not None:
+            span = self._phases.get(_key(row.within, event), root)
         else:
             span = self._match if self._arriving and self._match is not None else root
         if name:
@@ -101,7 +119,7 @@ class OrderTrace:
             return  # a restored order to which nothing has happened
         for span in self._phases.values():
             if span.end is None:
-                span.end, span.attributes[OUTCOME] = time, "open"
+                span.end, span.attributes[OUTCOME] = time, "open" if outcome == "open" else "left"
         self.end_step()
         self._root.attributes.update({OUTCOME: outcome, FILLED: self._filled})
         if self._children > MAX_SPANS_PER_ORDER:
@@ -146,8 +164,9 @@ class OrderTrace:
         key = _key(phase, event)
         span = self._phases.get(key)
         if span is None:  # it began before a restart, or its first span ended as stuck
-            attributes = describe(event, (*phase.identity, "rule")) | {"exchange.resumed": True}
+            attributes = describe(event, ("rule",)) | {"exchange.resumed": True}
             span = self._phases[key] = self._child(phase.name, attributes)
+        span.attributes.update(describe(event, phase.identity))
         span.attributes[OUTCOME] = row.outcome(event, str(span.attributes.get(OUTCOME, "")))
         span.end, span.error = self._now, row.error
         return span
@@ -159,7 +178,7 @@ class OrderTrace:
         return Span(name, self._trace_id, root.span_id, self._sampled, self._now, attributes)
 
     def _note(self, span: Span, name: str, event: Event, row: Row, more: Attributes | None = None) -> None:
-        attributes = describe(event, (*row.fields, "rule")) | (more or {})
+        attributes = describe(event, (*row.fields, "rule"), self._net_prices) | (more or {})
         attributes[SEQUENCE] = self._next()
         span.note(Note(name, event.time, attributes))
         if span is self._match and event.rule:

@@ -16,6 +16,13 @@ _PHRASES: Final = {
     "match": ("{role}",),
     "route timer": (),
     "route": ("to {venue}", "{size} at {price}"),
+    "auction": ("{mechanism}", "{auction_id}"),
+    "stock leg": ("{stock_id}", "for {size}"),
+    "sent": ("{side} {shares} {stock} at {price}",),
+    "answered": ("{text}",),
+    "legged in": ("{size} at {price}",),
+    "leg": ("{side} {size} {series} at {price}",),
+    "legging order": ("{side} {size} {series} at {price}",),
     "booked": ("{open} at {booked}",),
     "repriced": ("{open} at {booked}, shown at {displayed}",),
     "exposed": ("{size} at {price}",),
@@ -30,7 +37,7 @@ _PHRASES: Final = {
     "cancel pending": ("{size}", "({reason})"),
     "rejected": ("{request}:", "{text}"),
 }
-_WORDS: Final = ("reason", "request")
+_WORDS: Final = ("reason", "request", "mechanism")
 _OUTCOME_STYLES: Final = {"filled": "green", "expired": "none", "rejected": "red", "stuck": "bold red"}
 _UNITS: Final = ((86_400e9, "d"), (3_600e9, "h"), (60e9, "min"), (1e9, "s"), (1e6, "ms"), (1e3, "µs"))
 

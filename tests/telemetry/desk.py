@@ -47,7 +47,7 @@ class Desk:
     def do(self, *commands):
         """Commit one batch, and return its events."""
         steps = [(command, self.engine.apply(command)) for command in commands]
-        self.open |= {command.order_id for command in commands if isinstance(command, x.NewOrder)}
+        self.open |= {each.order_id for _, events in steps for each in events if isinstance(each, x.Accepted)}
         finished = {order_id for order_id in self.open if self.engine.order(order_id) is None}
         self.open -= finished
         self.telemetry.committed(steps, finished, waited=1_000_000, took=2_000_000)

@@ -199,11 +199,11 @@ def test_restored_orders_go_on_in_their_callers_traces(desk):
         assert attributes(span).items() >= {"order_id": "A", "resumed": True, "outcome": "filled"}.items()
 
 
-class AuctionStarted(OrderEvent):
+class ReviewStarted(OrderEvent):
     pass
 
 
-class AuctionEnded(OrderEvent):
+class ReviewEnded(OrderEvent):
     pass
 
 
@@ -212,15 +212,15 @@ class ResponseReceived(OrderEvent):
 
 
 def test_a_new_kind_of_span_is_two_rows(desk, monkeypatch):
-    auction = vocabulary.Phase("auction")
-    monkeypatch.setitem(vocabulary.ROWS, AuctionStarted, vocabulary.Row(opens=auction))
-    monkeypatch.setitem(vocabulary.ROWS, AuctionEnded, vocabulary.Row(closes=auction))
+    review = vocabulary.Phase("review")
+    monkeypatch.setitem(vocabulary.ROWS, ReviewStarted, vocabulary.Row(opens=review))
+    monkeypatch.setitem(vocabulary.ROWS, ReviewEnded, vocabulary.Row(closes=review))
     desk.do(order("A"))
-    for offset, kind in enumerate([AuctionStarted, ResponseReceived, AuctionEnded]):
+    for offset, kind in enumerate([ReviewStarted, ResponseReceived, ReviewEnded]):
         event = kind(START + offset, "Options 3 §13", SERIES, "", "A")
         desk.telemetry.committed([(None, [event])], [], waited=0, took=0)
     desk.do(x.CancelOrder(order_id="A"))
-    span = desk.span("auction")
+    span = desk.span("review")
     assert (span.end_time - span.start_time, attributes(span)["rule"]) == (2, "Options 3 §13")
     assert names(desk.span("order")) == ["response received", "cancelled"]
 
@@ -237,25 +237,35 @@ def test_a_fault_in_tracing_does_not_reach_trading(desk, monkeypatch, caplog):
 @pytest.mark.parametrize("seed", range(4))
 def test_traces_of_a_random_flow_agree_with_its_events(desk, seed, caplog):
     flow = Flow(seed)
-    events = desk.do(*flow.setup())
+    events, refused = desk.do(*flow.setup()), 0
     for _ in range(1500):
-        latest = desk.do(flow.next())
+        latest = desk.do(command := flow.next())
+        if isinstance(command, x.NewOrder | x.NewAuction) and isinstance(latest[0], x.Rejected):
+            refused += 1 + len(getattr(command, "contras", ()))
         flow.see(latest)
         events += latest
     desk.telemetry.shutdown()
 
     kinds = Counter(type(event) for event in events)
-    refused = sum(isinstance(event, x.Rejected) and event.request is x.RequestKind.ORDER for event in events)
     spans = [span for span in desk.exporter.get_finished_spans() if "exchange.resumed" not in span.attributes]
     roots = {span.context.trace_id: span for span in spans if span.name == "order"}
     found = Counter(span.name for span in spans)
     assert found["order"] == len(roots) == kinds[x.Accepted] + refused
     assert (found["route"], found["route timer"]) == (kinds[x.Routed], kinds[x.TimerStarted])
+    joined = sum(1 + bool(each.contra_id) for each in events if isinstance(each, x.AuctionStarted))
+    joined += sum(bool(each.order.auction_id) for each in events if isinstance(each, x.Accepted))
+    assert (found["auction"], found["stock leg"]) == (joined, kinds[x.StockPending])
     for span in spans:
         root = roots[span.context.trace_id]
         assert root.start_time <= span.start_time <= span.end_time <= root.end_time
-    trades = [event for event in events if isinstance(event, x.Trade)]
-    filled = sum(trade.size for trade in trades for party in (trade.buyer, trade.seller) if party.order_id)
-    filled += sum(event.size for event in events if isinstance(event, x.FilledAway))
+    series = {event.order_id: event.series for event in events if isinstance(event, x.Accepted)}
+    trades = [event for event in events if isinstance(event, x.Trade | x.SpreadTrade)]
+    filled = sum(  # a leg's trade is not in its order's own series
+        each.size
+        for each in trades
+        for party in (each.buyer, each.seller)
+        if series.get(party.order_id) == each.series
+    )
+    filled += sum(event.size for event in events if isinstance(event, x.FilledAway | x.LeggedIn))
     assert sum(attributes(root)["filled"] for root in roots.values()) == filled > 0
     assert caplog.records == []

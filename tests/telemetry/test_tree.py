@@ -51,9 +51,9 @@ def test_text_from_members_stays_text(desk):
 
 def test_an_unknown_span_shows_its_attributes():
     span = ReadableSpan(
-        "auction", SpanContext(1, 1, False), attributes={"exchange.size": 5}, start_time=0, end_time=1500
+        "review", SpanContext(1, 1, False), attributes={"exchange.size": 5}, start_time=0, end_time=1500
     )
-    assert drawn([span])[1] == "└── auction size=5  +0 for 1.5 µs"
+    assert drawn([span])[1] == "└── review size=5  +0 for 1.5 µs"
 
 
 def test_no_spans():
