@@ -37,6 +37,8 @@ class Kind:
     observe: observers.Observer | None = None
     """For a kind that is no single event: what is so after the step, given what was expected."""
     needs_series: bool = False
+    of_strategy: bool = False
+    """It belongs to no series, so an `on=` changes nothing."""
 
     @property
     def name(self) -> str:
@@ -46,7 +48,7 @@ class Kind:
         series = words.series() if self.needs_series or len(words.listed) == 1 else words.on() or ""
         placeholders = self.usage.partition("[")[0].split()[1:]
         found = tuple(_value(words, placeholder) for placeholder in placeholders)
-        return Fact(self.name, found, self.details(words), series, line)
+        return Fact(self.name, found, self.details(words), "" if self.of_strategy else series, line)
 
 
 def _price(word: str) -> str:
@@ -131,7 +133,7 @@ KINDS: Final = {
     kind.name: kind
     for kind in (
         Kind("trade LOT BUYER SELLER", complete=True, summed=True),
-        Kind("spread LOT BUYER SELLER", complete=True, summed=True),
+        Kind("spread LOT BUYER SELLER", complete=True, summed=True, of_strategy=True),
         Kind("exposed ID LOT", complete=True),
         Kind("route ID VENUE LOT", complete=True),
         Kind("filled ID VENUE LOT", complete=True),

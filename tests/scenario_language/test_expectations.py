@@ -129,7 +129,7 @@ def test_every_event_has_a_sentence():
 
 def test_the_manual_has_every_verb_and_kind():
     assert [verb for verb in VERBS if not re.search(rf"`{verb}\b", MANUAL)] == []
-    assert [kind for kind in KINDS if f"`> {kind} " not in MANUAL] == []
+    assert [kind for kind in KINDS if not re.search(f"`> {kind}[ `]", MANUAL)] == []
 
 
 def test_the_manuals_scenarios_pass():

@@ -157,21 +157,6 @@ def test_a_mistake_gives_file_line_and_cause(text, cause):
     assert cause in caught.value.cause
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "set legging_orders=on",
-        "PIM A buy 1@1 contra=B",
-        "respond R A 1@1",
-        "complex A buy 1@1 +1:X -1:Y",
-        "open\n> spread 1@1 A B",
-    ],
-)
-def test_features_that_are_not_built_say_so(text):
-    with pytest.raises(ScenarioError, match="is not supported"):
-        run_text(text)
-
-
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_files_as_windows_saves_them(tmp_path, encoding):
     path = tmp_path / "a.scenario"

@@ -9,15 +9,26 @@ from exchange import Booked, CancelReason
 from exchange.scenario import run_text, sentence
 from exchange.scenario.phrases import CAUSES
 from exchange.scenario.session import START_TIME
-from exchange.scenario.verbs import clearing, orders, quotes, risk, settings
+from exchange.scenario.verbs import auctions, clearing, orders, quotes, risk, settings
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
 # A command with the terms that have a fixed place on its line, and the words for the others.
 COMMANDS = [
     (
         exchange.NewOrder,
-        {"order_id": "", "series": "", "side": exchange.Side.BUY, "size": 1, "price": 1},
+        {"order_id": "", "series": "", "side": exchange.Side.BUY, "size": 1, "price": 1, "auction_id": ""},
         orders.ORDER_WORDS,
+    ),
+    (
+        exchange.NewAuction,
+        {
+            "mechanism": exchange.Mechanism.QCC,
+            "order": exchange.NewOrder(order_id="", series="", side=exchange.Side.BUY, size=1),
+            "contras": [],
+            "stock_shares": 0,  # these two are the lot of one word, stock=
+            "stock_price": 0,
+        },
+        auctions.AUCTION_WORDS,
     ),
     (
         exchange.Quote,
@@ -41,9 +52,8 @@ def events(text):
     ("command", "placed", "words"), COMMANDS, ids=[each[0].__name__ for each in COMMANDS]
 )
 def test_every_term_has_a_word_that_is_in_the_manual(command, placed, words):
-    worded = {argument for argument, _ in words.options.values()}.union(*words.flags.values())
-    assert set(command(**placed).as_dict()) - set(placed) - worded == set()
-    spelled = [*words.options, *(flag for flag, meaning in words.flags.items() if meaning)]
+    assert set(command(**placed).as_dict()) - set(placed) - words.arguments() == set()
+    spelled = [*words.options, *words.flags]
     assert [word for word in spelled if f"`{word}" not in MANUAL] == []
 
 
@@ -92,6 +102,13 @@ def test_random_refreshes_stay_in_range_and_follow_the_seed():
             "A buys 2 at 1.00 from S, A pays 1.00, S earns 0.20",
         ),
         ("halt\nquote M 2@1 2@1.2\nbuy A 5@1.3\nopen", "Imbalance: 2 would trade at 1.20, leaving 3 to buy"),
+        (
+            "block A buy 50@1 hide-side",
+            "A's Block auction is broadcast for 100ms: side hidden, size 50, price 1.00",
+        ),
+        ("pim A buy 5@1 contra=B\nhalt", "A's PIM ends as trading has stopped"),
+        ("qcc A buy 1000@1 contra=B stock=-500@50", "The broker-dealer is asked to sell 500 XYZ at 50.00"),
+        ("stock - 100@50", "The stock XYZ has no bid and is offered at 50.00"),
         ("kill A\nreenable A", "A may enter orders again"),
     ],
 )

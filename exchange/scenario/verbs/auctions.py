@@ -66,8 +66,6 @@ def _auction(mechanism: Mechanism, words: Words) -> Action:
     contras = _contras(mechanism, named, terms)
     options = _auction_terms(terms)
     terms.setdefault("member", order_id)
-    if mechanism is Mechanism.SOLICITATION:
-        terms.pop("all_or_none", None)  # it is so by its nature, and the engine takes no such term
 
     def act(session: Session) -> None:
         where = legs.strategy(session.underlyings) if legs else series
@@ -83,7 +81,9 @@ def _contras(mechanism: Mechanism, named: list[re.Match[str]], terms: dict[str, 
     """The terms of each contra order. Those that are only about them are taken out of `terms`."""
     usual = Capacity.PRIORITY_CUSTOMER if mechanism is Mechanism.CUSTOMER_CROSS else Capacity.FIRM
     # One member sends the whole line over one port, and at one price.
-    shared = {name: terms[name] for name in ("member", "port", "price", "order_type") if name in terms}
+    shared: dict[str, Any] = {
+        name: terms[name] for name in ("member", "port", "price", "order_type") if name in terms
+    }
     shared |= {"side": _OPPOSITE[terms["side"]], "capacity": terms.pop("contra_capacity", usual)}
     if "contra_member" in terms:
         shared["member"] = terms.pop("contra_member")
