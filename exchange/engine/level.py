@@ -118,10 +118,11 @@ class Level:
 
     def _count(self, interest: Interest, open: int, shown: int) -> None:
         self.open += open
-        if interest is not self.legging:
+        customer = professional = 0
+        if interest is not self.legging:  # its capacity is its parent's, and gives it no standing here
             self._queue(interest).shown += shown
-        customer = shown if interest.is_customer() else 0
-        professional = shown if interest.capacity is Capacity.PROFESSIONAL else 0
+            customer = shown if interest.is_customer() else 0
+            professional = shown if interest.capacity is Capacity.PROFESSIONAL else 0
         if interest.displayed == self.price:
             self.shown_here += shown
             self.customer_here += customer

@@ -1,10 +1,8 @@
 """What the public may know of a series."""
 
-from exchange.engine.book import Book
 from exchange.engine.series import Series
 from exchange.engine.symbols import parse_symbol
-from exchange.engine.terms import Capacity
-from exchange.engine.views import Lot, Top
+from exchange.engine.views import Top
 from exchange.journal.codec import Fields
 from exchange.service.feeds.items import our_lot, sale, status_of
 from exchange.service.feeds.publisher import Publisher
@@ -31,7 +29,7 @@ def series_info(series: Series) -> Fields:
 def top_of_book(publisher: Publisher, series: Series) -> dict[Key, Fields]:
     top = Top(series)
     fields: Fields = {"series": series.symbol, "status": status_of(series)._asdict()}
-    fields.update(bid=_our_lot(top.bid, series.bids), offer=_our_lot(top.offer, series.offers))
+    fields.update(bid=our_lot(top.bid), offer=our_lot(top.offer))
     for name in _OTHER_LOTS:
         lot = getattr(top, name)
         fields[name] = {"size": lot.size, "price": lot.price}
@@ -40,17 +38,6 @@ def top_of_book(publisher: Publisher, series: Series) -> dict[Key, Fields]:
     if imbalance := publisher.imbalances.get(series.symbol):
         fields["imbalance"] = imbalance.body
     return {(series.symbol, ""): fields}
-
-
-def _our_lot(lot: Lot, book: Book) -> Fields:
-    """A Legging Order counts in the total alone. Its capacity is its parent's, and gives it no priority."""
-    fields, legging = our_lot(lot), book.legging
-    if legging is not None and lot.size and legging.limit_price() == lot.price:
-        if legging.is_customer():
-            fields["customer_size"] -= legging.shown
-        elif legging.capacity is Capacity.PROFESSIONAL:
-            fields["professional_size"] -= legging.shown
-    return fields
 
 
 def away_markets(series: Series) -> dict[Key, Fields]:
