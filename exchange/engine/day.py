@@ -67,7 +67,8 @@ def set_closing_only(market: Market, command: SetClosingOnly) -> None:
     series.closing_only = command.on
     announce.state_changed(market, series, rules.CLOSING_ONLY)
     for order in cancellable(market) if command.on else []:
-        if order.book.series is series and opens_position(order.terms):
+        own = order.book.series
+        if (own is series or own in series.strategies) and opens_position(order.terms):
             cancel(market, order, CancelReason.CLOSING_ONLY, rules.CLOSING_ONLY)
 
 

@@ -5,7 +5,7 @@ from typing import Final
 from exchange.engine import rules
 from exchange.engine.auctions.commands import NewAuction
 from exchange.engine.auctions.complex_checks import check_complex_auction
-from exchange.engine.auctions.mechanisms import MECHANISMS, is_cross
+from exchange.engine.auctions.mechanisms import MECHANISMS, SMALL_PIM, is_cross
 from exchange.engine.book import Book
 from exchange.engine.checks import Problem, check_size, conflict
 from exchange.engine.commands import NewOrder
@@ -35,7 +35,6 @@ from exchange.engine.terms import (
 MAX_CONTRAS: Final = 100
 MAX_SHARE: Final = 40
 MAX_STOCK_SHARES: Final = 100_000_000
-SMALL_PIM: Final = 50
 
 
 def check_auction(market: Market, series: Series, command: NewAuction) -> Problem | None:

@@ -2,6 +2,7 @@
 
 from exchange.engine import rules
 from exchange.engine.auctions.commands import NewAuction
+from exchange.engine.auctions.mechanisms import SMALL_PIM
 from exchange.engine.book import Book
 from exchange.engine.checks import Problem, conflict
 from exchange.engine.complex.checks import check_net_protections
@@ -31,7 +32,7 @@ def check_complex_auction(
             text = "it is outside the complex book or the legs' NBBOs, or at a Priority Customer's price"
             return Problem(RejectReason.CANNOT_EXECUTE, text, rules.COMPLEX_CROSS)
         return check_net_protections(market, strategy, book, order, limit)
-    return _check_start(market, strategy, book, limit, mechanism, rule) or check_net_protections(
+    return _check_start(market, strategy, book, limit, command, rule) or check_net_protections(
         market, strategy, book, order, limit
     )
 
@@ -51,21 +52,29 @@ def cross_prices(
         return CancelReason.PRIORITY_CUSTOMER
     is_qcc = mechanism is Mechanism.QCC
     tolerance = tolerance_for(strategy, is_qcc or do_not_trade_through)
-    return (
-        price_legs(market, strategy, book.sign * limit, tolerance, is_qcc) or CancelReason.WOULD_TRADE_THROUGH
-    )
+    prices = price_legs(market, strategy, book.sign * limit, tolerance, shun_customers=is_qcc)
+    return prices or CancelReason.WOULD_TRADE_THROUGH
 
 
 def _check_start(
-    market: Market, strategy: Strategy, book: Book, limit: int, mechanism: Mechanism, rule: str
+    market: Market, strategy: Strategy, book: Book, limit: int, command: NewAuction, rule: str
 ) -> Problem | None:
     """The complex book and the legs' NBBOs take the place of a series' NBBO."""
-    is_within = best_limit(book) <= limit <= -best_limit(book.contra())
-    if not is_within or price_legs(market, strategy, book.sign * limit, 0, False) is None:
-        text = f"{format_price(book.sign * limit)} is outside the complex book, or what the legs' NBBOs allow"
+    bid = max(best_limit(book), -net_offer(market, book.contra(), True))
+    offer = min(-best_limit(book.contra()), net_offer(market, book, True))
+    # Priority Customers on the legs do not bar a price at which the order will trade with them first.
+    legs_in = strategy.may_leg_in() and limit == net_offer(market, book, False)
+    if not bid <= limit <= offer or not (legs_in or price_legs(market, strategy, book.sign * limit, 0)):
+        text = (
+            f"{format_price(command.order.price)} is outside the complex book, or what the legs' NBBOs allow"
+        )
         return Problem(RejectReason.OUTSIDE_NBBO, text, rule)
-    best_bid = max(best_limit(book), -net_offer(market, book.contra(), False))
-    if mechanism is Mechanism.PIM and limit < best_bid + CENT:
+    if command.mechanism is not Mechanism.PIM:
+        return None
+    if limit < max(best_limit(book), -net_offer(market, book.contra(), False)) + CENT:
         text = "a PIM must be $0.01 better than the complex book and the legs on the Agency Order's side"
-        return Problem(RejectReason.NO_PRICE_IMPROVEMENT, text, rules.COMPLEX_PIM)
-    return None
+    elif command.order.size < SMALL_PIM and offer - bid == CENT and limit > bid:
+        text = f"under {SMALL_PIM} units in a market $0.01 wide, a PIM must improve on the far side"
+    else:
+        return None
+    return Problem(RejectReason.NO_PRICE_IMPROVEMENT, text, rules.COMPLEX_PIM)

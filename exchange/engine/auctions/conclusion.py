@@ -79,7 +79,7 @@ def _carry_out(market: Market, auction: Auction, awards: list[Award], rule: str)
     for each in awards:
         other = each.interest
         if other is agency:
-            leg_in(market, agency, each.size, "")
+            leg_in(market, agency, each.size)
         elif isinstance(agency.book.series, Strategy) and isinstance(other, Order):
             trade_spread(market, agency, other, each.size, each.price, rule, _roles(auction, other))
         else:
@@ -124,7 +124,7 @@ def _wind_up(market: Market, auction: Auction, has_traded: bool, reason: CancelR
         _finish(market, response, CancelReason.UNUSED, rule)
     if goes_on:
         agency.auction = None
-        trade_and_rest(market, agency, "")
+        trade_and_rest(market, agency)
 
 
 def _finish(market: Market, order: Order, reason: CancelReason, rule: str) -> None:

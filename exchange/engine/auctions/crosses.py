@@ -36,9 +36,8 @@ def _leg_prices(
     """A single series has no legs. If the cross cannot execute, this gives the reason."""
     series = order.book.series
     if isinstance(series, Strategy):
-        return cross_prices(
-            market, series, order.book, order.limit, mechanism, order.terms.do_not_trade_through
-        )
+        is_strict = order.terms.do_not_trade_through or contra.terms.do_not_trade_through
+        return cross_prices(market, series, order.book, order.limit, mechanism, is_strict)
     return _obstacle(order) or _obstacle(contra) or []
 
 

@@ -5,6 +5,8 @@ from typing import Final
 from exchange.engine import rules
 from exchange.engine.terms import Mechanism
 
+SMALL_PIM: Final = 50
+
 
 class Traits:
     def __init__(self, name: str, min_size: int, has_share: bool, entry_rule: str, rule: str = "") -> None:

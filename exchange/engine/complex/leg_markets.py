@@ -50,36 +50,34 @@ def leg_cap(book: Book, do_not_trade_through: bool) -> int:
     return book.away.best + (0 if do_not_trade_through else book.series.options.leg_trade_through)
 
 
-def has_customer_offer(book: Book) -> bool:
-    level = firm_level(book.contra())
-    return level is not None and level.customers.count > 0
+def offer_after(book: Book, taken: int) -> tuple[int, bool]:
+    """Our best offer once this many contracts are taken, and whether a customer may be left at it."""
+    for level in reversed(book.contra().levels):
+        if taken < level.size_without_legging():
+            customers = level.customers
+            is_left = taken < customers.shown or any(
+                each.open > each.shown for each in customers.in_time_order()
+            )
+            return -level.price, is_left
+        taken -= level.size_without_legging()
+    return NO_OFFER, False
 
 
-def options_offer(book: Book, national: bool) -> int:
-    """The option legs at our best offers, or the national ones. `NO_OFFER` if one has none."""
-    net = 0
-    for leg in strategy_of(book).legs:
+def net_offer(market: Market, book: Book, national: bool) -> int:
+    """The legs at our best offers or the national ones, and the stock at its NBBO; or `NO_OFFER`."""
+    strategy, net = strategy_of(book), 0
+    for leg in strategy.legs:
         side = leg.book(book)
         offer = min(leg_offer(side), side.away.best) if national else leg_offer(side)
         if offer == NO_OFFER:
             return NO_OFFER
         net += abs(leg.ratio) * offer
-    return net
-
-
-def net_offer(market: Market, book: Book, national: bool) -> int:
-    """The same with the stock leg, which is always at its NBBO."""
-    strategy, net = strategy_of(book), options_offer(book, national)
     lots = book.sign * strategy.stock_lots
-    if lots == 0 or net == NO_OFFER:
+    if lots == 0:
         return net
     quote = market.stock_quotes.get(strategy.options.underlying)
     price = 0 if quote is None else quote.offer if lots > 0 else quote.bid
     return net + lots * price if price else NO_OFFER
-
-
-def has_customer_on_legs(book: Book) -> bool:
-    return any(has_customer_offer(leg.book(book)) for leg in strategy_of(book).legs)
 
 
 def implied_offers(order: Order, up_to: int, units: int) -> list[Implied]:

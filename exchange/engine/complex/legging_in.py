@@ -12,22 +12,28 @@ from exchange.engine.removal import retire, take
 from exchange.engine.terms import Liquidity
 
 
-def leg_in(market: Market, order: Order, units: int, preferred: str) -> None:
-    """The best offer of every leg has room for this many units."""
-    legs = strategy_of(order.book).legs
-    prices = [
-        take_leg(market, order, leg.book(order.book), units * abs(leg.ratio), preferred) for leg in legs
-    ]
+def leg_in(market: Market, order: Order, units: int, on_receipt: list[int] | None = None) -> None:
+    """The best offer of every leg has room for this many units.
+
+    §14(b)(19): a preference holds in each leg that is still at its best offer `on_receipt` of the order.
+    """
+    prices: list[int] = []
+    for at, leg in enumerate(strategy_of(order.book).legs):
+        book = leg.book(order.book)
+        is_preferred = on_receipt is not None and on_receipt[at] == leg_offer(book)
+        preferred = order.terms.preferred if is_preferred else ""
+        prices.append(take_leg(market, order, book, abs(leg.ratio), units, preferred))
     record_legged(market, order, units, prices, -1)
 
 
-def take_leg(market: Market, order: Order, book: Book, size: int, preferred: str) -> int:
+def take_leg(market: Market, order: Order, book: Book, ratio: int, units: int, preferred: str) -> int:
     """Trade at a leg's best offer, and give that price unsigned."""
     in_the_way = book.contra().legging
     if in_the_way is not None:
         in_the_way.withdraw(market)
     offer = leg_offer(book)
-    leg = Leg(book, order, size, offer)
+    leg = Leg(book, order, ratio * units, offer)
+    leg.total = ratio * order.total  # a part of a large order is not a small order
     match(market, leg, offer, preferred)
     assert leg.open == 0, "a leg must never be left part done"
     return book.sign * offer

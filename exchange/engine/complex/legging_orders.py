@@ -24,21 +24,21 @@ class Terms:
 
 class LeggingOrder(RestingLeg):
     def confirm(self, market: Market) -> bool:
-        """Earlier in the same step its parent may have traded, or the other leg moved."""
+        """Earlier in the same step its parent may have traded, or a market moved."""
         possible = _possible(self.parent, self.book)
-        if possible is not None and possible.price >= self.limit and possible.size >= self.open:
-            return True
-        if possible is None or possible.price < self.limit:
+        if possible is None or possible.price < self.limit or self.limit >= self.book.away.best:
             self.withdraw(market)
-        else:
+        elif possible.size < self.open:
             self.shrink(market, possible.size)
+        else:
+            return True
         return False
 
     def complete(self, market: Market, size: int) -> None:
         own, other = _legs(self.parent, self.book)
         self.shrink(market, self.open)
         prices = [self.book.sign * self.limit] * 2
-        prices[1 - own] = take_leg(market, self.parent, other, size, "")
+        prices[1 - own] = take_leg(market, self.parent, other, 1, size, "")
         record_legged(market, self.parent, size, prices, own)
 
     def withdraw(self, market: Market) -> None:
@@ -114,7 +114,8 @@ def _possible(parent: Order, book: Book) -> Terms | None:
     if -level.price > leg_cap(other, parent.terms.do_not_trade_through):
         return None
     price = book.series.options.increments.floor(parent.limit + _displayed(other.contra(), level))
-    return Terms(parent, min(parent.open, level.size_without_legging()), price)
+    # A size that counted reserves would give them away.
+    return Terms(parent, min(parent.open, level.customers.shown + level.others.shown), price)
 
 
 def _may_display(book: Book, price: int) -> bool:

@@ -49,7 +49,7 @@ def drop_if_unused(market: Market, strategy: Strategy) -> None:
     if any(sent.matches[0].first.book.series is strategy for sent in market.stock_orders.values()):
         return
     del market.strategies[strategy.symbol]
-    del market.watched[strategy.symbol]
+    market.watched.pop(strategy.symbol, None)
     for leg in strategy.legs:
         del leg.series.strategies[strategy]
 

@@ -5,7 +5,7 @@ from typing import Final
 from exchange.engine import rules
 from exchange.engine.auctions.state import Match
 from exchange.engine.book import Book
-from exchange.engine.complex.leg_markets import has_customer_on_legs, net_offer
+from exchange.engine.complex.leg_markets import net_offer, offer_after
 from exchange.engine.complex.leg_prices import price_legs
 from exchange.engine.complex.matching import in_time_order
 from exchange.engine.complex.spreads import execute_match
@@ -22,17 +22,30 @@ class _Side:
 
     def __init__(self, market: Market, strategy: Strategy, book: Book) -> None:
         boundary = net_offer(market, book, True)
-        if boundary != NO_OFFER and boundary == net_offer(market, book, False) and has_customer_on_legs(book):
+        if boundary != NO_OFFER and any(_customer_offers_best(leg.book(book)) for leg in strategy.legs):
             boundary -= CENT
         self.sign: Final = book.sign
         self.boundary: Final = boundary - boundary % strategy.increment
         self.orders: Final = [order for level in reversed(book.levels) for order in in_time_order(level)]
         self.prices: Final = [
-            min(each.limit, self.boundary, strategy.highest_value(each)) for each in self.orders
+            min(each.limit, self.boundary, strategy.highest_value(book)) for each in self.orders
         ]
 
     def size(self, price: int) -> int:
         return sum(order.open for order, each in zip(self.orders, self.prices, strict=True) if each >= price)
+
+    def best_left(self, traded: int) -> int:
+        """The best price that is not filled once this many units have traded."""
+        for order, price in zip(self.orders, self.prices, strict=True):
+            traded -= order.open
+            if traded < 0:
+                return price
+        return -NO_OFFER
+
+
+def _customer_offers_best(book: Book) -> bool:
+    offer, is_customer = offer_after(book, 0)
+    return is_customer and offer <= book.away.best
 
 
 def open_with_trade(market: Market, strategy: Strategy) -> None:
@@ -40,7 +53,7 @@ def open_with_trade(market: Market, strategy: Strategy) -> None:
     bids, offers = _Side(market, strategy, strategy.bids), _Side(market, strategy, strategy.offers)
     pairs = _pairs(bids, offers) if bids.boundary + offers.boundary >= 0 else []
     price = _opening_price(bids, offers, pairs, strategy.increment) if pairs else None
-    legs = None if price is None else price_legs(market, strategy, price, 0, False)
+    legs = None if price is None else price_legs(market, strategy, price, 0)
     size = 0
     if price is not None and legs is not None:
         for bid, offer, units in pairs:
@@ -77,18 +90,22 @@ def _opening_price(
     bids: _Side, offers: _Side, pairs: list[tuple[int, int, int]], increment: int
 ) -> int | None:
     """(d)(3): the midpoint if the sizes that cross are equal; otherwise the larger side sets the price."""
-    lowest_bid, highest_offer = bids.prices[pairs[-1][0]], offers.prices[pairs[-1][1]]
-    bidding, offering = bids.size(-highest_offer), offers.size(-lowest_bid)
-    if bidding == offering:
-        return _midpoint(lowest_bid, -highest_offer, increment)
-    larger, last = (bids, lowest_bid) if bidding > offering else (offers, highest_offer)
-    is_filled = larger.size(last) == sum(units for _, _, units in pairs)
-    following = max([price for price in larger.prices if price < last]) if is_filled else last
-    price = _midpoint(last, following, increment)
-    return None if price is None else larger.sign * price
+    lowest_bid, highest_offer = bids.prices[pairs[-1][0]], -offers.prices[pairs[-1][1]]
+    bidding, offering = bids.size(highest_offer), offers.size(-lowest_bid)
+    traded = sum(units for _, _, units in pairs)
+    bid_left, offer_left = bids.best_left(traded), -offers.best_left(traded)
+    if bidding > offering:
+        price = _midpoint(lowest_bid, bid_left, increment, 1)
+    elif bidding < offering:
+        price = _midpoint(highest_offer, offer_left, increment, -1)
+    else:
+        # "Up" is for the way round in which the strategy is a debit, whichever its canonical form is.
+        price = _midpoint(lowest_bid, highest_offer, increment, 1 if lowest_bid + highest_offer > 0 else -1)
+    # (d)(3)(A): never through interest that is left.
+    return None if price is None else min(max(price, bid_left), offer_left)
 
 
-def _midpoint(one: int, other: int, increment: int) -> int | None:
-    """Rounded up. A Market Order that no Boundary Price bounds has no say."""
-    prices = [price for price in (one, other) if abs(price) <= MAX_PRICE]
-    return -(-sum(prices) // (len(prices) * increment)) * increment if prices else None
+def _midpoint(one: int, other: int, increment: int, up: int) -> int | None:
+    """Rounded up, or down if `up` is -1. A Market Order that no Boundary Price bounds has no say."""
+    prices = [up * price for price in (one, other) if abs(price) <= MAX_PRICE]
+    return -up * (-sum(prices) // (len(prices) * increment)) * increment if prices else None

@@ -11,11 +11,11 @@ from exchange.engine.commands import NewOrder
 from exchange.engine.complex.checks import check_complex_order
 from exchange.engine.complex.leg_markets import implied_offers, net_offer, strategy_of
 from exchange.engine.complex.lookup import find_instrument, register
-from exchange.engine.complex.matching import trade_and_rest
+from exchange.engine.complex.matching import can_trade, trade_and_rest
 from exchange.engine.complex.strategy import Strategy, best_limit
 from exchange.engine.interest import Order
 from exchange.engine.market import Market
-from exchange.engine.terms import Ending, Mechanism, RequestKind, TimeInForce
+from exchange.engine.terms import Ending, Mechanism, RequestKind
 
 
 def new_complex_order(market: Market, terms: NewOrder) -> None:
@@ -35,17 +35,16 @@ def new_complex_order(market: Market, terms: NewOrder) -> None:
 
 def arrive_complex(market: Market, order: Order) -> None:
     strategy = strategy_of(order.book)
-    all_or_none = order.terms.all_or_none or order.terms.time_in_force is TimeInForce.FOK
+    on_receipt = [leg.book(order.book).reference_offer() for leg in strategy.legs]
     for auction in list(strategy.auctions):
         if order.open and (rule := _ends(market, auction, order)):
-            arriving = None if all_or_none else arriving_offer(market, auction, order)
-            conclude(market, auction, Ending.EARLY, rule, arriving)
+            conclude(market, auction, Ending.EARLY, rule, arriving_offer(market, auction, order))
     if order.open and order.terms.expose and strategy.is_open() and order.limit > best_limit(order.book):
         exposure = Auction(Mechanism.EXPOSURE, order, None)
         exposure.began_marketable = bool(implied_offers(order, order.limit, 1))
         start(market, exposure, False, False, False)
     else:
-        trade_and_rest(market, order, order.terms.preferred)
+        trade_and_rest(market, order, on_receipt)
 
 
 def _ends(market: Market, auction: Auction, order: Order) -> str:
@@ -53,7 +52,8 @@ def _ends(market: Market, auction: Auction, order: Order) -> str:
     is_same_side = order.book is auction.agency.book
     if auction.mechanism is Mechanism.PIM:
         offer = min(-best_limit(order.book.contra()), net_offer(market, order.book, False))
-        ends = order.limit >= offer or (is_same_side and order.limit > auction.crossing_price())
+        is_marketable = order.limit >= offer or can_trade(market, order)
+        ends = is_marketable or (is_same_side and order.limit > auction.crossing_price())
         return rules.COMPLEX_PIM_END if ends else ""
     if auction.mechanism is Mechanism.EXPOSURE:
         limit = auction.agency.limit

@@ -7,24 +7,26 @@ from exchange.engine.book import Book
 from exchange.engine.complex.leg_markets import implied_offers
 from exchange.engine.complex.legging_orders import update_legging
 from exchange.engine.complex.lookup import drop_if_unused
-from exchange.engine.complex.matching import can_trade, in_time_order, trade
+from exchange.engine.complex.matching import can_trade, in_time_order, is_barred, trade
 from exchange.engine.complex.opening import open_with_trade
 from exchange.engine.complex.strategy import Strategy
 from exchange.engine.interest import Order, is_for_opening, stamp_of
 from exchange.engine.market import Market
 from exchange.engine.prices import UNBOUNDED
 from exchange.engine.removal import cancel
+from exchange.engine.risk.members import enforce_breaches
 from exchange.engine.series import Series
 from exchange.engine.states import oldest_first
-from exchange.engine.terms import CancelReason, Ending, LimitState, Mechanism, TradingState
+from exchange.engine.terms import CancelReason, Ending, Mechanism, TradingState
 
 
 def review_strategies(market: Market, strategies: list[Strategy]) -> None:
     legs: dict[Series, None] = {}
+    _end_auctions(market, strategies)
     for strategy in strategies:
         _follow_legs(market, strategy)
         if strategy.is_open():
-            _end_auctions(market, strategy)
+            _end_auctions(market, [strategy])  # the trades of an earlier strategy may have moved its legs
             _uncross(market, strategy)
         drop_if_unused(market, strategy)
         legs.update((leg.series, None) for leg in strategy.legs)
@@ -43,6 +45,7 @@ def _follow_legs(market: Market, strategy: Strategy) -> None:
         _open(market, strategy)
         return
     strategy.state = state
+    market.update_watch(strategy)
     end_by_halt(market, strategy)
     announce.state_changed(market, strategy, rules.HALT)
     for order in oldest_first(strategy) if was_open else []:
@@ -62,12 +65,27 @@ def _open(market: Market, strategy: Strategy) -> None:
             announce.booked(market, order, rules.COMPLEX_OPENING)
 
 
-def _end_auctions(market: Market, strategy: Strategy) -> None:
-    for auction in list(strategy.auctions):
-        if auction.mechanism is Mechanism.PIM and _next_to_trade(market, strategy) is not None:
-            conclude(market, auction, Ending.EARLY, rules.COMPLEX_PIM_END, None)
-        elif auction.mechanism is Mechanism.EXPOSURE and _exposure_is_over(auction):
-            conclude(market, auction, Ending.EARLY, rules.COMPLEX_EXPOSURE, None)
+def _end_auctions(market: Market, strategies: list[Strategy]) -> None:
+    """§11(g): those that one step ends conclude in the order that they began."""
+    due = {
+        auction.timer.number: auction
+        for strategy in strategies
+        for auction in strategy.auctions
+        if auction.timer is not None and _is_due(market, strategy, auction)
+    }
+    for number in sorted(due):
+        rule = rules.COMPLEX_PIM_END if due[number].mechanism is Mechanism.PIM else rules.COMPLEX_EXPOSURE
+        conclude(market, due[number], Ending.EARLY, rule, None)
+        enforce_breaches(market)
+
+
+def _is_due(market: Market, strategy: Strategy, auction: Auction) -> bool:
+    """A halt is dealt with apart, since it allows no trade."""
+    if strategy.legs_state() is not TradingState.OPEN:
+        return False
+    if auction.mechanism is Mechanism.PIM:
+        return _next_to_trade(market, strategy) is not None
+    return auction.mechanism is Mechanism.EXPOSURE and _exposure_is_over(auction)
 
 
 def _exposure_is_over(auction: Auction) -> bool:
@@ -79,10 +97,11 @@ def _exposure_is_over(auction: Auction) -> bool:
 def _uncross(market: Market, strategy: Strategy) -> None:
     """The oldest order at the best bid or offer that can trade does so as if arriving, and so on."""
     while (order := _next_to_trade(market, strategy)) is not None:
-        if order.limit == UNBOUNDED and strategy.options.limit_state is not LimitState.NORMAL:
+        if is_barred(order):
             cancel(market, order, CancelReason.LIMIT_STATE, rules.LIMIT_STATE)
         else:
-            trade(market, order, rules.UNCROSSING, "")
+            trade(market, order, rules.UNCROSSING)
+            enforce_breaches(market)  # each of these is an incoming order of its own
 
 
 def _next_to_trade(market: Market, strategy: Strategy) -> Order | None:

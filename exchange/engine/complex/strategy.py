@@ -6,7 +6,7 @@ from exchange.engine.book import Book
 from exchange.engine.commands import NewOrder
 from exchange.engine.complex.notation import canonical_legs, orientation, read_legs, write_legs
 from exchange.engine.complex.values import worth_of
-from exchange.engine.interest import Interest, written_sign
+from exchange.engine.interest import written_sign
 from exchange.engine.level import Level
 from exchange.engine.prices import CENT, NO_OFFER, UNBOUNDED
 from exchange.engine.series import Series
@@ -61,12 +61,12 @@ class Strategy(Series):
             return True
         return len(legs) == 2 and legs[0].series.is_call() != legs[1].series.is_call()
 
-    def highest_value(self, order: Interest) -> int:
-        """§16(b): the highest signed price at which an order may trade, a Market Complex Order too."""
+    def highest_value(self, book: Book) -> int:
+        """§16(b): the highest signed price at which this side may trade, a Market Complex Order too."""
         worth = self.worth
         if worth is None:
             return UNBOUNDED
-        return (worth.most if order.book is self.bids else -worth.least) + self.options.strategy_margin
+        return (worth.most if book is self.bids else -worth.least) + self.options.strategy_margin
 
 
 def best_limit_level(book: Book) -> Level | None:
