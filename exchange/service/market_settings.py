@@ -50,6 +50,7 @@ Amount = Annotated[Dollars, AfterValidator(_not_negative)]
 Limit = Annotated[int, Field(ge=0, lt=2**31)]
 Interval = Annotated[Duration, AfterValidator(checked_interval)]
 RoleName = Literal["member", "market_maker", "venue", "operator", "market_data", "drop_copy"]
+LiquidityName = Literal["maker", "taker", "routed", "opening", "agency", "contra", "response"]
 CapacityName = Literal[
     "firm", "priority_customer", "professional", "broker_dealer", "market_maker", "away_market_maker"
 ]
@@ -123,7 +124,7 @@ class FirmSettings(Table):
 class RateSettings(Table):
     per_contract: Annotated[Dollars, AfterValidator(_fee)]
     capacity: Term[CapacityName] | None = None
-    liquidity: Word[Literal["maker", "taker", "routed", "opening"]] | None = None
+    liquidity: Word[LiquidityName] | None = None
     select: bool | None = None
     root: Root | None = None
 

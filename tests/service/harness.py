@@ -79,7 +79,14 @@ class Caller:
             call.cancel()
 
     async def submit(self, *arguments, **more):
-        return (await self.SubmitOrder(terms=terms(*arguments, **more))).outcome
+        return await self.enter(terms(*arguments, **more))
+
+    async def enter(self, order):
+        return (await self.SubmitOrder(terms=order)).outcome
+
+    async def auction(self, mechanism, order, contras=({},), **more):
+        request = {"mechanism": f"MECHANISM_{mechanism}", "terms": order, "contras": contras, **more}
+        return (await self.SubmitAuction(**request)).outcome
 
     async def order(self, outcome):
         """The order of an earlier outcome, as it is now."""
@@ -153,6 +160,15 @@ def terms(side="buy", size=5, limit="1.05", series=CALL, **more):
     return {"side": f"SIDE_{side.upper()}", "size": size, "price": price(limit), "series": series, **more}
 
 
+def leg(side, series, ratio=1):
+    return {"side": f"SIDE_{side.upper()}", "series": series, "ratio": ratio}
+
+
+def spread(side, size, limit, legs, **more):
+    sign = -1 if limit.startswith("-") else 1
+    return {**terms(side, size, series="", legs=legs, **more), "price": sign * price(limit.lstrip("-"))}
+
+
 def quote(bid="1.00", offer="1.10", size=10, series=CALL, **more):
     sides = {"bid": price(bid), "bid_size": size, "offer": price(offer), "offer_size": size}
     return {"series": series, **sides, **more}
@@ -160,6 +176,15 @@ def quote(bid="1.00", offer="1.10", size=10, series=CALL, **more):
 
 def kinds(reports):
     return [reports_pb2.ReportKind.Name(each.kind).removeprefix("REPORT_KIND_") for each in reports]
+
+
+def fills(reports):
+    return [each for each in reports if each.kind == reports_pb2.REPORT_KIND_FILL]
+
+
+def legs_of(fill):
+    sides = {types_pb2.SIDE_BUY: "buy", types_pb2.SIDE_SELL: "sell"}
+    return [(sides[each.side], each.size, each.series, each.price) for each in fill.execution.legs]
 
 
 def reason(rejection):

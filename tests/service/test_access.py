@@ -48,6 +48,9 @@ ALLOWED = {
         name: {"operator"}
         for name in operations_pb2.DESCRIPTOR.services_by_name["OperationsService"].methods_by_name
     },
+    "SubmitAuction": TRADERS,
+    "StreamSpreadFeed": {"market_data"},
+    "PublishStockQuotes": {"venue", "operator"},
     "StreamDropCopy": {"drop_copy"},
     "ListSeries": ROLES,
 }

@@ -6,8 +6,22 @@ import grpc
 import pytest
 from google.protobuf.descriptor import FieldDescriptor
 
+from exchange.v1 import types_pb2
+from exchange.v1.order_entry_pb2 import StockLeg
 from exchange.v1.reports_pb2 import OrderTerms
-from tests.service.harness import CALL, METHODS, PUT, converse, in_loop, quote, request_type, running
+from tests.service.harness import (
+    CALL,
+    METHODS,
+    PUT,
+    converse,
+    in_loop,
+    kinds,
+    leg,
+    quote,
+    request_type,
+    running,
+    terms,
+)
 
 EXTREMES = {
     FieldDescriptor.TYPE_INT32: [0, -1, 999_999, 1_000_000, 2**31 - 1, -(2**31)],
@@ -25,6 +39,7 @@ EXTREMES = {
             "xyz   350119c00050000",
             "0001-01-01",
             "9999-12-31",
+            f"+1:{CALL},-1:{PUT}",
         ),
     ],
 }
@@ -46,6 +61,8 @@ PLAUSIBLE = {
     **{name: [""] for name in ("journal_id", "page_token")},
     "series": [CALL, CALL, CALL, PUT, "ABC350119C00050000"],
     "name": ["B", "C"],
+    "auction_period": [10**8, 10**9],
+    "max_legging_legs": [2, 3],
     "increments": ["penny", "nickel"],
     "date": ["", "2030-01-01", "20300102"],
     "duration": [10**6, 2 * 10**8],
@@ -62,6 +79,13 @@ PLAUSIBLE = {
     **{name: [False] * 9 + [True] for name in ("iso", "all_or_none", "non_firm", "timed_cancel")},
 }
 BUSY = ["SubmitOrder"] * 12 + ["ReplaceOrder", "StreamBatches", "AdvanceClock", "SubmitQuotes"] * 4
+BUSY += ["SubmitAuction"] * 6
+STOCK = {"side": "SIDE_BUY", "shares": 100, "price": 500_000}
+STRATEGIES = [
+    ([leg("buy", CALL), leg("sell", PUT)], [-500, 0, 500]),
+    ([leg("buy", PUT), leg("sell", CALL)], [-500, 0, 500]),
+    ([leg("sell", CALL), leg("buy", "XYZ")], [489_000, 489_500]),
+]
 CODES = {"INVALID_ARGUMENT", "NOT_FOUND", "PERMISSION_DENIED", "RESOURCE_EXHAUSTED", "OUT_OF_RANGE"}
 CODES |= {"FAILED_PRECONDITION", "ALREADY_EXISTS"}
 TERMS = OrderTerms.DESCRIPTOR
@@ -77,7 +101,39 @@ class Inventor:
         self.known = {"order_id": ["1"], "route_id": ["1"], "client_order_id": [*"abc", *[""] * 20]}
 
     def request(self, name):
-        return self.fill(request_type(name)(), self.random.choice([0, 0.05, 0.2, 1]))
+        oddness = self.random.choice([0, 0.05, 0.2, 1])
+        if name == "SubmitAuction" and oddness < 1:
+            return self.auction(oddness)
+        return self.fill(request_type(name)(), oddness)
+
+    def auction(self, oddness):
+        """Random terms hardly ever agree, so this is a sound one with a few of them changed."""
+        random, customer = self.random, {"capacity": "CAPACITY_PRIORITY_CUSTOMER"}
+        order = terms(random.choice(["buy", "sell"]), 1_000, "1.07", **customer)
+        request = request_type("SubmitAuction")(
+            mechanism=random.randint(1, 6), terms=order, contras=[customer]
+        )
+        if request.mechanism == types_pb2.MECHANISM_BLOCK:
+            request.ClearField("contras")
+        elif request.mechanism == types_pb2.MECHANISM_QCC:
+            request.stock.MergeFrom(StockLeg(**STOCK))
+        self.perhaps_complex(request.terms, oddness)
+        for message in (request, request.terms, *request.contras):
+            self.disturb(message, oddness)
+        return request
+
+    def perhaps_complex(self, order, oddness):
+        if self.random.random() < 0.3:
+            legs, prices = self.random.choice(STRATEGIES)
+            order.series, order.price = "", self.random.choice(prices)
+            order.ClearField("legs")
+            for each in legs:
+                self.disturb(order.legs.add(**each), oddness)
+
+    def disturb(self, message, oddness):
+        for field in message.DESCRIPTOR.fields:
+            if self.random.random() < oddness / 3:
+                self.set(message, field, 0.5)
 
     def fill(self, message, oddness):
         random = self.random
@@ -88,6 +144,8 @@ class Inventor:
                 continue  # most combinations of them conflict
             for _ in range(random.randrange(4) if field.is_repeated else 1):
                 self.set(message, field, oddness)
+        if message.DESCRIPTOR is TERMS:
+            self.perhaps_complex(message, oddness)
         if random.random() < oddness / 10:
             message.MergeFromString(UNKNOWN_FIELD)
         return message
@@ -117,6 +175,9 @@ class Inventor:
         routes = (await member.ListRoutes()).routes
         self.known["route_id"] = [route.venue_route_id for route in routes] or ["1"]
         self.known["order_id"] = [order.order_id for order in (await member.ListOrders()).orders] or ["1"]
+        self.known["auction_id"] = self.known["order_id"][-4:]
+        stock_orders = (await member.ListStockOrders()).stock_orders
+        self.known["stock_id"] = [each.stock_id for each in stock_orders] or ["1"]
 
 
 async def speak_as_venue(floor, request):
@@ -142,8 +203,11 @@ async def put_right(floor):
     await operator.SetClosingOnly(series=CALL, on=False)
     await operator.Resume(series=CALL)
     await operator.Resume(root="XYZ", without_quote=True)
-    await operator.SubmitQuotes(quotes=[quote("1.05", "1.10", 500)])
+    await operator.SubmitQuotes(quotes=[quote("1.05", "1.10", 500), quote("1.05", "1.10", series=PUT)])
+    await operator.PublishStockQuotes(quotes=[{"underlying": "XYZ", "bid": 499_900, "offer": 500_100}])
     await floor.named("A").submit(limit="1.10")
+    await floor.named("A").auction("FACILITATION", terms(size=50, limit="1.07"))
+    await floor.named("A").auction("QCC", terms(size=1_000, limit="1.07"), stock=STOCK)
 
 
 async def storm(floor, inventor):
@@ -176,12 +240,14 @@ async def storm(floor, inventor):
 async def test_no_input_stops_intake_or_the_next_start(seed, tmp_path, caplog):
     settings = {"data": tmp_path, "venues": {"CBOE": {}}, "simulate": seed % 3 == 2}
     settings["schedule"] = {"enabled": seed % 2 == 1}
+    settings["broker"] = {"timeout": "100ms", "options": {"failure": 0.3, "silence": 0.3}}
     async with running(**settings) as floor:
         await storm(floor, Inventor(seed))
         status = await floor.named("OPS").GetStatus()
         reports = await floor.named("A").reports()
     assert not status.failure
     assert any(report.order.filled for report in reports)
+    assert {"AUCTION_ENDED", "STOCK_PENDING"} <= set(kinds(reports))
     async with running(**settings) as floor:
         assert not (await floor.named("OPS").GetStatus()).notices
         assert (await floor.named("A").reports())[: len(reports)] == reports
