@@ -35,10 +35,11 @@ def test_matched_size_counts_among_the_better_prices_of_a_facilitation():
     assert trades(desk.wait()) == ["10@1.07 A C", "10@1.07 A I", "40@1.08 A I", "40@1.08 A R"]
 
 
-def test_a_customer_moved_to_the_facilitation_price_keeps_its_price_priority():
+@pytest.mark.parametrize("terms", [{"auction_id": "A"}, {"display_size": 5}], ids=["response", "reserve"])
+def test_a_customer_moved_to_the_facilitation_price_keeps_its_price_priority(terms):
     desk = begun(x.Mechanism.FACILITATION, "100@1.10")
     desk.sell("OLD", "100@1.10", auction_id="A", **CUSTOMER)
-    desk.sell("BETTER", "30@1.08", auction_id="A", **CUSTOMER)
+    desk.sell("BETTER", "30@1.08", **terms, **CUSTOMER)
     assert trades(desk.wait()) == ["30@1.10 A BETTER", "70@1.10 A OLD"]
 
 

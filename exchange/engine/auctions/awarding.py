@@ -67,7 +67,8 @@ def _move_customers_to_crossing_price(auction: Auction, awards: Awards, field: F
         for offer in better:
             if offer.is_customer() and not isinstance(offer, LegsOffer):
                 offer.price = field.crossing
-                offer.stamp = 0  # its better price still ranks it ahead of those who are there already
+                # Its better price still ranks all of it ahead of those who are there already.
+                offer.stamp, offer.shown = 0, offer.open
 
 
 def _solicitation(auction: Auction, contra: Order, awards: Awards, field: Field) -> None:
