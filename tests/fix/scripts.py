@@ -16,14 +16,17 @@ _ANY_VALUE = {"52", "60", "122", "58"}
 
 
 class Wire(asyncio.Protocol):
-    def __init__(self):
-        self.received, self.closed = b"", False
+    def __init__(self, hangs_up):
+        """One that hangs up on a Logout spares the server its wait for an answer."""
+        self.received, self.closed, self.hangs_up = b"", False, hangs_up
 
     def connection_made(self, transport):
         self.transport = transport
 
     def data_received(self, data):
         self.received += data
+        if self.hangs_up and b"\x0135=5\x01" in data:
+            self.transport.close()
 
     def connection_lost(self, error):
         self.closed = True
@@ -37,8 +40,10 @@ class Wire(asyncio.Protocol):
         return found[0].decode()
 
 
-async def connect(port, **options):
-    return (await asyncio.get_running_loop().create_connection(Wire, "127.0.0.1", port, **options))[1]
+async def connect(port, hangs_up=False, **options):
+    wire = Wire(hangs_up)
+    await asyncio.get_running_loop().create_connection(lambda: wire, "127.0.0.1", port, **options)
+    return wire
 
 
 async def settle():
