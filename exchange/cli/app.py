@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli import chain, compliance, demo, market, ops, orders, serve, venues, verify
+from exchange.cli import chain, compliance, demo, market, ops, orders, replay, serve, venues, verify
 from exchange.cli.output import say
 from exchange.cli.run import run
 
@@ -33,7 +33,7 @@ def _exchange(
     """An open US options exchange that follows Nasdaq ISE's published rules. Not affiliated with Nasdaq."""
 
 
-for command in (demo.demo, serve.serve, run, chain.chain, verify.verify):
+for command in (demo.demo, serve.serve, run, replay.replay, chain.chain, verify.verify):
     app.command()(command)
 for module in (orders, market, compliance, ops, venues):
     module.register(app)

@@ -88,10 +88,14 @@ def _implied_underlying(root: str, roots: Container[str]) -> str:
     return _INDEXES.get(root, root)
 
 
+def possible_increments(root: str) -> Sequence[Increments]:
+    """Coarsest first, since the first that allows every price is taken."""
+    return (ALL_PENNY,) if root in _ALL_PENNY_ROOTS else _COARSEST_FIRST
+
+
 def _increments(root: str, entries: Sequence[Entry], told: Increments | None) -> Increments:
     prices = [(entry.line, price) for entry in entries for price in (entry.quote.bid, entry.quote.offer)]
-    grids: Sequence[Increments] = (ALL_PENNY,) if root in _ALL_PENNY_ROOTS else _COARSEST_FIRST
-    for grid in (told,) if told else grids:
+    for grid in (told,) if told else possible_increments(root):
         if all(grid.allows(price) for _, price in prices):
             return grid
     line, misfit = min((line, price) for line, price in prices if not grid.allows(price))

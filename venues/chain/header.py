@@ -24,6 +24,14 @@ _NAMES: Final = {
     "bestasksize bestoffersize",
     "date": "businessdate quotedate asofdate asof datadate snapshotdate tradedate date quotedatetime "
     "quotetime timestamp datetime",
+    "time": "time quotetime ordertime timeofday timestamp datetime quotedatetime ts",
+    "venue": "venue exchange exch market marketcenter participant",
+    "side": "side buysell bs action direction",
+    "size": "size quantity qty contracts",
+    "limit": "price limit limitprice px",
+    "routing": "routing route routingstrategy strategy",
+    "capacity": "capacity origin",
+    "id": "id orderid clientorderid clordid",
     "last_trade": "lasttradedate lasttradedatetime",
 }
 _RIGHT_WORDS: Final = {"C": ("call", "calls", "c"), "P": ("put", "puts", "p")}
@@ -63,22 +71,22 @@ class Header:
 
 def is_header(names: Sequence[str]) -> bool:
     """A bid, an offer and something that tells series apart: Cboe's title rows have only the first two."""
-    identifies = _has(names, "symbol") or _has(names, "strike")
-    return identifies and _has(names, "bid") and _has(names, "offer")
+    identifies = has_field(names, "symbol") or has_field(names, "strike")
+    return identifies and has_field(names, "bid") and has_field(names, "offer")
 
 
 def is_full_header(names: Sequence[str]) -> bool:
     """A header that cannot be that of the underlying's own quote, which brokers put above a chain."""
-    return is_header(names) and (_has(names, "strike") or _has(names, "expiry"))
+    return is_header(names) and (has_field(names, "strike") or has_field(names, "expiry"))
 
 
 def is_nearly_header(names: Sequence[str]) -> bool:
-    return sum(_has(names, field) for field in ("symbol", "expiry", "strike", "bid", "offer")) >= 2
+    return sum(has_field(names, field) for field in ("symbol", "expiry", "strike", "bid", "offer")) >= 2
 
 
 def what_header_lacks(table: Table) -> str:
     names = Header(table).names
-    lacking = [word for field, word in (("bid", "bid"), ("offer", "ask")) if not _has(names, field)]
+    lacking = [word for field, word in (("bid", "bid"), ("offer", "ask")) if not has_field(names, field)]
     return f"the header has no {' or '.join(lacking or ['symbol', 'strike'])} column"
 
 
@@ -91,5 +99,5 @@ def _spellings(field: str, right: str | None) -> Iterable[str]:
     return [*paired, *words[:2]] if field == "symbol" else paired
 
 
-def _has(names: Sequence[str], field: str) -> bool:
+def has_field(names: Sequence[str], field: str) -> bool:
     return any(not set(names).isdisjoint(_spellings(field, right)) for right in (None, "C", "P"))
