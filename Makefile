@@ -12,7 +12,7 @@ demo: install
 	$(BIN)/exchange demo
 
 serve: install
-	$(BIN)/exchange serve --simulate
+	$(BIN)/exchange serve --simulate --console-port 8080
 
 test: install
 	$(BIN)/python -m pytest -n auto

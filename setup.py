@@ -5,6 +5,7 @@ EXCHANGE_COMPILE=0 skips compilation; EXCHANGE_COMPILE=1 makes a missing compile
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from setuptools import setup
+from setuptools.command.build_py import build_py
 
 NOTICE = "options-exchange: no working C compiler, so the engine will run interpreted (same results, slower)."
 
@@ -46,4 +48,16 @@ def extensions() -> list[Any]:
     return mypycify([*options, *sources], group_name="exchange.engine.native", debug_level="0")
 
 
-setup(ext_modules=extensions())
+class BuildWithExamples(build_py):
+    """The console's playground offers the scenarios of examples/, so a wheel carries them."""
+
+    def run(self) -> None:
+        super().run()
+        if not self.editable_mode:
+            folder = Path(self.build_lib, "exchange", "console", "examples")
+            folder.mkdir(parents=True, exist_ok=True)
+            for path in Path("examples").glob("*.scenario"):
+                shutil.copy(path, folder)
+
+
+setup(ext_modules=extensions(), cmdclass={"build_py": BuildWithExamples})

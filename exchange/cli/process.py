@@ -43,13 +43,23 @@ async def _serve(launch: Launch, until_stdin_closes: bool) -> int:
         threading.Thread(target=_watch_stdin, args=(loop, stop), daemon=True).start()
     async with serving(launch) as server:
         fix_address = await open_gateway(server, launch.data)
+        console = await _open_console(server)
         # Each pass of the cycle collector would otherwise walk all the libraries and series as well.
         gc.freeze()
         gc.set_threshold(50_000, 20, 100)
         fix = [f"FIX 4.2 to {launch.settings.fix.comp_id} on {fix_address}"] if fix_address else []
-        say(*_banner(server, launch), *fix, f"Listening on {server.address}")
+        say(*_banner(server, launch), *fix, *console, f"Listening on {server.address}")
         await stop.wait()
     return REFUSED if server.exchange.sequencer.failure else 0
+
+
+async def _open_console(server: Server) -> list[str]:
+    """Its line of the banner. A server without a console does not wait for the HTTP library to load."""
+    if server.exchange.settings.console.port is None:
+        return []
+    from exchange.console.gateway import open_console
+
+    return [f"Console at {await open_console(server)}"]
 
 
 def _watch_stdin(loop: asyncio.AbstractEventLoop, stop: asyncio.Event) -> None:

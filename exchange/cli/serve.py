@@ -32,6 +32,12 @@ def serve(
         int | None,
         typer.Option(metavar="N", min=0, max=65535, help="Also take FIX 4.2 there. 0 picks a free one."),
     ] = None,
+    console_port: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=0, max=65535, help="Also serve the web console there. 0 picks a free one."
+        ),
+    ] = None,
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Add simulated moving quotes, Market Makers and order flow.")
     ] = False,
@@ -60,13 +66,13 @@ def serve(
     """Run the exchange. SIGTERM and Ctrl-C drain it, and exit 0."""
     from exchange.cli.process import START_ERRORS, run_server
     from exchange.service.server import Launch
-    from exchange.service.settings import Settings, read_settings, with_fix_port, with_schedule, with_server
+    from exchange.service.settings import Settings, read_settings, with_ports, with_schedule, with_server
     from exchange.telemetry import Telemetry, logs
 
     try:
         settings = Settings() if config is None else read_settings(config)
         settings = with_server(settings, host=host, port=port, clock=clock, business_date=business_date(date))
-        settings = with_fix_port(with_schedule(settings, schedule), fix_port)
+        settings = with_ports(with_schedule(settings, schedule), fix=fix_port, console=console_port)
         market = load_chain(chain, increments, root, date)
         for text in market.notes if market else ():
             note(f"Note: {text}")

@@ -82,7 +82,7 @@ class LatestFeed:
         if not self._readers:
             return
         updates: dict[LatestReader, dict[Key, Fields]] = {}
-        for symbol in _touched(draft):
+        for symbol in touched(draft):
             readers = [reader for reader in self._readers if reader.wanted.matches(symbol)]
             if readers and (changes := self._changes(symbol)):
                 for reader in readers:
@@ -96,15 +96,16 @@ class LatestFeed:
         return {key: {**fields, "time": now} for key, fields in after.items() if fields != before.get(key)}
 
 
-def _touched(draft: Draft) -> Iterable[str]:
-    touched: dict[str, None] = {}
+def touched(draft: Draft) -> Iterable[str]:
+    """The series whose prices or state a batch may have changed."""
+    found: dict[str, None] = {}
     market = draft.state.market
     for _, events in draft.steps:
         for event in events:
             if event.series in market.series:  # a strategy is not among them
-                touched[event.series] = None
+                found[event.series] = None
             elif isinstance(event, TradingChanged):
-                touched.update(dict.fromkeys(series.symbol for series in market.classes[event.root].series))
+                found.update(dict.fromkeys(series.symbol for series in market.classes[event.root].series))
             elif isinstance(event, VenueChanged):
                 return market.series
-    return touched
+    return found

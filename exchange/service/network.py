@@ -53,6 +53,15 @@ def listen(host: str, port: int) -> tuple[socket.socket, str]:
     return listener, f"{written}:{listener.getsockname()[1]}"
 
 
+def tls_context(settings: ServerSettings) -> ssl.SSLContext | None:
+    """For the ports beside gRPC's, whose start has already checked the files."""
+    if not settings.tls_certificate:
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(settings.tls_certificate, settings.tls_key)
+    return context
+
+
 def bind(server: grpc.aio.Server, settings: ServerSettings) -> str:
     """The address that was bound."""
     credentials = _credentials(settings) if settings.tls_certificate else None

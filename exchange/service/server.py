@@ -58,7 +58,7 @@ class Server:
         self._health: Final[Any] = health.aio.HealthServicer()
         self._had_tokens = sequencer.roster.has_tokens()
         self._failing: asyncio.Task[None] | None = None
-        self._add_services()
+        self.services: Final = self._add_services()
         self.address: Final = network.bind(self._grpc, settings.server)
         sequencer.on_commit.append(self._end_changed_access)
         sequencer.on_failure.append(self._on_failure)
@@ -99,7 +99,7 @@ class Server:
             not sent.stuck for sent in market.stock_orders.values()
         )
 
-    def _add_services(self) -> None:
+    def _add_services(self) -> dict[str, object]:
         gate, exchange = self.gate, self.exchange
         operations = Operations(gate, exchange)
         services = (OrderEntry(gate), MarketData(gate), AwayQuotes(gate, exchange.desk), operations)
@@ -108,6 +108,7 @@ class Server:
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._grpc)
         standard = (health_pb2.DESCRIPTOR.services_by_name["Health"].full_name, reflection.SERVICE_NAME)
         reflection.enable_server_reflection([*SERVICES, *standard], self._grpc)
+        return dict(zip(SERVICES, services, strict=True))
 
     def _end_changed_access(self, draft: Draft) -> None:
         for name in draft.members_changed:

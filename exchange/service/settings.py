@@ -24,7 +24,7 @@ from exchange.service.setting_values import checked_day as checked_day
 from exchange.text import UnreadableFile, read_text, suggest
 
 MAX_BYTES: Final = 16 << 20
-_PLAIN_TABLES: Final = ("server", "journal", "routing", "limits", "fix")
+_PLAIN_TABLES: Final = ("server", "journal", "routing", "limits", "fix", "console")
 
 
 class SettingsError(ValueError):
@@ -48,6 +48,12 @@ class FixSettings(Table):
     comp_id: Name = "ISE"
     reset_on_logon: bool = False
     connections: Count = 256
+
+
+class ConsoleSettings(Table):
+    port: Annotated[int, Field(ge=0, le=65535)] | None = None
+    hosts: Annotated[list[str], Field(max_length=100)] = []
+    connections: Count = 64
 
 
 class JournalSettings(Table):
@@ -85,6 +91,7 @@ class BrokerSettings(Table):
 class Settings(Table):
     server: ServerSettings = ServerSettings()
     fix: FixSettings = FixSettings()
+    console: ConsoleSettings = ConsoleSettings()
     journal: JournalSettings = JournalSettings()
     routing: RoutingSettings = RoutingSettings()
     limits: Limits = Limits()
@@ -124,10 +131,11 @@ def with_server(settings: Settings, **changes: object) -> Settings:
     return settings.model_copy(update={"server": settings.server.model_copy(update=given)})
 
 
-def with_fix_port(settings: Settings, port: int | None) -> Settings:
-    if port is None:
-        return settings
-    return settings.model_copy(update={"fix": settings.fix.model_copy(update={"port": port})})
+def with_ports(settings: Settings, **ports: int | None) -> Settings:
+    """The settings with the `port` of each of these tables, where it is not `None`."""
+    given = {table: {"port": port} for table, port in ports.items() if port is not None}
+    tables = {table: getattr(settings, table).model_copy(update=port) for table, port in given.items()}
+    return settings.model_copy(update=tables)
 
 
 def with_schedule(settings: Settings, enabled: bool | None) -> Settings:

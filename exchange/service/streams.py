@@ -63,7 +63,7 @@ class Streams:
     def publisher(self, state: State) -> Publisher:
         """The one that writes the feeds. The first batch asks for it before it changes the state."""
         if self._publisher is None:
-            self._publisher = Publisher(state, self._newest_first)
+            self._publisher = Publisher(state, self.newest_first)
         return self._publisher
 
     def last(self, stream: str) -> int:
@@ -129,7 +129,7 @@ class Streams:
     def _page_after(self, stream: str, after: int) -> Any:
         return page_type(stream).FromString(self._store.page_after(stream, after)).items
 
-    def _newest_first(self, stream: str) -> Iterator[Any]:
+    def newest_first(self, stream: str) -> Iterator[Any]:
         last = self.last(stream)
         while last:
             items = self._page_after(stream, last - 1)
