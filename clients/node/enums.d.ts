@@ -21,7 +21,10 @@ export type RequestKind =
   | "ROUTE_REPLY"
   | "OPERATION"
   | "ALLOCATION"
-  | "RISK";
+  | "RISK"
+  | "AUCTION"
+  | "STOCK_REPLY"
+  | "STOCK_QUOTE";
 export type RejectReason =
   | "UNKNOWN_SERIES"
   | "UNKNOWN_ORDER"
@@ -62,7 +65,24 @@ export type RejectReason =
   | "DAILY_SIZE_LIMIT"
   | "UNKNOWN_EXECUTION"
   | "INVALID_ALLOCATION"
-  | "NOT_FAST";
+  | "NOT_FAST"
+  | "UNKNOWN_AUCTION"
+  | "AUCTION_IN_PROGRESS"
+  | "BELOW_MINIMUM_SIZE"
+  | "OUTSIDE_NBBO"
+  | "NO_PRICE_IMPROVEMENT"
+  | "CONTRA_MISMATCH"
+  | "NOT_PRIORITY_CUSTOMER"
+  | "OWN_AUCTION"
+  | "IN_AUCTION"
+  | "TOO_MANY_RESPONSES"
+  | "INVALID_STOCK_LEG"
+  | "UNKNOWN_STOCK_ORDER"
+  | "INVALID_STRATEGY"
+  | "INVALID_RATIO"
+  | "COMPLEX_PRICE_PROTECTION"
+  | "STRATEGY_PROTECTION"
+  | "CANNOT_EXECUTE";
 export type CancelReason =
   | "REQUESTED"
   | "IMMEDIATE_OR_CANCEL"
@@ -91,7 +111,12 @@ export type CancelReason =
   | "ANTI_INTERNALIZATION"
   | "KILL_SWITCH"
   | "MARKET_WIDE_RISK"
-  | "QUOTE_THRESHOLD";
+  | "QUOTE_THRESHOLD"
+  | "UNUSED"
+  | "NOT_EXECUTED"
+  | "WOULD_TRADE_THROUGH"
+  | "PRIORITY_CUSTOMER"
+  | "NULLIFIED";
 export type Restriction = "KILL_SWITCH" | "MARKET_WIDE_RISK" | "QUOTES_IN_CLASS" | "QUOTES_MARKET_WIDE";
 export type OrderStatus = "NEW" | "PARTIALLY_FILLED" | "FILLED" | "CANCELLED" | "PENDING_CANCEL" | "REJECTED";
 export type ReportKind =
@@ -113,6 +138,15 @@ export type ReportKind =
   | "ELECTED"
   | "ALLOCATED"
   | "RESTRICTED"
-  | "REENTERED";
-export type Liquidity = "MAKER" | "TAKER" | "ROUTED" | "OPENING";
+  | "REENTERED"
+  | "AUCTION_STARTED"
+  | "AUCTION_ENDED"
+  | "STOCK_PENDING"
+  | "STOCK_SETTLED"
+  | "STOCK_NULLIFIED"
+  | "STOCK_STUCK";
+export type Liquidity = "MAKER" | "TAKER" | "ROUTED" | "OPENING" | "AGENCY" | "CONTRA" | "RESPONSE";
 export type Right = "CALL" | "PUT";
+export type Mechanism =
+  "PIM" | "FACILITATION" | "SOLICITATION" | "BLOCK" | "CUSTOMER_CROSS" | "QCC" | "EXPOSURE";
+export type Ending = "TIMER" | "EARLY" | "HALT";

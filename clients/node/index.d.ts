@@ -2,6 +2,7 @@
 
 import type {
   Capacity,
+  Mechanism,
   OrderType,
   PositionEffect,
   PostOnly,
@@ -20,6 +21,7 @@ import type {
   Rejection,
   Report,
   Series,
+  SpreadFeedItem,
   TopOfBook,
   TradeFeedItem,
 } from "./results";
@@ -46,15 +48,34 @@ export interface ClientOptions {
   reconnectTimeoutMs?: number;
 }
 
-/** It needs either `price` or `orderType: "MARKET"`. */
-export interface NewOrder {
+/** As the strategy's buyer trades it. For stock, `series` is the underlying and `ratio` counts 100s. */
+export interface NewLeg {
   series: string;
+  side: Given<Side>;
+  /** The default is 1. */
+  ratio?: number;
+}
+/** An order that takes the other side, at the same price. Each of a QCC's several needs a `size`. */
+export interface Contra {
+  size?: number;
+  capacity?: Given<Capacity>;
+  doNotTradeThrough?: boolean;
+  positionEffect?: Given<PositionEffect>;
+  account?: string;
+  giveUp?: string;
+  cmta?: string;
+  clientOrderId?: string;
+}
+/** It needs `series` or `legs`, and either `price` or `orderType: "MARKET"`. */
+export interface NewOrder extends Contra {
+  series?: string;
+  legs?: readonly NewLeg[];
   size: number;
+  /** A Complex Order's is a net price, which may be "0" or negative. */
   price?: Price;
   orderType?: Given<OrderType>;
   timeInForce?: Given<TimeInForce>;
   routing?: Given<Routing>;
-  capacity?: Given<Capacity>;
   iso?: boolean;
   allOrNone?: boolean;
   displaySize?: number;
@@ -67,12 +88,29 @@ export interface NewOrder {
   refresh?: Given<Refresh>;
   refreshRange?: number;
   timedCancel?: boolean;
-  positionEffect?: Given<PositionEffect>;
-  account?: string;
-  giveUp?: string;
-  cmta?: string;
-  clientOrderId?: string;
+  expose?: boolean;
+  /** Makes it a response to that auction. */
+  auctionId?: string;
   traceparent?: string;
+}
+/** The stock that the originating order of a QCC with Stock buys or sells. */
+export interface StockLeg {
+  side: Given<Side>;
+  shares: number;
+  price: Price;
+}
+export interface NewAuction extends NewOrder {
+  mechanism: Given<Exclude<Mechanism, "EXPOSURE">>;
+  side: Given<Side>;
+  /** Without it, the caller takes the whole other side in Firm capacity, unless it is a Block Order. */
+  contras?: Contra | Contra[];
+  share?: number;
+  autoMatch?: boolean;
+  autoMatchLimit?: Price;
+  hideSide?: boolean;
+  hidePrice?: boolean;
+  hideSize?: boolean;
+  stock?: StockLeg;
 }
 
 export type Which = { orderId: string } | { clientOrderId: string };
@@ -96,6 +134,12 @@ export interface Quote extends TwoSided {
 }
 export interface AwayQuote extends TwoSided {
   firm?: boolean;
+}
+/** An underlying's NBBO. Without both sides, no stock leg can be priced. */
+export interface StockQuote {
+  underlying: string;
+  bid?: Price;
+  offer?: Price;
 }
 /** An empty filter chooses every series. */
 export interface Filter {
@@ -140,6 +184,8 @@ export class Client {
   submit(terms: NewOrder & { side: Given<Side> }): Promise<Outcome>;
   buy(terms: NewOrder): Promise<Outcome>;
   sell(terms: NewOrder): Promise<Outcome>;
+  /** Starts an auction, whose id is its order's, or enters a cross. */
+  submitAuction(terms: NewAuction): Promise<Outcome>;
   cancel(which: Which & { requestId?: string }): Promise<Outcome>;
   /** `size` is the new total, executed contracts included. */
   replace(changes: Which & Changes & { requestId?: string }): Promise<Outcome>;
@@ -158,20 +204,25 @@ export class Client {
   tops(filter?: Filter): Promise<TopOfBook[]>;
   displayedOrders(filter?: Filter): Promise<OrderFeedItem[]>;
   depth(filter?: Filter): Promise<DepthItem[]>;
+  /** A filter chooses a strategy by any of its option legs. */
+  spreads(filter?: Filter): Promise<SpreadFeedItem[]>;
   awayMarkets(filter?: Filter): Promise<AwayMarket[]>;
 
-  /** These five resume with no gap or repeat. */
+  /** These six resume with no gap or repeat. */
   streamReports(options?: Resume): Promise<Stream<Report>>;
   streamDropCopy(options?: Resume): Promise<Stream<Report>>;
   streamTrades(options?: Filter & Resume): Promise<Stream<TradeFeedItem>>;
   streamOrderFeed(options?: Filter & Resume): Promise<Stream<OrderFeedItem>>;
   streamDepth(options?: Filter & Resume): Promise<Stream<DepthItem>>;
+  streamSpreadFeed(options?: Filter & Resume): Promise<Stream<SpreadFeedItem>>;
   /** These two give a new snapshot when they reconnect. */
   streamTops(filter?: Filter): Promise<Stream<TopOfBook>>;
   streamAwayMarkets(filter?: Filter): Promise<Stream<AwayMarket>>;
 
   /** Publishes as the venue of the caller's name, and gives the refusals. No quotes is a heartbeat. */
   publishAwayQuotes(quotes?: AwayQuote | AwayQuote[]): Promise<Rejection[]>;
+  /** Publishes underlyings' NBBOs as a venue or an operator, and gives the refusals. */
+  publishStockQuotes(quotes: StockQuote | StockQuote[]): Promise<Rejection[]>;
   /** Moves a virtual clock. It needs the operator role. */
   advanceClock(by: { milliseconds: number }): Promise<Date>;
 }

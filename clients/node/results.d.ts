@@ -3,8 +3,10 @@
 import type {
   CancelReason,
   Capacity,
+  Ending,
   LimitState,
   Liquidity,
+  Mechanism,
   OrderStatus,
   OrderType,
   Port,
@@ -35,6 +37,19 @@ export interface Rejection {
   series: string;
 }
 
+/** One leg of a strategy, as the strategy's buyer trades it. For stock, `ratio` counts lots of 100 shares. */
+export interface Leg {
+  series: string;
+  side: Side;
+  ratio: number;
+}
+/** What was bought or sold in one leg. For stock, `size` counts shares. */
+export interface LegFill extends Sized {
+  series: string;
+  side: Known<Side>;
+}
+
+/** A Complex Order's side and prices are for its `legs` as written. Its `series` is the canonical symbol. */
 export interface OrderTerms {
   clientOrderId: string;
   series: string;
@@ -60,6 +75,10 @@ export interface OrderTerms {
   account: string;
   giveUp: string;
   cmta: string;
+  legs: Leg[];
+  doNotTradeThrough: boolean;
+  expose: boolean;
+  auctionId: string;
 }
 
 export interface Order {
@@ -96,6 +115,8 @@ export interface Execution {
   fee: Price;
   marketingFee: Price;
   shares: AccountShare[];
+  legs: LegFill[];
+  mechanism: Known<Mechanism> | null;
 }
 export interface MemberRestriction {
   restriction: Known<Restriction>;
@@ -124,6 +145,10 @@ export interface Report extends Sequenced {
   cancelReason: Known<CancelReason> | null;
   due: Date | null;
   restriction: MemberRestriction | null;
+  mechanism: Known<Mechanism> | null;
+  ending: Known<Ending> | null;
+  stockId: string;
+  text: string;
 }
 
 export interface Outcome {
@@ -132,6 +157,7 @@ export interface Outcome {
   order: Order | null;
   reports: Report[];
   repeated: boolean;
+  contras: Order[];
 }
 
 export interface SeriesStatus {
@@ -163,6 +189,10 @@ export interface Lot extends Sized {
 export interface Trade extends Sized {
   tradeId: string;
   opening: boolean;
+  mechanism: Known<Mechanism> | null;
+  /** Only of a trade in a strategy, as its buyer trades them. */
+  legs: LegFill[];
+  leggedIn: boolean;
 }
 /** At `price`, `matched` contracts would trade, and `size` be left on `side`. */
 export interface OpeningImbalance extends Sized {
@@ -198,9 +228,7 @@ interface FeedItem extends Sequenced {
 export interface TradeFeedItem extends FeedItem {
   trade: Trade | null;
 }
-export interface PublicOrder extends Sized {
-  orderId: string;
-  side: Known<Side>;
+interface Owned {
   capacity: Known<Capacity>;
   /** These four are empty unless the order is Attributable. */
   member: string;
@@ -208,10 +236,49 @@ export interface PublicOrder extends Sized {
   giveUp: string;
   cmta: string;
 }
+export interface PublicOrder extends Sized, Owned {
+  orderId: string;
+  side: Known<Side>;
+}
+/** What a Block Order hides is null, as is a Market Complex Order's price. */
+export interface AuctionNotice extends Owned {
+  auctionId: string;
+  mechanism: Known<Mechanism>;
+  side: Known<Side> | null;
+  size: number | null;
+  price: Price | null;
+  due: Date;
+}
+export interface AuctionEnd {
+  auctionId: string;
+  mechanism: Known<Mechanism>;
+  ending: Known<Ending>;
+}
 export interface OrderFeedItem extends FeedItem {
   displayed: PublicOrder | null;
   exposed: PublicOrder | null;
   imbalance: OpeningImbalance | null;
+  auction: AuctionNotice | null;
+  auctionEnd: AuctionEnd | null;
+}
+/** An order with these `legs` has the Spread Feed's sides and prices. */
+export interface StrategyAdded {
+  legs: Leg[];
+  underlying: string;
+}
+export interface ComplexTop {
+  bid: Lot | null;
+  offer: Lot | null;
+}
+/** News of the strategy `series`, in its canonical form. Once it is `removed`, it may be forgotten. */
+export interface SpreadFeedItem extends FeedItem {
+  added: StrategyAdded | null;
+  removed: boolean;
+  displayed: PublicOrder | null;
+  top: ComplexTop | null;
+  trade: Trade | null;
+  auction: AuctionNotice | null;
+  auctionEnd: AuctionEnd | null;
 }
 /** It takes the place of the series' entry with the same `reference`, and size 0 removes that. */
 export interface DepthEntry extends Sized {

@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from exchange_client import PrivateExchange
+from exchange_client import PrivateExchange, Quote
 
 _numbers = itertools.count(1)
 
@@ -47,3 +47,13 @@ def option(shared, root):
     """The one series of `root`."""
     assert shared.ops.add_series(f"{root}360118C00050000").accepted
     return f"{root}360118C00050000"
+
+
+@pytest.fixture
+def calls(shared, root):
+    """The 45, 50 and 55 calls of `root`, each quoted here at 1.00 to 1.20."""
+    symbols = [f"{root}360118C000{strike}000" for strike in (45, 50, 55)]
+    assert shared.ops.add_series(symbols).accepted
+    quotes = [Quote(series=each, bid="1.00", bid_size=50, offer="1.20", offer_size=50) for each in symbols]
+    assert shared.client(f"MM{root}").quote(quotes).accepted
+    return symbols

@@ -17,7 +17,7 @@ from exchange.v1 import (
     types_pb2,
 )
 from exchange_client import AsyncClient, AsyncSession, Batch
-from exchange_client._decode import enum_numbers
+from exchange_client._arguments import enum_numbers
 from exchange_client._operations import AsyncOperations
 from tests.clients.node import NODE
 
@@ -51,17 +51,31 @@ CALLS = {
     "WatchAwayQuotes": "stream_away_markets",
     "GetStatus": "status",
     "ListRoutes": "routes",
+    "ListStockOrders": "stock_orders",
     "ListMembers": "members",
     "TakeSnapshot": "snapshot",
     "AdvanceClock": "advance",
     "GetLimits": "limits",
 }
-TYPES = {"Session": "TradingSession", "ExecutionReport": "Report", "SeriesInfo": "Series", "Sale": "Trade"}
-FIELDS = {"after_sequence": "after", "non_firm": "firm", "quotes": "quote"}
+TYPES = {
+    "Session": "TradingSession",
+    "ExecutionReport": "Report",
+    "SeriesInfo": "Series",
+    "Sale": "Trade",
+    "LegExecution": "LegFill",
+    "LegSale": "LegFill",
+}
+FIELDS = {"after_sequence": "after", "non_firm": "firm", "quotes": "quote", "auction": "submit_auction"}
 # What the client deals with by itself.
 PLUMBING = {"page_size", "page_token", "next_page_token", "header", "last_sequence"}
 # Values that go in as a whole, and not as the keywords of a call.
-VALUES = {"QuoteTerms": "Quote", "VenueQuote": "AwayQuote"} | {
+VALUES = {
+    "QuoteTerms": "Quote",
+    "VenueQuote": "AwayQuote",
+    "StockNbbo": "StockQuote",
+    "Leg": "Leg",
+    "StockLeg": "StockLeg",
+} | {
     name: name
     for name in ("QuoteLimits", "AccountShare", "MarketWideLimits", "FirmLimits", "FeeSchedule", "FeeRate")
 }
@@ -174,7 +188,18 @@ def test_node_declares_every_field_of_its_messages():
 
     messages = {name: message for file in FILES for name, message in file.message_types_by_name.items()}
     pairs = [(name, TYPES.get(name, name)) for name in messages if name != "AwayMarket"]
-    for name, own in [*pairs, ("OrderTerms", "NewOrder"), ("QuoteTerms", "Quote")]:
+    for name, own in [
+        *pairs,
+        ("OrderTerms", "NewOrder"),
+        ("QuoteTerms", "Quote"),
+        ("StockNbbo", "StockQuote"),
+    ]:
         if own in declared:
             given = members(own) | ({"side"} if own == "NewOrder" else set())
             assert {field.camelcase_name for field in messages[name].fields} - given == set(), own
+
+
+def test_node_declares_every_option_of_an_auction():
+    options = re.search(r"interface NewAuction([^}]+)}", (NODE / "index.d.ts").read_text())[1]
+    on_wire = {field.camelcase_name for field in RPCS["SubmitAuction"].input_type.fields}
+    assert on_wire - set(re.findall(r"(\w+)\??:", options)) == {"terms", "traceparent"}

@@ -77,6 +77,8 @@ def test_fees(exchange):
     assert exchange.ops.limits().fees == schedule
     terms = {"series": exchange.series, "size": 2, "price": "1"}
     exchange.client().sell(**terms, capacity="PRIORITY_CUSTOMER")
-    fills = exchange.client().buy(**terms, capacity="MARKET_MAKER").fills
+    fills = [
+        each for each in exchange.client().buy(**terms, capacity="MARKET_MAKER").reports if each.execution
+    ]
     paid = {fill.side: (str(fill.execution.fee), str(fill.execution.marketing_fee)) for fill in fills}
     assert paid == {"BUY": ("0.90", "1.40"), "SELL": ("-0.40", "0.00")}

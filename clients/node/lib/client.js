@@ -17,6 +17,7 @@ const AWAY_MARKETS = feed("WatchAwayQuotes", "markets", results.awayMarket, requ
 const TRADES = feed("StreamTrades", "items", results.tradeFeedItem, requests.filteredAndResumed);
 const ORDER_FEED = feed("StreamOrderFeed", "items", results.orderFeedItem, requests.filteredAndResumed);
 const DEPTH = feed("StreamDepth", "items", results.depthItem, requests.filteredAndResumed);
+const SPREAD_FEED = feed("StreamSpreadFeed", "items", results.spreadFeedItem, requests.filteredAndResumed);
 
 class Client {
   #connection;
@@ -40,6 +41,11 @@ class Client {
 
   async sell(terms) {
     return this.submit({ ...terms, side: "SELL" });
+  }
+
+  async submitAuction(terms) {
+    const request = requests.auction(terms);
+    return this.#enter("SubmitAuction", request, request.terms.clientOrderId);
   }
 
   async cancel(which) {
@@ -108,6 +114,10 @@ class Client {
     return this.#now(DEPTH, filter);
   }
 
+  async spreads(filter = {}) {
+    return this.#now(SPREAD_FEED, filter);
+  }
+
   async awayMarkets(filter) {
     return Stream.snapshot(this.#connection, AWAY_MARKETS(filter));
   }
@@ -140,8 +150,17 @@ class Client {
     return Stream.open(this.#connection, DEPTH(options));
   }
 
+  async streamSpreadFeed(options) {
+    return Stream.open(this.#connection, SPREAD_FEED(options));
+  }
+
   async publishAwayQuotes(quotes = []) {
     const response = await this.#connection.callOnce("PublishAwayQuotes", requests.awayQuotes(quotes));
+    return response.rejections.map(results.rejection);
+  }
+
+  async publishStockQuotes(quotes) {
+    const response = await this.#connection.callOnce("PublishStockQuotes", requests.stockQuotes(quotes));
     return response.rejections.map(results.rejection);
   }
 

@@ -18,6 +18,12 @@ const between = (least, most) => (value, name) => {
   return value;
 };
 const size = between(-(2 ** 31), 2 ** 31 - 1);
+const record = (fields, required) => (value) => read(value, fields, required);
+const several = (each) => (value) => [value].flat().map(each);
+const leg = (value) => ({
+  ratio: 1,
+  ...read(value, { series: text, side: enums.Side.number, ratio: size }, ["series", "side"]),
+});
 
 const WHICH = { orderId: text, clientOrderId: text };
 const CHANGES = {
@@ -27,13 +33,24 @@ const CHANGES = {
   displaySize: size,
   stopPrice: toUnits,
 };
+const CONTRA = {
+  size,
+  capacity: enums.Capacity.number,
+  doNotTradeThrough: flag,
+  positionEffect: enums.PositionEffect.number,
+  account: text,
+  giveUp: text,
+  cmta: text,
+  clientOrderId: text,
+};
 const TERMS = {
   ...CHANGES,
+  ...CONTRA,
   series: text,
+  legs: several(leg),
   side: enums.Side.number,
   timeInForce: enums.TimeInForce.number,
   routing: enums.Routing.number,
-  capacity: enums.Capacity.number,
   iso: flag,
   allOrNone: flag,
   preferred: text,
@@ -43,13 +60,22 @@ const TERMS = {
   refresh: enums.Refresh.number,
   refreshRange: size,
   timedCancel: flag,
-  positionEffect: enums.PositionEffect.number,
-  account: text,
-  giveUp: text,
-  cmta: text,
-  clientOrderId: text,
+  expose: flag,
+  auctionId: text,
   traceparent: text,
 };
+const AUCTION = {
+  mechanism: enums.Mechanism.number,
+  contras: several(record(CONTRA)),
+  share: size,
+  autoMatch: flag,
+  autoMatchLimit: toUnits,
+  hideSide: flag,
+  hidePrice: flag,
+  hideSize: flag,
+  stock: record({ side: enums.Side.number, shares: size, price: toUnits }, ["side", "shares", "price"]),
+};
+const STOCK_QUOTE = { underlying: text, bid: toUnits, offer: toUnits };
 const SIDES = { series: text, bid: toUnits, bidSize: size, offer: toUnits, offerSize: size };
 const QUOTE = { cancelIfRepriced: flag, postOnly: enums.PostOnly.number };
 const FILTER = { series: names, underlyings: names };
@@ -72,12 +98,22 @@ function newId() {
   return randomBytes(8).toString("hex");
 }
 
-function order(given) {
-  const { traceparent, ...terms } = read(given, TERMS, ["side", "series", "size"]);
+function order({ traceparent, ...terms }) {
+  if (terms.series === undefined && !terms.legs?.length) {
+    throw new TypeError("missing argument 'series' or, for a Complex Order, 'legs'");
+  }
   if (terms.price === undefined && terms.orderType !== enums.OrderType.number("MARKET")) {
     throw new TypeError('a limit order needs a price; for a Market or Stop Order give orderType: "MARKET"');
   }
   return { terms: { ...terms, clientOrderId: terms.clientOrderId || newId() }, traceparent };
+}
+
+function auction(given) {
+  const all = Object.entries(read(given, { ...TERMS, ...AUCTION }, ["mechanism", "side", "size"]));
+  const part = (fields) => Object.fromEntries(all.filter(([name]) => name in fields));
+  const options = part(AUCTION);
+  const contras = options.mechanism === enums.Mechanism.number("BLOCK") ? [] : [{}];
+  return { contras, ...options, ...order(part(TERMS)) };
 }
 
 function aboutOrder(given, fields) {
@@ -106,7 +142,8 @@ function feed(given, fields) {
 }
 
 module.exports = {
-  order,
+  order: (given) => order(read(given, TERMS, ["side", "size"])),
+  auction,
   lookUp: (given) => aboutOrder(given, {}),
   cancel: (given) => withId(aboutOrder(given, { requestId: text })),
   replace: (given) => withId(aboutOrder(given, { ...CHANGES, requestId: text })),
@@ -119,6 +156,7 @@ module.exports = {
       nonFirm: !firm,
     })),
   }),
+  stockQuotes: (given) => ({ quotes: several(record(STOCK_QUOTE, ["underlying"]))(given) }),
   filtered: (given) => feed(given, FILTER),
   resumed: (given) => feed(given, RESUME),
   filteredAndResumed: (given) => feed(given, { ...FILTER, ...RESUME }),

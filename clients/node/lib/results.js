@@ -4,7 +4,13 @@
 const { toDollars } = require("./prices");
 const { enums } = require("./schema");
 
-const optionalPrice = (units) => (units === "0" ? null : toDollars(units));
+const AT_THE_LIMIT = ["BOOKED", "HELD", "REPLACED"];
+
+/** On the wire 0 stands for no price, unless it is a net price. */
+const optionalPrice = (units, isNet = false) => (units === "0" && !isNet ? null : toDollars(units));
+const hasNetLimit = (m) => m?.legs.length > 0 && enums.OrderType.name(m.orderType) !== "MARKET";
+const leg = (m) => ({ ...m, side: enums.Side.name(m.side) });
+const legFill = (m) => ({ ...leg(m), size: Number(m.size), price: toDollars(m.price) });
 const time = (nanoseconds) => new Date(Number(BigInt(nanoseconds) / 1_000_000n));
 const positionEffect = (m) => enums.PositionEffect.name(m.positionEffect, "OPEN");
 const stamped = (m) => ({ sequence: Number(m.sequence), time: time(m.time), series: m.series });
@@ -27,7 +33,8 @@ function terms(m) {
   return {
     ...m,
     side: enums.Side.name(m.side),
-    price: optionalPrice(m.price),
+    price: optionalPrice(m.price, hasNetLimit(m)),
+    legs: m.legs.map(leg),
     capacity: enums.Capacity.name(m.capacity, "FIRM"),
     orderType: enums.OrderType.name(m.orderType, "LIMIT"),
     timeInForce: enums.TimeInForce.name(m.timeInForce, "DAY"),
@@ -43,6 +50,7 @@ function terms(m) {
 function order(m) {
   if (!m) return null;
   const status = enums.OrderStatus.name(m.status);
+  const restsAtNetPrice = m.shown > 0 && hasNetLimit(m.terms);
   return {
     ...m,
     terms: m.terms && terms(m.terms),
@@ -50,8 +58,8 @@ function order(m) {
     finished:
       status === "UNRECOGNIZED" ? !m.open && !m.away : ["FILLED", "CANCELLED", "REJECTED"].includes(status),
     filledValue: toDollars(m.filledValue),
-    bookedPrice: optionalPrice(m.bookedPrice),
-    displayedPrice: optionalPrice(m.displayedPrice),
+    bookedPrice: optionalPrice(m.bookedPrice, restsAtNetPrice),
+    displayedPrice: optionalPrice(m.displayedPrice, restsAtNetPrice),
     port: enums.Port.name(m.port, "FIX"),
   };
 }
@@ -63,6 +71,8 @@ function execution(m) {
     fee: toDollars(m.fee),
     marketingFee: toDollars(m.marketingFee),
     shares: m.shares.map((share) => ({ ...share, positionEffect: positionEffect(share) })),
+    legs: m.legs.map(legFill),
+    mechanism: enums.Mechanism.name(m.mechanism),
   };
 }
 
@@ -71,18 +81,22 @@ function restriction(m) {
 }
 
 function report(m) {
+  const kind = enums.ReportKind.name(m.kind);
+  const isNet = kind === "FILL" || (AT_THE_LIMIT.includes(kind) && hasNetLimit(m.order?.terms));
   return {
     ...m,
     ...stamped(m),
-    kind: enums.ReportKind.name(m.kind),
+    kind,
     side: enums.Side.name(m.side),
     order: order(m.order),
-    price: optionalPrice(m.price),
+    price: optionalPrice(m.price, isNet),
     execution: m.execution && execution(m.execution),
     rejection: rejection(m.rejection),
     cancelReason: enums.CancelReason.name(m.cancelReason),
     due: m.due === "0" ? null : time(m.due),
     restriction: m.restriction && restriction(m.restriction),
+    mechanism: enums.Mechanism.name(m.mechanism),
+    ending: enums.Ending.name(m.ending),
   };
 }
 
@@ -93,6 +107,7 @@ function outcome({ outcome: m }) {
     order: order(m?.order),
     reports: m?.reports.map(report) ?? [],
     repeated: m?.repeated ?? false,
+    contras: m?.contras.map(order) ?? [],
   };
 }
 
@@ -109,7 +124,9 @@ function imbalance(m) {
 }
 
 function trade(m) {
-  return m ? { ...m, price: toDollars(m.price) } : null;
+  if (!m) return null;
+  const mechanism = enums.Mechanism.name(m.mechanism);
+  return { ...m, price: toDollars(m.price), mechanism, legs: m.legs.map(legFill) };
 }
 
 function series(m) {
@@ -144,6 +161,24 @@ function publicOrder(m) {
   };
 }
 
+function auction(m) {
+  if (!m) return null;
+  return {
+    ...m,
+    mechanism: enums.Mechanism.name(m.mechanism),
+    side: enums.Side.name(m.side),
+    size: m.size ?? null,
+    price: m.price === undefined ? null : toDollars(m.price),
+    capacity: enums.Capacity.name(m.capacity),
+    due: time(m.due),
+  };
+}
+
+function auctionEnd(m) {
+  if (!m) return null;
+  return { ...m, mechanism: enums.Mechanism.name(m.mechanism), ending: enums.Ending.name(m.ending) };
+}
+
 /** The reader of a feed's items, given that of each kind of item. */
 function feedItem(kinds) {
   const readers = Object.entries({ status, ...kinds });
@@ -164,11 +199,20 @@ module.exports = {
   awayMarket,
   depthItem: feedItem({ entry: depthEntry, trade, imbalance }),
   order,
-  orderFeedItem: feedItem({ displayed: publicOrder, exposed: publicOrder, imbalance }),
+  orderFeedItem: feedItem({ displayed: publicOrder, exposed: publicOrder, imbalance, auction, auctionEnd }),
   outcome,
   rejection,
   report,
   series,
+  spreadFeedItem: feedItem({
+    added: (m) => (m ? { ...m, legs: m.legs.map(leg) } : null),
+    removed: Boolean,
+    displayed: publicOrder,
+    top: (m) => (m ? { bid: lot(m.bid), offer: lot(m.offer) } : null),
+    trade,
+    auction,
+    auctionEnd,
+  }),
   time,
   top,
   tradeFeedItem: feedItem({ trade }),

@@ -4,7 +4,14 @@
 const { pause } = require("./connection");
 const { ExchangeError } = require("./errors");
 
-const RESUMABLE = ["StreamReports", "StreamDropCopy", "StreamTrades", "StreamOrderFeed", "StreamDepth"];
+const RESUMABLE = [
+  "StreamReports",
+  "StreamDropCopy",
+  "StreamTrades",
+  "StreamOrderFeed",
+  "StreamDepth",
+  "StreamSpreadFeed",
+];
 
 /** Settles as `promise` does, or throws TIMED_OUT. */
 function within(promise, milliseconds, text) {

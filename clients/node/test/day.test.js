@@ -46,7 +46,8 @@ test("depth shows quotes, orders and trades, and a fill has its fee", async () =
   const depth = await client.streamDepth({ series });
   const { execution } = (await client.sell({ series, size: 4, price: "1.09" })).reports.at(-1);
   assert.equal(execution.fee, "-1.00");
-  const sale = { tradeId: execution.tradeId, size: 4, price: "1.09", opening: false };
+  const plain = { opening: false, mechanism: null, legs: [], leggedIn: false };
+  const sale = { tradeId: execution.tradeId, size: 4, price: "1.09", ...plain };
   assert.deepEqual([await next(depth, "trade"), (await client.top(series)).lastTrade], [sale, sale]);
   assert.deepEqual(await next(depth, "entry"), { ...quote, size: 3 });
 });

@@ -9,6 +9,8 @@ __all__ = [
     "AsyncClient",
     "AsyncSession",
     "AsyncStream",
+    "AuctionEnd",
+    "AuctionNotice",
     "AwayMarket",
     "AwayQuote",
     "Batch",
@@ -17,9 +19,12 @@ __all__ = [
     "ClassSettings",
     "ClassStatus",
     "Client",
+    "ComplexTop",
+    "Contra",
     "DepthBook",
     "DepthEntry",
     "DepthItem",
+    "Ending",
     "ExchangeError",
     "Execution",
     "FeeRate",
@@ -28,17 +33,22 @@ __all__ = [
     "FirmStatus",
     "InvalidRequest",
     "JournalChanged",
+    "Leg",
+    "LegFill",
     "LimitExceeded",
     "LimitState",
     "Limits",
     "Liquidity",
     "Lot",
     "MarketWideLimits",
+    "Mechanism",
     "Member",
     "MemberRestriction",
     "NotFound",
     "OpenRoute",
     "OpenRoutes",
+    "OpenStockOrder",
+    "OpenStockOrders",
     "OpeningImbalance",
     "OperationResult",
     "Order",
@@ -72,7 +82,11 @@ __all__ = [
     "Session",
     "Side",
     "Snapshot",
+    "SpreadFeedItem",
     "Status",
+    "StockLeg",
+    "StockQuote",
+    "StrategyAdded",
     "Stream",
     "TimeInForce",
     "TimedOut",
@@ -83,17 +97,24 @@ __all__ = [
     "TradingState",
     "Unavailable",
     "VenueStatus",
+    "butterfly",
+    "calendar",
+    "straddle",
+    "vertical",
 ]
 
 if TYPE_CHECKING:
     from exchange_client._async_client import AsyncClient
+    from exchange_client._auctions import Contra, StockLeg
     from exchange_client._batches import AsyncSession, Batch
     from exchange_client._client import Client, Session, Stream
     from exchange_client._depth_book import DepthBook
     from exchange_client._enums import (
         Capacity,
+        Ending,
         LimitState,
         Liquidity,
+        Mechanism,
         OrderStatus,
         OrderType,
         Port,
@@ -120,9 +141,13 @@ if TYPE_CHECKING:
         TimedOut,
         Unavailable,
     )
+    from exchange_client._legs import Leg, LegFill, butterfly, calendar, straddle, vertical
     from exchange_client._limits import FeeRate, FeeSchedule, FirmLimits, MarketWideLimits, QuoteLimits
     from exchange_client._market_results import (
+        AuctionEnd,
+        AuctionNotice,
         AwayMarket,
+        ComplexTop,
         DepthEntry,
         DepthItem,
         Lot,
@@ -131,6 +156,8 @@ if TYPE_CHECKING:
         PublicOrder,
         Series,
         SeriesStatus,
+        SpreadFeedItem,
+        StrategyAdded,
         TopOfBook,
         Trade,
         TradeFeedItem,
@@ -143,6 +170,8 @@ if TYPE_CHECKING:
         Member,
         OpenRoute,
         OpenRoutes,
+        OpenStockOrder,
+        OpenStockOrders,
         OperationResult,
         RestrictedMember,
         Snapshot,
@@ -162,7 +191,7 @@ if TYPE_CHECKING:
     )
     from exchange_client._private import PrivateExchange
     from exchange_client._reasons import CancelReason, RejectReason, RequestKind, Restriction
-    from exchange_client._requests import AwayQuote, Quote
+    from exchange_client._requests import AwayQuote, Quote, StockQuote
     from exchange_client._streams import AsyncStream
 else:
     # Every pytest run imports this package for its plug-in, and should not pay for gRPC.
@@ -170,12 +199,14 @@ else:
         "_enums",
         "_reasons",
         "_limits",
+        "_legs",
         "_order_results",
         "_market_results",
         "_operation_results",
         "_depth_book",
         "_errors",
         "_requests",
+        "_auctions",
         "_streams",
         "_batches",
         "_async_client",

@@ -2,15 +2,16 @@
 
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any, Final, TypeAlias
+from functools import cache
+from typing import Any, Final, TypeAlias, TypeVar
 
 from exchange.engine import prices
 from exchange.v1.types_pb2 import SeriesFilter
-from exchange_client._decode import enum_numbers
 
+T = TypeVar("T")
 Price: TypeAlias = Decimal | str
 Names: TypeAlias = str | Iterable[str]
 Duration: TypeAlias = timedelta | str
@@ -36,14 +37,25 @@ def contracts(size: int, name: str = "size", bits: int = 32) -> int:
 
 
 def choice(descriptor: Any, value: str, name: str) -> Any:
-    """The wire number of an enum member or its name, in any case, with `-` or a space for `_`."""
+    """The wire number of an enum member or its name."""
+    return pick(enum_numbers(descriptor), value, name)
+
+
+def pick(known: Mapping[str, T], value: str, name: str) -> T:
+    """`value` is one of the `known` names in any case, with `-` or a space for `_`."""
     if not isinstance(value, str):
         raise TypeError(f"{name} must be an enum member or its name; got {type(value).__name__}")
-    numbers = enum_numbers(descriptor)
-    number = numbers.get(re.sub("[- ]", "_", value.strip().upper()))
-    if number is None:
-        raise ValueError(f"{name} cannot be {value[:40]!r}; choose from {', '.join(numbers)}")
-    return number
+    found = known.get(re.sub("[- ]", "_", value.strip().upper()))
+    if found is None:
+        raise ValueError(f"{name} cannot be {value[:40]!r}; choose from {', '.join(known)}")
+    return found
+
+
+@cache
+def enum_numbers(descriptor: Any) -> dict[str, int]:
+    """A wire enum's numbers, by their names without the prefix. It leaves out UNSPECIFIED."""
+    prefix = descriptor.values_by_number[0].name.removesuffix("UNSPECIFIED")
+    return {value.name.removeprefix(prefix): value.number for value in descriptor.values if value.number}
 
 
 def nanoseconds(duration: Duration) -> int:

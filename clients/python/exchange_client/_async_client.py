@@ -8,12 +8,13 @@ from exchange.v1 import order_entry_pb2 as entry
 from exchange.v1.market_data_pb2 import ListSeriesRequest
 from exchange_client import _feeds, _requests
 from exchange_client._arguments import Names, series_filter
+from exchange_client._auctions import AuctionTerms, auction
 from exchange_client._batches import AsyncSession
 from exchange_client._connection import Connection, Deadline
 from exchange_client._decode import decode
 from exchange_client._encode import from_value
 from exchange_client._endpoint import DEFAULT_ADDRESS, Endpoint
-from exchange_client._enums import Side
+from exchange_client._enums import Mechanism, Side
 from exchange_client._errors import NotFound, TimedOut
 from exchange_client._limits import QuoteLimits
 from exchange_client._market_results import (
@@ -21,12 +22,13 @@ from exchange_client._market_results import (
     DepthItem,
     OrderFeedItem,
     Series,
+    SpreadFeedItem,
     TopOfBook,
     TradeFeedItem,
 )
 from exchange_client._operations import AsyncOperations
 from exchange_client._order_results import AccountShare, Order, Outcome, Rejection, Report, Risk
-from exchange_client._requests import AwayQuote, Cancellation, Changes, Quote, Terms, Which
+from exchange_client._requests import AwayQuote, Cancellation, Changes, Quote, StockQuote, Terms, Which
 from exchange_client._streams import AsyncStream, open_stream, read_snapshot
 from exchange_client._transport import AsyncTransport, Transport
 
@@ -71,9 +73,9 @@ class AsyncClient:
         await self.close()
 
     async def submit(self, *, side: Side | str, **terms: Unpack[Terms]) -> Outcome:
-        """Enter an order. It needs `series`, `size`, and either `price` or `order_type="MARKET"`.
+        """Enter an order. It needs `series` or `legs`, `size`, and either `price` or `order_type="MARKET"`.
 
-        The other terms are the fields of `OrderTerms`, and `traceparent`.
+        The other terms are the fields of `OrderTerms`, and `traceparent`. `auction_id` makes it a response.
         """
         request = _requests.order(side, **terms)
         return _outcome(await self._connection.call_with_id(request, request.terms.client_order_id))
@@ -85,6 +87,17 @@ class AsyncClient:
     async def sell(self, **terms: Unpack[Terms]) -> Outcome:
         """`submit` an order to sell: `sell(series=..., size=5, price="1.15")`."""
         return await self.submit(side=Side.SELL, **terms)
+
+    async def submit_auction(
+        self, mechanism: Mechanism | str, *, side: Side | str, **terms: Unpack[AuctionTerms]
+    ) -> Outcome:
+        """Start an auction, whose id is the outcome's `order_id`, or enter a cross.
+
+        It takes an order's terms, `contras`, and the mechanism's options. Without `contras`, the caller takes
+        the whole other side in Firm capacity, unless it is a Block Order.
+        """
+        request = auction(mechanism, side, **terms)
+        return _outcome(await self._connection.call_with_id(request, request.terms.client_order_id))
 
     async def cancel(self, **which: Unpack[Cancellation]) -> Outcome:
         """Cancel the order with this `order_id` or `client_order_id`. Size that is away may still fill."""
@@ -187,6 +200,10 @@ class AsyncClient:
         """Each series' status, and the orders and quotes that are displayed now. `DepthBook` sorts them."""
         return await read_snapshot(self._connection, _feeds.depth(series_filter(series, underlyings)))
 
+    async def spreads(self, *, series: Names = (), underlyings: Names = ()) -> list[SpreadFeedItem]:
+        """The strategies that have orders or auctions now. A filter chooses one by any of its option legs."""
+        return await read_snapshot(self._connection, _feeds.spreads(series_filter(series, underlyings)))
+
     async def away_markets(self, *, series: Names = (), underlyings: Names = ()) -> list[AwayMarket]:
         """Each venue's quotes now."""
         return await read_snapshot(self._connection, _feeds.away_markets(series_filter(series, underlyings)))
@@ -211,7 +228,7 @@ class AsyncClient:
     async def stream_order_feed(
         self, *, series: Names = (), underlyings: Names = (), after: int | None = None, journal_id: str = ""
     ) -> AsyncStream[OrderFeedItem]:
-        """The displayed orders and then each change and exposure, or those `after` a sequence number."""
+        """The displayed orders and auctions and then each change, or those `after` a sequence number."""
         feed = _feeds.orders(series_filter(series, underlyings), after, journal_id)
         return await open_stream(self._connection, feed)
 
@@ -222,9 +239,23 @@ class AsyncClient:
         feed = _feeds.depth(series_filter(series, underlyings), after, journal_id)
         return await open_stream(self._connection, feed)
 
+    async def stream_spread_feed(
+        self, *, series: Names = (), underlyings: Names = (), after: int | None = None, journal_id: str = ""
+    ) -> AsyncStream[SpreadFeedItem]:
+        """What `spreads` gives and then each change and trade, or those `after` a sequence number."""
+        feed = _feeds.spreads(series_filter(series, underlyings), after, journal_id)
+        return await open_stream(self._connection, feed)
+
     async def publish_away_quotes(self, quotes: AwayQuote | Iterable[AwayQuote] = (), /) -> list[Rejection]:
         """Publish as the venue of the caller's name, and return the refusals. No quotes is a heartbeat."""
-        response = await self._connection.call_once(_requests.away_quotes(quotes))
+        return await self._publish(_requests.away_quotes(quotes))
+
+    async def publish_stock_quotes(self, quotes: StockQuote | Iterable[StockQuote], /) -> list[Rejection]:
+        """Publish underlyings' NBBOs as a venue or an operator, and return the refusals."""
+        return await self._publish(_requests.stock_quotes(quotes))
+
+    async def _publish(self, request: Any) -> list[Rejection]:
+        response = await self._connection.call_once(request)
         return [decode(Rejection, rejection) for rejection in response.rejections]
 
     async def _pages(self, request: Any, field: str, result: type[T]) -> list[T]:

@@ -7,9 +7,10 @@ from typing import Self, Unpack
 
 from exchange.v1.order_entry_pb2 import StreamBatchesRequest, WithdrawQuotesRequest
 from exchange_client import _requests
+from exchange_client._auctions import AuctionTerms, auction
 from exchange_client._connection import Connection, Deadline
 from exchange_client._decode import decode
-from exchange_client._enums import Side
+from exchange_client._enums import Mechanism, Side
 from exchange_client._errors import ExchangeError
 from exchange_client._order_results import Outcome
 from exchange_client._requests import Cancellation, Changes, Quote, Terms
@@ -39,6 +40,14 @@ class Batch:
 
     def sell(self, **terms: Unpack[Terms]) -> str:
         return self.submit(side=Side.SELL, **terms)
+
+    def submit_auction(
+        self, mechanism: Mechanism | str, *, side: Side | str, **terms: Unpack[AuctionTerms]
+    ) -> str:
+        """Add an auction or a cross, and return its order's client order id."""
+        request = auction(mechanism, side, **terms)
+        self._message.requests.add(auction=request)
+        return request.terms.client_order_id
 
     def cancel(self, **which: Unpack[Cancellation]) -> None:
         self._message.requests.add(cancel=_requests.cancel(**which))

@@ -110,6 +110,8 @@ class Operations:
     set_self_help = _call(AsyncOperations.set_self_help)
     routes = _call(AsyncOperations.routes)
     resolve_route = _call(AsyncOperations.resolve_route)
+    stock_orders = _call(AsyncOperations.stock_orders)
+    resolve_stock_order = _call(AsyncOperations.resolve_stock_order)
     members = _call(AsyncOperations.members)
     put_member = _call(AsyncOperations.put_member)
     remove_member = _call(AsyncOperations.remove_member)
@@ -166,6 +168,7 @@ class Client:
     submit = _call(AsyncClient.submit)
     buy = _call(AsyncClient.buy)
     sell = _call(AsyncClient.sell)
+    submit_auction = _call(AsyncClient.submit_auction)
     cancel = _call(AsyncClient.cancel)
     replace = _call(AsyncClient.replace)
     quote = _call(AsyncClient.quote)
@@ -186,13 +189,16 @@ class Client:
     tops = _call(AsyncClient.tops)
     displayed_orders = _call(AsyncClient.displayed_orders)
     depth = _call(AsyncClient.depth)
+    spreads = _call(AsyncClient.spreads)
     away_markets = _call(AsyncClient.away_markets)
     stream_tops = _stream(AsyncClient.stream_tops)
     stream_away_markets = _stream(AsyncClient.stream_away_markets)
     stream_trades = _stream(AsyncClient.stream_trades)
     stream_order_feed = _stream(AsyncClient.stream_order_feed)
     stream_depth = _stream(AsyncClient.stream_depth)
+    stream_spread_feed = _stream(AsyncClient.stream_spread_feed)
     publish_away_quotes = _call(AsyncClient.publish_away_quotes)
+    publish_stock_quotes = _call(AsyncClient.publish_stock_quotes)
 
     def session(self, *, cancel_on_disconnect: bool = False) -> Session:
         """A way to send batches. With `cancel_on_disconnect`, their orders and quotes end when it does."""

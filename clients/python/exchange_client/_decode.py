@@ -10,7 +10,9 @@ from types import UnionType
 from typing import Any, Final, TypeVar, get_args, get_origin
 
 from exchange.engine.prices import dollars
+from exchange.v1 import reports_pb2, types_pb2
 from exchange.v1.away_quote_pb2 import AwayMarket as AwayMarketMessage
+from exchange_client._arguments import enum_numbers
 from exchange_client._enums import Choice
 from exchange_client._market_results import AwayMarket, Lot
 
@@ -18,6 +20,11 @@ T = TypeVar("T")
 Reader = Callable[[Any], Any]
 
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+_AT_THE_LIMIT: Final = (
+    reports_pb2.REPORT_KIND_BOOKED,
+    reports_pb2.REPORT_KIND_HELD,
+    reports_pb2.REPORT_KIND_REPLACED,
+)
 
 
 def decode(result: type[T], message: Any, **others: object) -> T:
@@ -59,6 +66,27 @@ def _lot(size: int, price: int) -> Lot | None:
     return Lot(size=size, price=dollars(price)) if size else None
 
 
+def _has_net_limit(terms: reports_pb2.OrderTerms) -> bool:
+    return bool(terms.legs) and terms.order_type != types_pb2.ORDER_TYPE_MARKET
+
+
+def _rests_at_net_price(order: reports_pb2.Order) -> bool:
+    return order.shown > 0 and _has_net_limit(order.terms)
+
+
+def _tells_net_price(report: reports_pb2.ExecutionReport) -> bool:
+    if report.kind == reports_pb2.REPORT_KIND_FILL:
+        return True
+    return report.kind in _AT_THE_LIMIT and _has_net_limit(report.order.terms)
+
+
+# On the wire 0 stands for no price, except in these fields when their message says that it is a net price.
+_ZERO_IS_A_PRICE: Final[dict[str, Reader]] = {
+    "exchange.v1.OrderTerms.price": _has_net_limit,
+    "exchange.v1.Order.booked_price": _rests_at_net_price,
+    "exchange.v1.Order.displayed_price": _rests_at_net_price,
+    "exchange.v1.ExecutionReport.price": _tells_net_price,
+}
 _SCALARS: Final[dict[type, Reader]] = {
     Decimal: lru_cache(maxsize=4096)(dollars),
     datetime: moment,
@@ -77,6 +105,8 @@ def _reader(field: dataclasses.Field[Any], on_wire: Any) -> Reader:
     get = attrgetter(field.name)
     origin = get_origin(field.type)
     kind: Any = get_args(field.type)[0] if origin else field.type
+    if kind is bool and on_wire.message_type is not None:
+        return lambda message: message.HasField(field.name)
     if kind in (int, str, bool) and origin is None:
         return get
     if kind is Lot:
@@ -86,6 +116,8 @@ def _reader(field: dataclasses.Field[Any], on_wire: Any) -> Reader:
         return lambda message: tuple(map(convert, get(message)))
     if origin is UnionType and on_wire.has_presence:
         return lambda message: convert(get(message)) if message.HasField(field.name) else None
+    if is_price := _ZERO_IS_A_PRICE.get(on_wire.full_name):
+        return lambda message: convert(value) if (value := get(message)) or is_price(message) else None
     if origin is UnionType or field.default is not dataclasses.MISSING:
         unset = None if origin else field.default
         return lambda message: convert(value) if (value := get(message)) else unset
@@ -100,10 +132,3 @@ def _converter(kind: Any, on_wire: Any) -> Reader:
     if on_wire.message_type is not None:
         return lambda message: decode(kind, message)
     return _SCALARS.get(kind, kind)
-
-
-@cache
-def enum_numbers(descriptor: Any) -> dict[str, int]:
-    """A wire enum's numbers, by their names without the prefix. It leaves out UNSPECIFIED."""
-    prefix = descriptor.values_by_number[0].name.removesuffix("UNSPECIFIED")
-    return {value.name.removeprefix(prefix): value.number for value in descriptor.values if value.number}

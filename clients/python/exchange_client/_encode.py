@@ -1,6 +1,6 @@
 """Arguments into messages. Each is written to the message's field of that name, as its declared type says."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache, partial
@@ -48,7 +48,7 @@ def _writers(declared: Any, descriptor: Any) -> dict[str, Writer]:
 
 def _writer(hint: Any, on_wire: Any) -> Writer:
     kind = get_args(hint)[0] if get_origin(hint) else hint
-    if get_origin(hint) is tuple:
+    if get_origin(hint) in (tuple, Iterable):
         write = _writer(kind, on_wire)
         return lambda values: [write(value) for value in values]
     if on_wire.message_type is not None:

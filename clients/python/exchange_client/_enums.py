@@ -123,6 +123,31 @@ class Liquidity(Choice):
     TAKER = auto()
     ROUTED = auto()
     OPENING = auto()
+    AGENCY = auto()
+    CONTRA = auto()
+    RESPONSE = auto()
+    UNRECOGNIZED = auto()
+
+
+class Mechanism(Choice):
+    """An auction, or a cross that executes at once. EXPOSURE is asked for by a Complex Order itself."""
+
+    PIM = auto()
+    FACILITATION = auto()
+    SOLICITATION = auto()
+    BLOCK = auto()
+    CUSTOMER_CROSS = auto()
+    QCC = auto()
+    EXPOSURE = auto()
+    UNRECOGNIZED = auto()
+
+
+class Ending(Choice):
+    """What ended an auction. HALT stands for anything that stops trading in its series."""
+
+    TIMER = auto()
+    EARLY = auto()
+    HALT = auto()
     UNRECOGNIZED = auto()
 
 
@@ -178,6 +203,12 @@ class ReportKind(Choice):
     ALLOCATED = auto()
     RESTRICTED = auto()
     REENTERED = auto()
+    AUCTION_STARTED = auto()
+    AUCTION_ENDED = auto()
+    STOCK_PENDING = auto()
+    STOCK_SETTLED = auto()
+    STOCK_NULLIFIED = auto()
+    STOCK_STUCK = auto()
     UNRECOGNIZED = auto()
 
 

@@ -5,7 +5,14 @@ from typing import Any, TypeVar
 from exchange.v1 import away_quote_pb2, market_data_pb2, order_entry_pb2
 from exchange.v1.types_pb2 import SeriesFilter
 from exchange_client._decode import away_market, decode
-from exchange_client._market_results import AwayMarket, DepthItem, OrderFeedItem, TopOfBook, TradeFeedItem
+from exchange_client._market_results import (
+    AwayMarket,
+    DepthItem,
+    OrderFeedItem,
+    SpreadFeedItem,
+    TopOfBook,
+    TradeFeedItem,
+)
 from exchange_client._order_results import Report
 from exchange_client._streams import Feed
 
@@ -41,6 +48,13 @@ def orders(chosen: SeriesFilter, after: int | None = None, journal_id: str = "")
 def depth(chosen: SeriesFilter, after: int | None = None, journal_id: str = "") -> Feed[DepthItem]:
     request = market_data_pb2.StreamDepthRequest(filter=chosen, after_sequence=after, journal_id=journal_id)
     return _public(request, "items", DepthItem)
+
+
+def spreads(chosen: SeriesFilter, after: int | None = None, journal_id: str = "") -> Feed[SpreadFeedItem]:
+    request = market_data_pb2.StreamSpreadFeedRequest(
+        filter=chosen, after_sequence=after, journal_id=journal_id
+    )
+    return _public(request, "items", SpreadFeedItem)
 
 
 def away_markets(chosen: SeriesFilter) -> Feed[AwayMarket]:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from exchange_client._enums import Capacity, LimitState, Right, Side, TradingState
+from exchange_client._enums import Capacity, Ending, LimitState, Mechanism, Right, Side, TradingState
+from exchange_client._legs import Leg, LegFill
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -46,12 +47,15 @@ class Lot:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Trade:
-    """A trade on the Exchange."""
+    """A trade on the Exchange. Only one in a strategy has `legs`, which are as its buyer trades them."""
 
     trade_id: str
     size: int
     price: Decimal
     opening: bool
+    mechanism: Mechanism | None
+    legs: tuple[LegFill, ...]
+    legged_in: bool
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -116,17 +120,74 @@ class PublicOrder:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class AuctionNotice:
+    """An auction's broadcast. What a Block Order hides is None, as is a Market Complex Order's price."""
+
+    auction_id: str
+    mechanism: Mechanism
+    side: Side | None
+    size: int | None
+    price: Decimal | None
+    capacity: Capacity
+    due: datetime
+    member: str
+    account: str
+    give_up: str
+    cmta: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AuctionEnd:
+    """An auction is over. Its trades follow."""
+
+    auction_id: str
+    mechanism: Mechanism
+    ending: Ending
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class OrderFeedItem(_FeedItem):
-    """An order's new display, where size 0 removes it; or an exposure, a `status` or an `imbalance`."""
+    """An order's new display, where size 0 removes it; or news of an exposure, an auction or the series."""
 
     displayed: PublicOrder | None
     exposed: PublicOrder | None
     imbalance: OpeningImbalance | None
+    auction: AuctionNotice | None
+    auction_end: AuctionEnd | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StrategyAdded:
+    """A strategy comes onto the Spread Feed. An order with these `legs` has the feed's sides and prices."""
+
+    legs: tuple[Leg, ...]
+    underlying: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ComplexTop:
+    """The best displayed net prices of a strategy's Complex Orders. An empty side is None."""
+
+    bid: Lot | None
+    offer: Lot | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SpreadFeedItem(_FeedItem):
+    """News of the strategy `series`, in its canonical form. Once it is `removed`, it may be forgotten."""
+
+    added: StrategyAdded | None
+    removed: bool
+    displayed: PublicOrder | None
+    top: ComplexTop | None
+    trade: Trade | None
+    auction: AuctionNotice | None
+    auction_end: AuctionEnd | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class DepthEntry:
-    """One displayed order, or side of a quote. Within a series, a lower `reference` is older."""
+    """A displayed order, Legging Order or side of a quote. Within a series, a lower `reference` is older."""
 
     reference: int
     side: Side

@@ -58,6 +58,13 @@ class ClassSettings:
     opening_range: Decimal
     quality_width: Decimal
     seed: int
+    auction_period: timedelta
+    legging_orders: bool
+    max_legging_legs: int
+    leg_trade_through: Decimal
+    complex_protection_amount: Decimal
+    complex_protection_percent: int
+    strategy_margin: Decimal
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -92,6 +99,7 @@ class Status:
     venues: tuple[VenueStatus, ...]
     notices: tuple[str, ...]
     next_transition: datetime | None
+    broker: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -115,6 +123,28 @@ class OpenRoutes:
     """The oldest 10,000 routes, and how many there are in all."""
 
     routes: tuple[OpenRoute, ...]
+    total: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OpenStockOrder:
+    """A stock leg at the broker-dealer. `side` is that of the first of `order_ids`."""
+
+    stock_id: str
+    broker_stock_id: str
+    underlying: str
+    side: Side
+    shares: int
+    price: Decimal
+    order_ids: tuple[str, ...]
+    stuck: bool
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OpenStockOrders:
+    """The oldest 10,000 stock orders, and how many there are in all."""
+
+    stock_orders: tuple[OpenStockOrder, ...]
     total: int
 
 

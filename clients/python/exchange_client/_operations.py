@@ -25,7 +25,15 @@ from exchange_client._decode import decode, moment
 from exchange_client._encode import from_keywords, from_value
 from exchange_client._enums import LimitState, Port, ProRata, TradingSession
 from exchange_client._limits import FeeSchedule, FirmLimits, MarketWideLimits
-from exchange_client._operation_results import Limits, Member, OpenRoutes, OperationResult, Snapshot, Status
+from exchange_client._operation_results import (
+    Limits,
+    Member,
+    OpenRoutes,
+    OpenStockOrders,
+    OperationResult,
+    Snapshot,
+    Status,
+)
 
 
 class Settings(TypedDict, total=False):
@@ -53,6 +61,13 @@ class Settings(TypedDict, total=False):
     opening_range: Price | None
     quality_width: Price | None
     seed: int | None
+    auction_period: Duration | None
+    legging_orders: bool | None
+    max_legging_legs: int | None
+    leg_trade_through: Price | None
+    complex_protection_amount: Price | None
+    complex_protection_percent: int | None
+    strategy_margin: Price | None
 
 
 class AsyncOperations:
@@ -124,6 +139,17 @@ class AsyncOperations:
         """Answer for a stuck route. Each fill is `(size, price)`, and the rest returns to the order."""
         executed = [VenueFill(size=contracts(size), price=units(price)) for size, price in fills]
         return await self._change(ops.ResolveRouteRequest(route_id=route_id, fills=executed, note=note))
+
+    async def stock_orders(self, *, stuck_only: bool = False) -> OpenStockOrders:
+        """The stock orders that the broker-dealer has not answered for."""
+        request = ops.ListStockOrdersRequest(stuck_only=stuck_only)
+        return decode(OpenStockOrders, await self._connection.call(request))
+
+    async def resolve_stock_order(self, stock_id: str, *, executed: bool, note: str = "") -> OperationResult:
+        """Answer for a stuck stock order. Its option trades stand if it was `executed`, or are nullified."""
+        return await self._change(
+            ops.ResolveStockOrderRequest(stock_id=stock_id, executed=executed, note=note)
+        )
 
     async def members(self) -> list[Member]:
         """Everyone who has access, by name."""

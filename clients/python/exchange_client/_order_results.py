@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any, Final
 
 from exchange_client._enums import (
     Capacity,
+    Ending,
     Liquidity,
+    Mechanism,
     OrderStatus,
     OrderType,
     Port,
@@ -18,8 +21,12 @@ from exchange_client._enums import (
     Side,
     TimeInForce,
 )
+from exchange_client._legs import Leg, LegFill
 from exchange_client._limits import QuoteLimits
 from exchange_client._reasons import CancelReason, RejectReason, RequestKind, Restriction
+from exchange_client._values import OrText, Value
+
+_OPEN: Final[Any] = PositionEffect.OPEN
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,7 +42,11 @@ class Rejection:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class OrderTerms:
-    """What the member asked for. `price` is None for a Market Order."""
+    """What the member asked for. `price` is None for a Market Order.
+
+    A Complex Order's side and prices are for its `legs` as written. Its `series` is the canonical symbol,
+    which may have them the other way round.
+    """
 
     client_order_id: str
     series: str
@@ -61,11 +72,15 @@ class OrderTerms:
     account: str
     give_up: str
     cmta: str
+    legs: tuple[Leg, ...]
+    do_not_trade_through: bool
+    expose: bool
+    auction_id: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Order:
-    """An order's state at one moment. `open` is size on the Exchange, and `away` is routed size."""
+    """An order's state at one moment. `open` is on the Exchange; `away` is routed, or awaits its stock."""
 
     order_id: str
     member: str
@@ -96,14 +111,14 @@ class Order:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class AccountShare:
+class AccountShare(Value):
     """The part of an execution that is to clear in one account."""
 
     size: int
     account: str
     give_up: str = ""
     cmta: str = ""
-    position_effect: PositionEffect = PositionEffect.OPEN
+    position_effect: OrText[PositionEffect] = _OPEN
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -116,6 +131,8 @@ class Execution:
     fee: Decimal
     marketing_fee: Decimal
     shares: tuple[AccountShare, ...]
+    legs: tuple[LegFill, ...]
+    mechanism: Mechanism | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -156,6 +173,10 @@ class Report:
     cancel_reason: CancelReason | None
     due: datetime | None
     restriction: MemberRestriction | None
+    mechanism: Mechanism | None
+    ending: Ending | None
+    stock_id: str
+    text: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -166,6 +187,7 @@ class Outcome:
     order: Order | None
     reports: tuple[Report, ...]
     repeated: bool
+    contras: tuple[Order, ...]
 
     @property
     def accepted(self) -> bool:
@@ -178,4 +200,10 @@ class Outcome:
 
     @property
     def fills(self) -> tuple[Report, ...]:
-        return tuple(report for report in self.reports if report.kind is ReportKind.FILL)
+        """Those of `order`, if there is one. The caller's other side of a cross is only in `reports`."""
+        return tuple(
+            report
+            for report in self.reports
+            if report.kind is ReportKind.FILL
+            and (self.order is None or (report.order and report.order.order_id == self.order_id))
+        )

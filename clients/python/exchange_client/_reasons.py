@@ -17,6 +17,9 @@ class RequestKind(Choice):
     OPERATION = auto()
     ALLOCATION = auto()
     RISK = auto()
+    AUCTION = auto()
+    STOCK_REPLY = auto()
+    STOCK_QUOTE = auto()
     UNRECOGNIZED = auto()
 
 
@@ -63,6 +66,23 @@ class RejectReason(Choice):
     UNKNOWN_EXECUTION = auto()
     INVALID_ALLOCATION = auto()
     NOT_FAST = auto()
+    UNKNOWN_AUCTION = auto()
+    AUCTION_IN_PROGRESS = auto()
+    BELOW_MINIMUM_SIZE = auto()
+    OUTSIDE_NBBO = auto()
+    NO_PRICE_IMPROVEMENT = auto()
+    CONTRA_MISMATCH = auto()
+    NOT_PRIORITY_CUSTOMER = auto()
+    OWN_AUCTION = auto()
+    IN_AUCTION = auto()
+    TOO_MANY_RESPONSES = auto()
+    INVALID_STOCK_LEG = auto()
+    UNKNOWN_STOCK_ORDER = auto()
+    INVALID_STRATEGY = auto()
+    INVALID_RATIO = auto()
+    COMPLEX_PRICE_PROTECTION = auto()
+    STRATEGY_PROTECTION = auto()
+    CANNOT_EXECUTE = auto()
     UNRECOGNIZED = auto()
 
 
@@ -97,6 +117,11 @@ class CancelReason(Choice):
     KILL_SWITCH = auto()
     MARKET_WIDE_RISK = auto()
     QUOTE_THRESHOLD = auto()
+    UNUSED = auto()
+    NOT_EXECUTED = auto()
+    WOULD_TRADE_THROUGH = auto()
+    PRIORITY_CUSTOMER = auto()
+    NULLIFIED = auto()
     UNRECOGNIZED = auto()
 
 

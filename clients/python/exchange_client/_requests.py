@@ -5,11 +5,16 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import Required, TypedDict, TypeVar, Unpack
+from typing import Required, TypedDict, TypeVar, Unpack, cast
 
 from exchange.v1 import order_entry_pb2 as entry
 from exchange.v1 import reports_pb2, types_pb2
-from exchange.v1.away_quote_pb2 import PublishAwayQuotesRequest, VenueQuote
+from exchange.v1.away_quote_pb2 import (
+    PublishAwayQuotesRequest,
+    PublishStockQuotesRequest,
+    StockNbbo,
+    VenueQuote,
+)
 from exchange_client._arguments import Price, choice
 from exchange_client._encode import check_keywords, from_keywords, from_value
 from exchange_client._enums import (
@@ -22,15 +27,17 @@ from exchange_client._enums import (
     Side,
     TimeInForce,
 )
+from exchange_client._legs import Leg
 from exchange_client._order_results import AccountShare
 
 M = TypeVar("M")
 
 
 class Terms(TypedDict, total=False):
-    """The keyword arguments of a new order. A Market Order has `order_type="MARKET"` and no price."""
+    """The keyword arguments of a new order. It needs `series` or, as a Complex Order, `legs`."""
 
-    series: Required[str]
+    series: str
+    legs: Iterable[Leg]
     size: Required[int]
     price: Price | None
     order_type: OrderType | str
@@ -52,6 +59,9 @@ class Terms(TypedDict, total=False):
     account: str
     give_up: str
     cmta: str
+    do_not_trade_through: bool
+    expose: bool
+    auction_id: str
     client_order_id: str | None
     traceparent: str | None
 
@@ -101,6 +111,15 @@ class AwayQuote(_TwoSided):
     firm: bool = True
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StockQuote:
+    """An underlying's NBBO, in place of its last. Without both sides, no stock leg can be priced."""
+
+    underlying: str
+    bid: Price | None = None
+    offer: Price | None = None
+
+
 def order(side: Side | str, **terms: Unpack[Terms]) -> entry.SubmitOrderRequest:
     message = from_keywords(
         reports_pb2.OrderTerms,
@@ -109,6 +128,8 @@ def order(side: Side | str, **terms: Unpack[Terms]) -> entry.SubmitOrderRequest:
         side=choice(types_pb2.Side.DESCRIPTOR, side, "side"),
         client_order_id=terms.get("client_order_id") or _new_id(),
     )
+    if terms.get("series") is None and not message.legs:
+        raise TypeError("missing argument 'series' or, for a Complex Order, 'legs'")
     if terms.get("price") is None and message.order_type != types_pb2.ORDER_TYPE_MARKET:
         raise ValueError("a limit order needs a price; for a Market or Stop Order give order_type='MARKET'")
     traceparent = terms.get("traceparent") or trace_context().get("traceparent", "")
@@ -133,16 +154,26 @@ def replace(**changes: Unpack[Changes]) -> entry.ReplaceOrderRequest:
 
 
 def quotes(given: Quote | Iterable[Quote]) -> entry.SubmitQuotesRequest:
-    each = [given] if isinstance(given, Quote) else given
+    each = several(Quote, given)
     return entry.SubmitQuotesRequest(quotes=[_quote(entry.QuoteTerms, Quote, quote) for quote in each])
 
 
 def away_quotes(given: AwayQuote | Iterable[AwayQuote]) -> PublishAwayQuotesRequest:
     request = PublishAwayQuotesRequest()
-    for quote in [given] if isinstance(given, AwayQuote) else given:
+    for quote in several(AwayQuote, given):
         request.quotes.append(_quote(VenueQuote, AwayQuote, quote))
         request.quotes[-1].non_firm = not quote.firm
     return request
+
+
+def stock_quotes(given: StockQuote | Iterable[StockQuote]) -> PublishStockQuotesRequest:
+    each = several(StockQuote, given)
+    return PublishStockQuotesRequest(quotes=[from_value(StockNbbo, StockQuote, quote) for quote in each])
+
+
+def several(kind: type[M], given: M | Iterable[M]) -> Iterable[M]:
+    """One value stands for a list of one."""
+    return [given] if isinstance(given, kind) else cast(Iterable[M], given)
 
 
 def allocation(execution_id: str, shares: Iterable[AccountShare]) -> entry.AllocateExecutionRequest:
