@@ -65,8 +65,7 @@ def set_fees(
 
     if free == bool(rates or marketing_fee):
         fail("give either the new schedule, with --rate and --marketing-fee, or --free", MISTAKE)
-    amount: Any = marketing_fee
-    schedule = FeeSchedule(rates=tuple(map(_rate, rates or ())), marketing_fee=amount)
+    schedule = FeeSchedule(rates=tuple(map(_rate, rates or ())), marketing_fee=marketing_fee or "0")
     conclude(client.ops.set_fees(schedule), "The fee schedule is set.", as_json)
 
 
@@ -88,17 +87,21 @@ def _rate(text: str) -> "FeeRate":
         conditions["select"] = _YES_OR_NO.get(conditions["select"].lower())
         if conditions["select"] is None:
             fail("select is yes or no", MISTAKE)
-    conditions["per_contract"] = amount
-    return FeeRate(**conditions)
+    return FeeRate(per_contract=amount, **conditions)
 
 
 def _split(text: str, allowed: tuple[str, ...]) -> tuple[str, dict[str, Any]]:
-    """`FIRST,name=value,...`, with the names as the client spells them."""
-    first, *others = (part.strip() for part in text.split(","))
+    """`FIRST,name=value,...`"""
+    first, *others = text.split(",")
+    return first.strip(), named_values(others, allowed)
+
+
+def named_values(parts: list[str], allowed: tuple[str, ...]) -> dict[str, Any]:
+    """Each part is `name=value`. The names come back as the client spells them."""
     details = {}
-    for part in others:
+    for part in map(str.strip, parts):
         name, _, value = part.partition("=")
         if name not in allowed or not value:
             fail(f"{part[:40]!r} is not NAME=VALUE; the names are {', '.join(allowed)}", MISTAKE)
         details[name.replace("-", "_")] = value
-    return first, details
+    return details

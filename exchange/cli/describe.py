@@ -1,4 +1,4 @@
-"""Orders, reports and market data in words."""
+"""Orders and reports in words, and the parts that market data shares with them."""
 
 from __future__ import annotations
 
@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Final
 from zoneinfo import ZoneInfo
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from decimal import Decimal
+
     from exchange_client import (
-        AwayMarket,
-        DepthItem,
         Execution,
+        LegFill,
         Lot,
         MemberRestriction,
         OpeningImbalance,
         Order,
-        OrderFeedItem,
+        OrderTerms,
         Rejection,
         Report,
         SeriesStatus,
-        TopOfBook,
-        TradeFeedItem,
     )
 
 _REPORTS: Final = {
@@ -39,7 +39,15 @@ _REPORTS: Final = {
     "QUOTE_WITHDRAWN": "withdrawn: {reason}",
     "HELD": "held {awaited}",
     "REENTERED": "restriction lifted",
+    "AUCTION_STARTED": "{mechanism} {order_id} started",
+    "AUCTION_ENDED": "{mechanism} {order_id} {ending}",
+    "STOCK_PENDING": "traded {size}, subject to stock order {stock_id}",
+    "STOCK_SETTLED": "stock order {stock_id} was executed",
+    "STOCK_NULLIFIED": "stock order {stock_id} was not executed",
+    "STOCK_STUCK": "{size} stuck: no answer to stock order {stock_id}",
 }
+_MECHANISMS: Final = {"PIM": "PIM", "QCC": "QCC", "BLOCK": "Block Order", "EXPOSURE": "exposure"}
+_ENDINGS: Final = {"TIMER": "ended", "EARLY": "ended early", "HALT": "ended by a halt"}
 
 
 def eastern(time: datetime) -> datetime:
@@ -58,6 +66,29 @@ def duration(span: timedelta) -> str:
 
 def words(name: str | None) -> str:
     return (name or "").lower().replace("_", " ")
+
+
+def mechanism(name: str | None) -> str:
+    return _MECHANISMS.get(name or "", words(name).title())
+
+
+def ending(name: str | None) -> str:
+    return _ENDINGS.get(name or "", "ended")
+
+
+def limit(price: Decimal | None) -> str:
+    return "MKT" if price is None else str(price)
+
+
+def instrument(terms: OrderTerms) -> str:
+    """A Complex Order's legs as they were written, since its side and prices are for those."""
+    legs = [f"{'+' if leg.side == 'BUY' else '-'}{leg.ratio}:{leg.series}" for leg in terms.legs]
+    return ",".join(legs) or terms.series
+
+
+def leg_fills(legs: Iterable[LegFill]) -> str:
+    each = ", ".join(f"{words(leg.side)} {leg.size} {leg.series} at {leg.price}" for leg in legs)
+    return f" ({each})" if each else ""
 
 
 def lot(side: Lot | None) -> str:
@@ -100,9 +131,11 @@ def order(state: Order) -> str:
         average = f"{state.average_price:.4f}".removesuffix("00")
         parts.insert(0, f"{state.filled} filled at {average}")
     name = f"Order {state.order_id}" + (f" (id {terms.client_order_id})" if terms.client_order_id else "")
-    asked = f"{words(terms.side)} {terms.size} {terms.series} at {terms.price or 'MKT'}"
+    asked = f"{words(terms.side)} {terms.size} {instrument(terms)} at {limit(terms.price)}"
     if terms.stop_price:
         asked += f", stop {terms.stop_price}"
+    if terms.auction_id:
+        asked += f", in auction {terms.auction_id}"
     if state.held:
         parts.append(f"held {_awaited(state)}")
     return f"{name}, {asked}: {', '.join(parts) or words(state.status)}"
@@ -117,65 +150,15 @@ def report(item: Report) -> str:
     subject = f"order {item.order.order_id}" if item.order else "request" if item.rejection else "quote"
     if item.restriction or (item.kind == "ALLOCATED" and not item.order):
         subject = ""
-    who = " ".join(filter(None, (item.member, subject, words(item.side), item.series)))
+    series = instrument(item.order.terms) if item.order else item.series
+    who = " ".join(filter(None, (item.member, subject, words(item.side), series)))
     return f"{clock(item.time)}  #{item.sequence}  {who}: {_event(item)}"
 
 
-def top(item: TopOfBook) -> str:
-    state = status(item.status)
-    parts = (
-        _start(item),
-        f"BBO {lot(item.bid)}{customers(item.bid)} / {lot(item.offer)}{customers(item.offer)}",
-        f"NBBO {lot(item.national_bid)} / {lot(item.national_offer)}",
-        state != "open" and state,
-        imbalance(item.imbalance) if item.imbalance else "",
-    )
-    return "  ".join(part for part in parts if part)
-
-
-def trade_feed(item: TradeFeedItem | DepthItem) -> str:
-    if item.trade is None:
-        return _notice(item)
-    sale = f"{'last' if item.snapshot else 'trade'} {item.trade.size} @ {item.trade.price}"
-    return f"{_start(item)}  {sale}{', opening' if item.trade.opening else ''}"
-
-
-def depth(item: DepthItem) -> str:
-    entry = item.entry
-    if entry is None:
-        return trade_feed(item)
-    shown = f"{words(entry.side)} {entry.size} @ {entry.price}" if entry.size else "removed"
-    return f"{_start(item)}  entry {entry.reference} {shown}{', quote' if entry.is_quote else ''}"
-
-
-def order_feed(item: OrderFeedItem) -> str:
-    start, public = _start(item), item.displayed or item.exposed
-    if public is None:
-        return _notice(item)
-    if not public.size:
-        return f"{start}  order {public.order_id} removed"
-    terms = f"{words(public.side)} {public.size} @ {public.price}, {words(public.capacity)} {public.member}"
-    return f"{start}  order {public.order_id} {'exposed' if item.exposed else 'displayed'}: {terms}".rstrip()
-
-
-def away_market(item: AwayMarket) -> str:
-    quote = f"{lot(item.bid)} / {lot(item.offer)}{'' if item.firm else '  non-firm'}"
-    return f"{_start(item)}  {item.venue} {quote}"
-
-
-def _start(item: TopOfBook | AwayMarket | TradeFeedItem | OrderFeedItem | DepthItem) -> str:
-    return f"{clock(item.time)}  {item.series}"
-
-
-def _notice(item: TradeFeedItem | OrderFeedItem | DepthItem) -> str:
-    """An item about the series itself."""
-    if item.status:
-        return f"{_start(item)}  {status(item.status)}"
-    found = getattr(item, "imbalance", None)
-    return f"{_start(item)}  {imbalance(found) if found else 'an item that this version does not know'}"
-
-
 def _awaited(state: Order | None) -> str:
+    if state and state.terms.legs:
+        # A Market Complex Order that cannot trade is held even while its strategy is open.
+        return "until it can trade"
     return "until it is elected" if state and state.awaits_election else "until the series opens"
 
 
@@ -188,7 +171,9 @@ def _execution(execution: Execution) -> str:
         ("marketing fee", execution.marketing_fee),
     )
     paid = "".join(f", {name} {abs(amount)}" for name, amount in charges if amount)
-    return f", {words(execution.liquidity)}{paid}, execution {execution.execution_id}"
+    where = f" in the {mechanism(execution.mechanism)}" if execution.mechanism else ""
+    part = words(execution.liquidity) + where
+    return f"{leg_fills(execution.legs)}, {part}{paid}, execution {execution.execution_id}"
 
 
 def _event(item: Report) -> str:
@@ -196,10 +181,14 @@ def _event(item: Report) -> str:
         return rejection(item.rejection)
     text = _REPORTS.get(item.kind, words(item.kind)).format(
         size=item.size,
-        price=item.price or "MKT",
+        price=limit(item.price),
         venue=item.venue,
         reason=words(item.cancel_reason),
         awaited=_awaited(item.order),
+        order_id=item.order and item.order.order_id,
+        mechanism=mechanism(item.mechanism),
+        ending=ending(item.ending),
+        stock_id=item.stock_id,
     )
     if item.kind == "FILL" and item.venue:
         text += f" on {item.venue}"
@@ -209,8 +198,10 @@ def _event(item: Report) -> str:
         text += f": {restriction(item.restriction)}"
     if item.kind == "BOOKED" and item.order and item.order.displayed_price not in (None, item.price):
         text += f", displayed at {item.order.displayed_price}"
-    if item.kind == "TIMER_STARTED" and item.due:
+    if item.kind in ("TIMER_STARTED", "AUCTION_STARTED") and item.due:
         text += f", until {clock(item.due)}"
+    if item.text:
+        text += f": {item.text}"
     return text + _rule(item.rule)
 
 

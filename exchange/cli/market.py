@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
-from exchange.cli import describe
+from exchange.cli import describe, describe_feeds
 from exchange.cli.connect import connected
 from exchange.cli.describe import customers, lot, words
 from exchange.cli.output import MISTAKE, AsJson, fail, note, say, say_json, table
@@ -29,17 +29,19 @@ class Feed(StrEnum):
     TRADES = "trades"
     ORDERS = "orders"
     DEPTH = "depth"
+    SPREADS = "spreads"
     AWAY = "away"
     REPORTS = "reports"
     DROP_COPY = "drop-copy"
 
 
 _WORDING: Final[dict[Feed, Callable[[Any], str]]] = {
-    Feed.TOP: describe.top,
-    Feed.TRADES: describe.trade_feed,
-    Feed.DEPTH: describe.depth,
-    Feed.ORDERS: describe.order_feed,
-    Feed.AWAY: describe.away_market,
+    Feed.TOP: describe_feeds.top,
+    Feed.TRADES: describe_feeds.trade_feed,
+    Feed.DEPTH: describe_feeds.depth,
+    Feed.ORDERS: describe_feeds.order_feed,
+    Feed.SPREADS: describe_feeds.spread_feed,
+    Feed.AWAY: describe_feeds.away_market,
     Feed.REPORTS: describe.report,
     Feed.DROP_COPY: describe.report,
 }
@@ -78,7 +80,10 @@ def book(
 def watch(
     client: "Client",
     feed: Annotated[
-        str, typer.Argument(metavar="[FEED]", help="top, trades, orders, depth, away, reports or drop-copy.")
+        str,
+        typer.Argument(
+            metavar="[FEED]", help="top, trades, orders, depth, spreads, away, reports or drop-copy."
+        ),
     ] = "top",
     names: Names = None,
     after: Annotated[
@@ -123,6 +128,7 @@ def _open(client: "Client", feed: Feed, names: list[str], after: int | None) -> 
         Feed.TRADES: client.stream_trades,
         Feed.ORDERS: client.stream_order_feed,
         Feed.DEPTH: client.stream_depth,
+        Feed.SPREADS: client.stream_spread_feed,
     }
     if feed in resumable:
         return resumable[feed](after=after, **chosen(names))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from exchange.cli import clearing, ops_classes, ops_members, ops_trading, ops_views, risk
+from exchange.cli import clearing, ops_classes, ops_members, ops_stock, ops_trading, ops_views, risk
 from exchange.cli.connect import connected
 from exchange.cli.describe import eastern
 from exchange.cli.ops_trading import OnOrOff, Switch
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 def register(app: typer.Typer) -> None:
     ops = typer.Typer(
-        no_args_is_help=True, help="Market Operations: classes, the day, routing, members and fees."
+        no_args_is_help=True,
+        help="Market Operations: classes, the day, routing, stock, members and fees.",
     )
     commands = {
         "status": ops_views.status,
@@ -42,6 +43,9 @@ def register(app: typer.Typer) -> None:
         "self-help": self_help,
         "routes": ops_views.routes,
         "resolve": resolve,
+        "stock-quote": ops_stock.stock_quote,
+        "stock-orders": ops_stock.stock_orders,
+        "resolve-stock": ops_stock.resolve_stock,
         "business-date": business_date,
         "snapshot": snapshot,
         "advance": advance,

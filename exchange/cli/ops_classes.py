@@ -40,6 +40,16 @@ _SETTINGS: Final = {
     "opening_range": ("DOLLARS", "How far the Opening Quote Range extends beyond the best prices."),
     "quality_width": ("DOLLARS", "Of a Quality Opening Market; 0 is that of a Valid Width Quote."),
     "seed": ("N", "Of Reserve Orders' random refreshes."),
+    "auction_period": ("DURATION", "How long an auction lasts, from 100ms to 1s."),
+    "legging_orders": ("", "Show resting Complex Orders in their legs' books."),
+    "max_legging_legs": ("N", "The most legs with which a Complex Order may leg in."),
+    "leg_trade_through": ("DOLLARS", "How far a leg may trade through an away market."),
+    "complex_protection_amount": ("DOLLARS", "The dollar amount of Complex Order Price Protection."),
+    "complex_protection_percent": ("N", "Its percentage, which applies if that is greater."),
+    "strategy_margin": (
+        "DOLLARS",
+        "How far a vertical, calendar, butterfly or box may be outside its value.",
+    ),
 }
 
 

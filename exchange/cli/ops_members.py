@@ -2,7 +2,7 @@
 
 import hashlib
 import secrets
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -84,17 +84,14 @@ def put(
     """Add a member, or replace all its settings. Once anybody has a token, every call needs one."""
     from exchange_client import MarketWideLimits
 
-    intervals: dict[str, Any] = {
-        "orders_interval": orders_interval,
-        "contracts_interval": contracts_interval,
-        "purges_interval": purges_interval,
-    }
     limits = MarketWideLimits(
         max_orders=max_orders,
         max_contracts=max_contracts,
         cancel_on_breach=cancel_on_breach,
         max_purges=max_purges,
-        **intervals,
+        orders_interval=orders_interval,
+        contracts_interval=contracts_interval,
+        purges_interval=purges_interval,
     )
     result = client.ops.put_member(
         name,

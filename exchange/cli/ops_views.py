@@ -1,6 +1,6 @@
 """`exchange ops`: the commands that only look, and how the others report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,6 +12,8 @@ from exchange.cli.output import REFUSED, AsJson, note, say, say_json, table
 
 if TYPE_CHECKING:
     from exchange_client import ClassStatus, Client, OperationResult, Status
+
+Stuck = Annotated[bool, typer.Option("--stuck", help="Only those that are stuck.")]
 
 
 def conclude(result: "OperationResult", success: str, as_json: bool) -> None:
@@ -50,11 +52,7 @@ def directory(client: "Client", names: Names = None, as_json: AsJson = False) ->
     say(*table(("SERIES", "UNDERLYING", "EXPIRY", "RIGHT", ">STRIKE", "INCREMENTS", "STATE"), rows))
 
 
-def routes(
-    client: "Client",
-    stuck: Annotated[bool, typer.Option("--stuck", help="Only those that are stuck.")] = False,
-    as_json: AsJson = False,
-) -> None:
+def routes(client: "Client", stuck: Stuck = False, as_json: AsJson = False) -> None:
     """Show the routes that have not been answered for."""
     found = client.ops.routes(stuck_only=stuck)
     if as_json:
@@ -76,9 +74,13 @@ def routes(
         )
         for r in found.routes
     ]
-    say(*(table(heads, rows) if rows else [f"No {'stuck' if stuck else 'open'} routes."]))
-    if found.total > len(rows):
-        say(f"These are the oldest {len(rows):,} of {found.total:,}.")
+    say_oldest(heads, rows, found.total, f"No {'stuck' if stuck else 'open'} routes.")
+
+
+def say_oldest(heads: Sequence[str], rows: Sequence[Sequence[object]], total: int, if_none: str) -> None:
+    say(*(table(heads, rows) if rows else [if_none]))
+    if total > len(rows):
+        say(f"These are the oldest {len(rows):,} of {total:,}.")
 
 
 def _status_lines(found: "Status") -> Iterator[str]:
@@ -95,6 +97,7 @@ def _status_lines(found: "Status") -> Iterator[str]:
         due = describe.eastern(found.next_transition).isoformat(" ", "seconds")
         yield f"Next change    {due}, by the schedule"
     yield f"Routing        {'on' if found.routing_on else 'off'}"
+    yield f"Broker-dealer  {found.broker or 'none'}"
     yield f"Open orders    {found.open_orders:,}"
     yield from (f"Notice         {notice}" for notice in found.notices)
     yield ""

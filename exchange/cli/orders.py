@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 import typer
 
 from exchange.cli import clearing, describe, risk
+from exchange.cli import order_options as shared
+from exchange.cli.auctions import auction
 from exchange.cli.connect import connected
 from exchange.cli.output import MISTAKE, AsJson, fail, say, say_json, table
 from exchange.cli.story import tell
@@ -15,7 +17,6 @@ if TYPE_CHECKING:
     from exchange_client import Client, Order
 
 _MARKET: Final = ("MKT", "MARKET")
-_FOLLOW_SECONDS: Final = 3.0
 
 
 class IdKind(StrEnum):
@@ -33,28 +34,26 @@ RequestId = Annotated[
 Stop = Annotated[
     str | None, typer.Option(metavar="PRICE", help="The stop price of a Stop Order or a Stop Limit Order.")
 ]
-Follow = Annotated[
-    float,
-    typer.Option(
-        metavar="SECONDS",
-        min=0,
-        max=86_400,
-        help="How long to follow a Route Timer and routes; 0 not at all.",
-    ),
-]
 
 
 def register(app: typer.Typer) -> None:
-    for command in (order, cancel, replace, orders, risk.kill, risk.risk, clearing.allocate):
+    for signed in (order, auction):
+        app.command(cls=shared.SignedCommand)(connected(signed))
+    for command in (cancel, replace, orders, risk.kill, risk.risk, clearing.allocate):
         app.command()(connected(command))
 
 
 def order(
     client: "Client",
-    side: Annotated[str, typer.Argument(metavar="SIDE", help="buy or sell.")],
-    size: Annotated[int, typer.Argument(metavar="SIZE", help="Contracts.")],
-    symbol: Annotated[str, typer.Argument(metavar="SYMBOL", help="An OSI symbol, padded or not.")],
-    price: Annotated[str, typer.Argument(metavar="PRICE", help="The limit in dollars, or MKT.")],
+    side: shared.Side,
+    size: shared.Size,
+    symbol: shared.Symbol,
+    price: Annotated[
+        str,
+        typer.Argument(
+            metavar="PRICE", help="The limit in dollars, or MKT. A net price may be 0 or negative."
+        ),
+    ],
     route: Annotated[str, typer.Option(metavar="DNR|FIND|SRCH", help="The routing strategy.")] = "DNR",
     tif: Annotated[
         str | None,
@@ -65,15 +64,8 @@ def order(
     ] = None,
     expire: Annotated[str | None, typer.Option(metavar="DATE", help="The last day of a GTD order.")] = None,
     stop: Stop = None,
-    capacity: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="firm, priority-customer, professional, broker-dealer, market-maker or away-market-maker. "
-            "It is firm, or market-maker for an Opening Sweep or over SQF.",
-        ),
-    ] = None,
-    iso: Annotated[bool, typer.Option("--iso", help="An Intermarket Sweep Order.")] = False,
+    capacity: shared.Capacity = None,
+    iso: shared.Iso = False,
     all_or_none: Annotated[bool, typer.Option("--all-or-none", "--aon", help="Fill all, or none.")] = False,
     display: Annotated[int, typer.Option(metavar="SIZE", help="A Reserve Order that shows this much.")] = 0,
     refresh: Annotated[
@@ -91,20 +83,23 @@ def order(
     opening_sweep: Annotated[
         bool, typer.Option("--opening-sweep", help="A Market Maker's Opening Sweep.")
     ] = False,
-    close: Annotated[bool, typer.Option("--close", help="It closes a position.")] = False,
-    account: Annotated[str, typer.Option(metavar="NAME", help="The account to clear in.")] = "",
-    give_up: Annotated[str, typer.Option(metavar="FIRM", help="The give-up firm.")] = "",
-    cmta: Annotated[str, typer.Option(metavar="FIRM", help="The CMTA firm.")] = "",
+    do_not_trade_through: shared.DoNotTradeThrough = False,
+    expose: Annotated[
+        bool, typer.Option("--expose", help="Auction a Complex Order that improves its book.")
+    ] = False,
+    auction_id: Annotated[str, typer.Option("--auction", metavar="ID", help="Respond to this auction.")] = "",
+    close: shared.Close = False,
+    account: shared.Account = "",
+    give_up: shared.GiveUp = "",
+    cmta: shared.Cmta = "",
     preferred: Annotated[str, typer.Option(metavar="MEMBER", help="The Preferred Market Maker.")] = "",
-    attributable: Annotated[bool, typer.Option("--attributable", help="Name you on the Order Feed.")] = False,
-    client_order_id: Annotated[
-        str | None, typer.Option("--id", metavar="ID", help="Your own id. Repeating it creates nothing.")
-    ] = None,
-    traceparent: Annotated[str | None, typer.Option(metavar="W3C", help="A trace to continue.")] = None,
-    follow: Follow = _FOLLOW_SECONDS,
+    attributable: shared.Attributable = False,
+    client_order_id: shared.OwnId = None,
+    traceparent: shared.Traceparent = None,
+    follow: shared.Follow = shared.FOLLOW_SECONDS,
     as_json: AsJson = False,
 ) -> None:
-    """Enter an order and show what happens to it.
+    """Enter an order, a Complex Order or a response, and show what happens to it.
 
     For example: exchange order buy 5 XYZ350119C00050000 1.15 --route FIND
     """
@@ -116,7 +111,6 @@ def order(
     outcome = client.submit(
         side=side,
         size=size,
-        series=symbol,
         routing=route,
         time_in_force=tif or ("IOC" if iso or all_or_none else "GTD" if expire else "DAY"),
         expire_date=expire,
@@ -129,15 +123,16 @@ def order(
         refresh_range=refresh_range,
         add_liquidity=add_liquidity,
         timed_cancel=timed_cancel,
-        position_effect="CLOSE" if close else "OPEN",
-        account=account,
-        give_up=give_up,
-        cmta=cmta,
+        do_not_trade_through=do_not_trade_through,
+        expose=expose,
+        auction_id=auction_id,
         preferred=preferred,
         attributable=attributable,
         client_order_id=client_order_id,
         traceparent=traceparent,
         **pricing,
+        **shared.clearing(close, account, give_up, cmta),
+        **shared.instrument(symbol),
     )
     tell(client, outcome, follow=follow, as_json=as_json)
 
@@ -147,7 +142,7 @@ def cancel(
     given_id: Id,
     by: By = None,
     request_id: RequestId = None,
-    follow: Follow = _FOLLOW_SECONDS,
+    follow: shared.Follow = shared.FOLLOW_SECONDS,
     as_json: AsJson = False,
 ) -> None:
     """Cancel an order. Size that is at an away market may still be filled there."""
@@ -164,10 +159,10 @@ def replace(
     stop: Stop = None,
     by: By = None,
     request_id: RequestId = None,
-    follow: Follow = _FOLLOW_SECONDS,
+    follow: shared.Follow = shared.FOLLOW_SECONDS,
     as_json: AsJson = False,
 ) -> None:
-    """Change an order's size, price, display or stop price."""
+    """Change an order's size, price, display or stop price, or improve a PIM's contra order."""
     if size is None and price is None and display is None and stop is None:
         fail("give a new --size, --price, --display or --stop", MISTAKE)
     changes = _which(client, given_id, by) | ({} if price is None else _pricing(price))
@@ -195,7 +190,8 @@ def orders(
 
 def _row(each: "Order") -> tuple[object, ...]:
     terms = each.terms
-    asked = (describe.words(terms.side), terms.size, terms.series, terms.price or "MKT", terms.stop_price)
+    limits = (describe.limit(terms.price), terms.stop_price)
+    asked = (describe.words(terms.side), terms.size, describe.instrument(terms), *limits)
     lasting = f"{terms.time_in_force} {terms.expire_date or ''}".rstrip()
     status = describe.words(each.status) + (", held" if each.held else "")
     state = (status, each.filled, each.open, each.away, each.displayed_price)

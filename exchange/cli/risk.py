@@ -1,6 +1,6 @@
 """`exchange kill` and `risk`, and the operations that restrict members and firms."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -58,8 +58,13 @@ def firm_limits(
     """Replace all of a firm's optional limits. One that you leave out, or 0, is none."""
     from exchange_client import FirmLimits
 
-    values: dict[str, Any] = {"max_order_value": max_order_value, "max_daily_value": max_daily_value}
-    given = FirmLimits(firm=firm, max_order_size=max_order_size, max_daily_size=max_daily_size, **values)
+    given = FirmLimits(
+        firm=firm,
+        max_order_size=max_order_size,
+        max_daily_size=max_daily_size,
+        max_order_value=max_order_value,
+        max_daily_value=max_daily_value,
+    )
     conclude(client.ops.set_firm_limits(given), f"{firm.upper()}'s limits are set.", as_json)
 
 

@@ -40,6 +40,10 @@ def test_terms_and_a_padded_symbol(cli, root, series):
         "account": "",
         "give_up": "",
         "cmta": "",
+        "legs": [],
+        "do_not_trade_through": False,
+        "expose": False,
+        "auction_id": "",
     }
     assert cli.json(f"order buy 5 {series} 1 --iso")["order"]["terms"]["time_in_force"] == "IOC"
 
