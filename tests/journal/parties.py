@@ -2,15 +2,20 @@
 
 import exchange as x
 from exchange.v1.order_entry_pb2 import Outcome
+from exchange.v1.reports_pb2 import OrderTerms
 from tests.journal import requests
-from tests.journal.requests import ABC, XYZ
+from tests.journal.requests import ABC, ABC_PUT, XYZ
+
+# Each with the lowest price drawn for it, in cents. The second strategy is the first one reversed.
+STRATEGIES = [({ABC: 1, ABC_PUT: -1}, -5), ({ABC_PUT: 1, ABC: -1}, -5), ({"ABC": 1, ABC: -1}, 4885)]
 
 
 class Trader:
     """Every request has an id, and is sent again until it is answered."""
 
-    def __init__(self, name, random):
-        self.name, self.random = name, random
+    def __init__(self, name, random, auctions):
+        """The traders share `auctions`, in place of the feed: the orders that have been auctioned."""
+        self.name, self.random, self.auctions = name, random, auctions
         self.unanswered = {}
         self.outcomes = {}
         self.answered = []
@@ -24,7 +29,7 @@ class Trader:
         key, roll = f"{self.name}-{self._count}", self.random.random()
         if roll < 0.6 or not self.order_ids:
             self.order_ids.append(key)
-            request = self._order(key)
+            request = self.random.choices(*zip(*_ENTRIES.items(), strict=True))[0](self, key)
         elif roll < 0.8:
             request = requests.cancel(self.random.choice(self.order_ids[-8:]), key)
         else:
@@ -42,7 +47,7 @@ class Trader:
 
     def acknowledge(self, request, outcome):
         asked = getattr(request, request.WhichOneof("kind"))
-        key = asked.terms.client_order_id if request.HasField("submit") else asked.request_id
+        key = asked.terms.client_order_id if hasattr(asked, "terms") else asked.request_id
         plain = Outcome()
         plain.CopyFrom(outcome)
         plain.repeated = False
@@ -53,6 +58,8 @@ class Trader:
             self.outcomes[key] = plain
             self.answered.append(request)
             self.recovered += outcome.repeated
+            if outcome.order.open and request.HasField("auction"):
+                self.auctions.append(outcome.order)
 
     def hear(self, reports):
         for report in reports:
@@ -67,7 +74,39 @@ class Trader:
             **pick([{}] * 8 + self._kinds(size)),
         }
         price = "0" if terms.get("order_type") is x.OrderType.MARKET else self._price()
-        return requests.order(key, pick(list(x.Side)), size, price, pick([ABC, XYZ]), **terms)
+        return requests.order(
+            key, pick(list(x.Side)), size, price, pick([ABC, ABC, ABC_PUT, XYZ, XYZ]), **terms
+        )
+
+    def _strategy(self):
+        legs, lowest = self.random.choice(STRATEGIES)
+        return f"{(lowest + self.random.randint(0, 10)) / 100:.2f}", legs
+
+    def _complex_order(self, key):
+        pick, lasts = self.random.choice, x.TimeInForce
+        terms = pick([{}, {}, {"expose": True}, {"time_in_force": lasts.GTC}, {"time_in_force": lasts.IOC}])
+        return requests.order(key, pick(list(x.Side)), self._size(), *self._strategy(), **terms)
+
+    def _auction(self, key):
+        pick, kinds = self.random.choice, x.Mechanism
+        mechanism = pick([kinds.PIM, kinds.PIM, kinds.FACILITATION, kinds.BLOCK, kinds.QCC])
+        if mechanism is not kinds.BLOCK:
+            self.order_ids.append(f"{key}-contra")
+        if mechanism is kinds.QCC:
+            return requests.qcc_with_stock(key, pick(list(x.Side)), self._price(), ABC_PUT)
+        where = pick([(self._price(), pick([ABC, ABC_PUT, XYZ]))] * 2 + [self._strategy()])
+        return requests.auction(key, mechanism, pick(list(x.Side)), 50 + self._size(), *where)
+
+    def _response(self, key):
+        if not self.auctions:
+            return self._order(key)
+        agency = self.auctions[-1]
+        side = x.Side.SELL if agency.terms.side == x.Side.BUY else x.Side.BUY
+        request = requests.order(
+            key, side, self._size(), "0", agency.terms.series, auction_id=agency.order_id
+        )
+        request.submit.terms.MergeFrom(OrderTerms(price=agency.terms.price, legs=agency.terms.legs))
+        return request
 
     def _kinds(self, size):
         market, stop = {"order_type": x.OrderType.MARKET}, {"stop_price": x.price(self._price())}
@@ -89,6 +128,9 @@ class Trader:
 
     def _price(self):
         return f"1.{self.random.randint(5, 15):02}"
+
+
+_ENTRIES = {Trader._order: 12, Trader._complex_order: 3, Trader._auction: 3, Trader._response: 2}
 
 
 class AwayMarket:

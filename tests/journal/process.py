@@ -1,10 +1,11 @@
 """The real server, as a process of the test's own on a free loopback port."""
 
+import os
 import subprocess
 import sys
 import threading
 
-from tests.journal.requests import ABC, XYZ
+from tests.journal.requests import ABC, ABC_PUT, XYZ
 
 COMMAND = [sys.executable, "-c", "from exchange.cli import main; main()"]
 PATIENCE = 60
@@ -13,7 +14,7 @@ SETTINGS = f"""
 business_date = "2026-01-05"
 [venues]
 [classes.ABC]
-series = ["{ABC}"]
+series = ["{ABC}", "{ABC_PUT}"]
 route_timer = "10ms"
 [classes.XYZ]
 series = ["{XYZ}"]
@@ -27,9 +28,11 @@ def run_command(*arguments):
 
 
 class ServerProcess:
-    def __init__(self, folder, settings="", *, file_bytes=None):
+    def __init__(self, folder, settings="", *, file_bytes=None, clock="real", plug_ins=None):
         config, self.log = folder.with_suffix(".toml"), folder.with_suffix(".log")
-        config.write_text(SETTINGS + settings)
+        config.write_text(SETTINGS.replace("[server]", f'[server]\nclock = "{clock}"') + settings)
+        paths = filter(None, [plug_ins, os.environ.get("PYTHONPATH")])
+        env = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, paths))}
         command = list(COMMAND)
         if file_bytes:
             limit = f"resource.setrlimit(resource.RLIMIT_FSIZE, ({file_bytes}, {file_bytes}))"
@@ -37,7 +40,7 @@ class ServerProcess:
         command += ["serve", "--config", config, "--data", folder, "--port", "0", "--until-stdin-closes"]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, text=True
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, text=True, env=env
             )
         self.banner = ""
 

@@ -16,14 +16,16 @@ from exchange.service.settings import parse_settings
 from exchange.telemetry import Telemetry
 from exchange.v1.order_entry_pb2 import OrderRef, Outcome
 from exchange.v1.reports_pb2 import ReportKind
-from tests.journal.requests import ABC, XYZ, sides
+from tests.journal.requests import ABC, ABC_PUT, XYZ, sides
 from venues import Answer, Fill, Quote
 
 SETTINGS = {
     "server": {"clock": "virtual", "business_date": "2026-01-05"},
     "classes": {"ABC": {"series": [ABC]}, "XYZ": {"series": [XYZ]}},
     "venues": {},
+    "broker": {"enabled": False},
 }
+TWO_LEGS = {"ABC": {"series": [ABC, ABC_PUT]}, "XYZ": {"series": [XYZ]}}
 TIMER = 200 * x.MILLISECOND
 
 
@@ -47,7 +49,7 @@ class FailingStore(Store):
 
 
 class Line:
-    """A connection to a venue that only notes what it is given."""
+    """A connection to a venue or a broker-dealer that only notes what it is given."""
 
     adapter = "test"
 
@@ -129,6 +131,13 @@ class Rig:
         line = self.desk.connections[venue] = Line()
         self.run(partial(self.desk.hear, venue, [Quote(**sides(*quote))] if quote else [], [], True))
         return line
+
+    def connect_broker(self, broker):
+        """It is asked about the stock orders that are open, as at a start."""
+        desk = self.exchange.stock_desk
+        desk.broker, self.sequencer.roster.has_broker = broker, True
+        self.run(lambda draft: desk.reconcile(list(self.market.stock_orders)))
+        return broker
 
     def answer(self, venue, route, size):
         answer = Answer(route_id=route.id, fills=(Fill(size=size, price=route.price),) if size else ())

@@ -1,4 +1,4 @@
-"""A seeded day of crashes, failed writes and misbehaving venues, in one thread on the virtual clock."""
+"""A seeded day of crashes, failed writes and misbehaving parties, in one thread on the virtual clock."""
 
 from collections import Counter
 from functools import partial
@@ -8,9 +8,10 @@ import exchange as x
 from exchange.journal.recovery import recover
 from exchange.service.refusal import Refusal
 from tests.journal import requests
+from tests.journal.broker import NBBO, Books
 from tests.journal.history import check_history
 from tests.journal.parties import AwayMarket, Trader
-from tests.journal.rig import Rig, hash_of
+from tests.journal.rig import TWO_LEGS, Rig, hash_of
 from tests.journal.states import check_ledger
 from tests.journal.tampering import damage, verdict
 from venues import Answer, Fill, Quote
@@ -72,13 +73,38 @@ class Connection:
         pass
 
 
+class FaultyBroker:
+    """An order may not reach it, and its answer may be lost or repeated."""
+
+    adapter = "simulation"
+
+    def __init__(self, books, random):
+        self.books, self.random = books, random
+        self.outbox = []
+
+    def send(self, order):
+        if self.random.random() < 0.85:
+            self.outbox += [self.books.execute(order)] * self.random.choice([0, 1, 1, 1, 2])
+
+    def reconcile(self, order):
+        self.outbox.append(self.books.reconcile(order))
+
+
 class Simulation:
     def __init__(self, seed, folder):
         self.random, self.folder, self.happened = Random(seed), folder, Counter()
-        self.traders = [Trader(name, self.random) for name in ("ALFA", "BRAVO", "ECHO")]
+        auctions = []
+        self.traders = [Trader(name, self.random, auctions) for name in ("ALFA", "BRAVO", "ECHO")]
         self.venues = [FaultyVenue(name, self) for name in ("BOX", "PHLX")]
-        self._settings = {"journal": {"snapshot_every": self.random.choice([10, 100, 100_000])}}
-        self.rig = Rig(folder, **self._settings)
+        self.broker = FaultyBroker(Books(folder.with_suffix(".broker"), refuses=0.3), self.random)
+        self._journal = {"snapshot_every": self.random.choice([10, 100, 100_000])}
+        self._start()
+        self.rig.apply(x.StockQuote(**NBBO))
+
+    def _start(self):
+        self.broker.outbox.clear()
+        self.rig = Rig(self.folder, journal=self._journal, classes=TWO_LEGS)
+        self.rig.connect_broker(self.broker)
 
     def run(self, steps):
         try:
@@ -134,6 +160,8 @@ class Simulation:
             self.rig.apply(x.Resume(root="ABC"))
         if not self.rig.market.series[requests.ABC].is_open():
             self.quote()
+        if not self.rig.market.series[requests.ABC_PUT].is_open():
+            self.rig.send(MARKET_MAKER, requests.quote("1.05", "1.15", 5, requests.ABC_PUT))
         if not self.rig.market.series[requests.XYZ].is_open():
             self.rig.apply(x.Resume(series=requests.XYZ, without_quote=True))
         for name, member in self.rig.market.members.items():
@@ -145,6 +173,10 @@ class Simulation:
         self.rig.desk.connections.setdefault(venue.name, Connection(venue))
         quotes = [Quote(**sides) for sides in venue.quotes()]
         self.rig.run(partial(self.rig.desk.hear, venue.name, quotes, venue.speak(), True))
+
+    def hear_broker(self):
+        while self.broker.outbox:
+            self.rig.run(partial(self.rig.exchange.stock_desk.hear, self.broker.outbox.pop(0)))
 
     def disconnect(self, venue=None):
         venue = venue or self.random.choice(self.venues)
@@ -162,6 +194,9 @@ class Simulation:
         self.happened["crash"] += 1
         for series in self.rig.market.series.values():
             self.happened[f"crash while {series.state.name}"] += 1
+            self.happened["crash in an auction"] += bool(series.auctions)
+            self.happened["crash with a Legging Order"] += bool(series.bids.legging or series.offers.legging)
+        self.happened["crash with a stock leg in flight"] += bool(self.rig.market.stock_orders)
         self._restart()
 
     def _restart(self):
@@ -170,7 +205,7 @@ class Simulation:
             del venue.inbox[self.random.randint(0, len(venue.inbox)) :]  # still in the exchange's buffers
         if self.random.random() < 0.1:
             damage(self.folder, "snapshots", "position = (SELECT max(position) FROM snapshots)")
-        self.rig = Rig(self.folder, **self._settings)
+        self._start()
         assert all("snapshot" in notice for notice in self.rig.notices), self.rig.notices
         self.happened["damaged snapshot"] += bool(self.rig.notices)
         check_ledger(self.rig.state)
@@ -186,13 +221,17 @@ class Simulation:
             self.disconnect(venue)
             self.hear_venue(venue)
             self.hear_venue(venue)
+        for root in self.rig.market.classes:  # which ends the auctions, and any new stock legs
+            self.rig.apply(x.Halt(root=root))
+        self.rig.connect_broker(self.broker)
+        self.hear_broker()
         self.listen()
 
     def _check(self):
         rig, names = self.rig, [*(trader.name for trader in self.traders), MARKET_MAKER]
         assert not rig.market.routes
         reports, orders = ({name: read(name) for name in names} for read in (rig.reports, rig.orders))
-        self.happened += check_history(self.traders, self.venues, reports, orders)
+        self.happened += check_history(self.traders, self.venues, self.broker.books, reports, orders)
         found = verdict(self.folder)
         assert found.state_hash == rig.hash()
         assert all("does not match its state hash" in fault for fault in found.faults), found.faults
@@ -206,6 +245,7 @@ _MIX = {
     Simulation.kill_switch: 0.7,
     Simulation.put_right: 6,
     Simulation.hear_venue: 28,
+    Simulation.hear_broker: 5,
     Simulation.disconnect: 1,
     Simulation.pass_time: 20,
     Simulation.fail_next_write: 2.5,

@@ -68,10 +68,18 @@ def test_a_command_that_lacks_a_field_has_the_default(message):
         assert builder(message)(stripped) == expected, f"{field.name} must be optional"
 
 
+UNSET = {
+    "imbalance": ["side"],
+    "trade": ["mechanism"],
+    "spread_trade": ["mechanism"],
+    "auction_started": ["side", "price", "size"],
+}
+
+
 @pytest.mark.parametrize("field", [*Event.DESCRIPTOR.fields], ids=lambda field: field.name)
 def test_an_event_can_be_read_whatever_it_lacks(field):
     event = EVENTS.read(Event(**{field.name: {}}))
-    assert list(map(type, event.as_dict().values())).count(type(None)) == (field.name == "imbalance")
+    assert [name for name, value in event.as_dict().items() if value is None] == UNSET.get(field.name, [])
     assert EVENTS.read(Event(**EVENTS.write(event))) == event
 
 
@@ -132,9 +140,12 @@ def test_events_that_lack_fields_are_no_difference(names):
 
 
 def test_a_zero_that_was_written_is_a_difference():
-    _, recording = with_fees(100)
-    trades = [event.trade for entry in recording.entries() for event in entry.events if event.trade.buyer.fee]
-    trades[0].buyer.fee = 0
+    fees = x.SetFees(rates=[x.FeeRate(per_contract=100)])
+    orders = [x.NewOrder(order_id=side.name, series=ABC, side=side, size=1, price=10_000) for side in x.Side]
+    recording = Recording([fees, x.ListSeries(series=ABC), *orders])
+    assert not recover(recording).rebuilt
+    (trade,) = [event.trade for event in recording.entries()[-1].events if event.HasField("trade")]
+    trade.buyer.fee = 0
     assert recover(recording).rebuilt
 
 

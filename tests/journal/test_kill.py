@@ -5,6 +5,7 @@ import os
 import signal
 import time
 from contextlib import asynccontextmanager
+from functools import partial
 from random import Random
 
 import grpc
@@ -16,15 +17,16 @@ from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.away_quote_pb2_grpc import AwayQuoteServiceStub
 from exchange.v1.operations_pb2_grpc import OperationsServiceStub
 from exchange.v1.order_entry_pb2_grpc import OrderEntryServiceStub
+from tests.journal import broker
 from tests.journal.history import check_history
 from tests.journal.parties import AwayMarket, Trader
 from tests.journal.process import PATIENCE, ServerProcess, run_command
+from tests.journal.requests import UNARY
 
 KILLS = int(os.environ.get("EXCHANGE_KILLS", "20"))
 SEED = int(os.environ.get("EXCHANGE_KILL_SEED", "1"))
 SETTINGS = "[journal]\nsnapshot_every = 200\n"
 ROOTS = ("ABC", "XYZ")
-UNARY = {"submit": "SubmitOrder", "cancel": "CancelOrder", "replace": "ReplaceOrder"}
 
 
 def named(party):
@@ -81,7 +83,7 @@ async def answer_late(call, market, answers):
         await call.write(message)
 
 
-async def disturb(channel, traders, random):
+async def disturb(channel, traders, random, disturbed):
     """Halts and Kill Switches, each soon ended: by the next server, if this one is killed meanwhile."""
     stub, operations = OrderEntryServiceStub(channel), OperationsServiceStub(channel)
     while True:
@@ -93,6 +95,7 @@ async def disturb(channel, traders, random):
         await asyncio.sleep(random.uniform(0, 0.15))
         await operations.Halt(ops.HaltRequest(root=random.choice(ROOTS)))
         await stub.KillSwitch(pb.KillSwitchRequest(), metadata=named(random.choice(traders)))
+        disturbed.set()
 
 
 @asynccontextmanager
@@ -117,9 +120,12 @@ def kill_after(server, seconds):
 
 
 class World:
-    def __init__(self):
-        self.random = Random(SEED)
-        self.traders = [Trader(name, Random(f"{SEED}{name}")) for name in ("ALFA", "BRAVO", "ECHO", "GOLF")]
+    def __init__(self, folder):
+        self.random, names, auctions = Random(SEED), ("ALFA", "BRAVO", "ECHO", "GOLF"), []
+        self.traders = [Trader(name, Random(f"{SEED}{name}"), auctions) for name in names]
+        plug_ins = folder.with_name("plug-ins")
+        self.books, settings = broker.install(plug_ins, refuses=0.3)
+        self.serve = partial(ServerProcess, folder, SETTINGS + settings, plug_ins=plug_ins)
         self.operator = Random(f"{SEED}operator")
         self.market = AwayMarket("BOX", Random(f"{SEED}BOX"))
 
@@ -129,12 +135,14 @@ class World:
 
     async def load_until_killed(self, server):
         async with grpc.aio.insecure_channel(server.address()) as channel:
-            stub, routed = OrderEntryServiceStub(channel), asyncio.Event()
-            work = [*self.venue(channel, routed), disturb(channel, self.traders, self.operator)]
+            stub, routed, disturbed = OrderEntryServiceStub(channel), asyncio.Event(), asyncio.Event()
+            work = [*self.venue(channel, routed), disturb(channel, self.traders, self.operator, disturbed)]
             for trader, trade in zip(self.traders, (trade_unary, trade_in_batches) * 2, strict=True):
                 work += [trade(stub, trader), listen(stub, trader)]
             async with running(work):
                 await asyncio.wait_for(routed.wait(), PATIENCE)
+                if self.random.random() < 0.4:  # or a slow machine would always be killed before a halt
+                    await asyncio.wait_for(disturbed.wait(), PATIENCE)
                 # From a thread, since this loop runs mostly just after the server has answered.
                 status = await asyncio.to_thread(kill_after, server, self.random.uniform(0, 0.25))
                 assert status == -signal.SIGKILL, server.log.read_text()
@@ -152,6 +160,8 @@ class World:
                     await asyncio.sleep(0.02)
             for root in ROOTS:  # nothing changes in a halted class while it is being read
                 await operations.Halt(ops.HaltRequest(root=root))
+            while (await operations.ListStockOrders(ops.ListStockOrdersRequest())).total:  # noqa: ASYNC110
+                await asyncio.sleep(0.02)
             for trader in self.traders:
                 trader.hear(await read_reports(stub, trader, len(trader.heard)))
             reports = {trader.name: await read_reports(stub, trader, 0) for trader in self.traders}
@@ -180,19 +190,19 @@ async def read_orders(stub, trader):
         request.page_token = page.next_page_token
 
 
-async def kill_again_and_again(world, folder):
+async def kill_again_and_again(world):
     loop, start_took = asyncio.get_running_loop(), 0.0
     for _ in range(KILLS):
         if world.random.random() < 0.1:
-            with ServerProcess(folder, SETTINGS):  # a further kill, at about the time of recovery
+            with world.serve():  # a further kill, at about the time of recovery
                 await asyncio.sleep(start_took * world.random.uniform(0.7, 1))
         began = loop.time()
-        with ServerProcess(folder, SETTINGS) as server:
+        with world.serve() as server:
             server.address()
             start_took = loop.time() - began
             assert "Recovery:" not in server.banner
             await world.load_until_killed(server)
-    with ServerProcess(folder, SETTINGS) as server:
+    with world.serve() as server:
         found = await world.settle(server)
         assert server.stop(signal.SIGTERM) == 0
     return found
@@ -200,15 +210,16 @@ async def kill_again_and_again(world, folder):
 
 @pytest.mark.skipif(os.name != "posix", reason="it needs SIGKILL")
 def test_all_that_was_acknowledged_is_there_exactly_once(folder):
-    world = World()
-    reports, orders = asyncio.run(kill_again_and_again(world, folder))
-    counts = check_history(world.traders, [world.market], reports, orders)
+    world = World(folder)
+    reports, orders = asyncio.run(kill_again_and_again(world))
+    counts = check_history(world.traders, [world.market], world.books, reports, orders)
     verified = run_command("verify", "--data", folder)
     assert verified.returncode == 0, verified.stdout
     assert "differently" not in verified.stdout
     assert all(counts[kind] for kind in ("FILL", "AWAY_FILL", "CANCELLED", "REPLACED"))
     day = ("HELD", "ELECTED", "OPENING_FILL", "RESTRICTED", "REENTERED")
-    assert all(counts[kind] for kind in day) or KILLS < 20, counts
+    crosses = ("AUCTION_ENDED", "COMPLEX_FILL", "STOCK_SETTLED", "stock asked about")
+    assert not [kind for kind in day + crosses if not counts[kind]] or KILLS < 20
     assert world.market.reconciled or KILLS < 5, "no kill found a route in flight"
     print(
         f"{KILLS} kills, seed {SEED}: {sum(len(t.outcomes) for t in world.traders):,} requests,"

@@ -212,3 +212,36 @@ def test_a_class_that_the_replay_never_lists_comes_back():
     recording.entries()[2].command.list_series.series = "no symbol"
     recovery, _ = restarted(recording)
     assert (list(recovery.rebuilt), recovery.state.ledger.orders["kept"].is_held()) == (["XYZ"], True)
+
+
+def test_a_class_that_shares_a_complex_order_with_a_rebuilt_one_is_rebuilt_too():
+    adjusted = "ABC1270115P00050000"
+    listed = [*LISTED, x.DefineClass(root="ABC1", underlying="ABC"), x.ListSeries(series=adjusted)]
+    spread = order("spread", "BUY", 5, "0.05", f"+1:{ABC},-1:{adjusted}")
+    recording = Recording([*listed, spread, order("plain", "BUY", 1, "1.00")])
+    spoil(recording.entries()[-1])
+    recovery, _ = restarted(recording)
+    assert list(recovery.rebuilt) == ["ABC", "ABC1"]
+    assert recovery.state.ledger.orders["spread"].is_held()
+
+
+def test_the_flow_leads_to_all_that_a_rebuild_must_cope_with():
+    missing = {"auction", "response", "stock leg", "Complex Order", "Legging Order"}
+    for seed in range(100):
+        if missing:
+            recovery = recover(spoiled_flow(seed)[1])
+            missing -= what_is_rebuilt(recovery.state.market, recovery.rebuilt)
+    assert not missing
+
+
+def what_is_rebuilt(market, roots):
+    orders = [each for each in market.orders.values() if each.book.series.options.root in roots]
+    series = [each for root in roots for each in market.classes[root].series]
+    found = {
+        "auction": any(each.auction for each in orders),
+        "response": any(each.auction and each.terms.auction_id for each in orders),
+        "stock leg": any(each.away and not each.routes_sent for each in orders),
+        "Complex Order": any(each.strategies for each in series),
+        "Legging Order": any(each.bids.legging or each.offers.legging for each in series),
+    }
+    return {name for name, is_there in found.items() if is_there}

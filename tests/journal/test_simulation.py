@@ -29,6 +29,15 @@ EXPECTED = {
     "ELECTED",
     "RESTRICTED",
     "REENTERED",
+    "crash in an auction",
+    "crash with a Legging Order",
+    "crash with a stock leg in flight",
+    "stock executed",
+    "stock refused",
+    "stock never arrived",
+    "STOCK_STUCK",
+    "RESPONSE_FILL",
+    "COMPLEX_FILL",
 }
 
 
