@@ -1,6 +1,5 @@
 """Joins FIX sessions to a running server: who may log on, to what, and until when."""
 
-import ssl
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -66,12 +65,9 @@ class Gateway:
         for record in self._store.records():
             if turn := self._sequencer.memos.get(memo_key(record.key)):
                 self._store.settle(record.key, turn)
-        settings, tls = self._server.exchange.settings.server, None
-        if settings.tls_certificate:
-            tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-            tls.load_cert_chain(settings.tls_certificate, settings.tls_key)
+        settings = self._server.exchange.settings.server
         listener, address = network.listen(settings.host, port)
-        await self._acceptor.listen(listener, tls)
+        await self._acceptor.listen(listener, network.tls_context(settings))
         self._sequencer.on_commit.append(self._on_commit)
         self._sequencer.on_failure.append(self._on_failure)
         self._server.on_drained.append(self._close)
