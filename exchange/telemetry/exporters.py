@@ -47,7 +47,7 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        text = "OTLP export needs the otlp extra; run: pip install 'options-exchange[otlp]'"
+        text = "OTLP export needs the otlp extra; in a clone, run: pip install '.[otlp]'"
         raise TelemetryError(text) from error
     except Exception as error:
         raise TelemetryError(f"the OTEL_EXPORTER_OTLP_* settings cannot be used: {error}") from error
