@@ -1,10 +1,12 @@
 """Joins the console to a running server: the page's files, and its WebSocket."""
 
 import asyncio
+import logging
 from pathlib import Path
 from typing import Final
 
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 
 from exchange.console import calls
 from exchange.console.connection import CLOSING_SECONDS, Connection
@@ -13,6 +15,9 @@ from exchange.console.guards import HEADERS, Guard
 from exchange.service import network
 from exchange.service.server import Server
 
+log: Final = logging.getLogger(__name__)
+# Bytes that are not HTTP get their 400, and should not let a stranger fill the log with tracebacks.
+log.addFilter(lambda record: not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError)))
 MAX_FRAME_BYTES: Final = 256 << 10
 HEARTBEAT_SECONDS: Final = 20.0
 SOCKET_PATH: Final = "/socket"
@@ -38,7 +43,7 @@ class Gateway:
             if path.suffix in _TYPES
         }
         self._files["/"] = self._files.pop("/index.html")
-        handler = web.Server(self._answer, access_log=None, keepalive_timeout=HEARTBEAT_SECONDS)
+        handler = web.Server(self._answer, logger=log, access_log=None, keepalive_timeout=HEARTBEAT_SECONDS)
         self._runner: Final = web.ServerRunner(handler, shutdown_timeout=CLOSING_SECONDS)
 
     async def open(self, port: int) -> str:

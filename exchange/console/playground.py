@@ -44,7 +44,7 @@ async def _rehearse(text: str) -> bytes:
     pipe = asyncio.subprocess.PIPE
     # -P keeps the server's working folder off the import path.
     command = (sys.executable, "-P", "-m", "exchange.console.rehearsal")
-    process = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe)
+    process = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe, start_new_session=True)
     try:
         output, _ = await process.communicate(text.encode())
     except asyncio.CancelledError:

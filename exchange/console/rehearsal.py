@@ -19,6 +19,8 @@ from exchange.v1.reports_pb2 import REPORT_KIND_ACCEPTED, ExecutionReport
 MAX_EVENTS: Final = 5_000
 MAX_STORIES: Final = 50
 MAX_MEMORY: Final = 1 << 30
+MAX_CPU_SECONDS: Final = 60
+"""Only for a process whose server was killed: a living one stops it sooner."""
 
 Reports = list[tuple[int, ExecutionReport]]
 
@@ -77,14 +79,15 @@ def _points(
     return points
 
 
-def _limit_memory() -> None:
+def _limit_itself() -> None:
     if sys.platform == "linux":
         import resource
 
-        with suppress(ValueError):  # it is lower already
-            resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY, MAX_MEMORY))
+        for kind, most in ((resource.RLIMIT_DATA, MAX_MEMORY), (resource.RLIMIT_CPU, MAX_CPU_SECONDS)):
+            with suppress(ValueError):  # it is lower already
+                resource.setrlimit(kind, (most, most))
 
 
 if __name__ == "__main__":
-    _limit_memory()
+    _limit_itself()
     json.dump(rehearse(sys.stdin.buffer.read().decode()), sys.stdout)

@@ -63,7 +63,8 @@ def _terms(order: Order) -> str:
     terms = order.terms
     limit = "the market" if is_market(order) else format_price(terms.price)
     routing = "" if terms.legs else f", {_words(types.Routing, terms.routing or types.ROUTING_DNR).upper()}"
-    return f"{_words(types.Side, terms.side)} {terms.size:,} at {limit}{routing}"
+    stop = f", stop {format_price(terms.stop_price)}" if terms.stop_price else ""
+    return f"{_words(types.Side, terms.side)} {terms.size:,} at {limit}{stop}{routing}"
 
 
 def _display(order: Order) -> str:

@@ -3,8 +3,9 @@
 import { svg } from "./dom.js";
 import { count, duration, price } from "./format.js";
 
-const MARGIN = { left: 48, right: 20, top: 10, bottom: 42 };
+const MARGIN = { left: 48, right: 20, top: 12, bottom: 42 };
 const MIN_COLUMN = 19;
+const MIN_VENUE_COLUMN = 36;
 const MIN_LABEL_GAP = 12;
 const MIN_TIME_GAP = 62;
 const CENT = 100;
@@ -51,6 +52,12 @@ function abboX({ steps, abbo }, { after, time }, { xs, end, unit }) {
   return left + (right - left) * (to > from ? Math.min(1, Math.max(0, (time - from) / (to - from))) : 0.5);
 }
 
+function awaySide(name, points, frame) {
+  const [x, units] = points.find(([, each]) => frame.holds(each)) ?? [];
+  const label = units && svg("text", { class: "side", x: x + 2, y: frame.y(units) + (name === "bid" ? 14 : -7) }, name);
+  return [trace("abbo", points, frame), label];
+}
+
 function grid(prices, { y, end }) {
   const taken = [];
   return prices.flatMap((units) => {
@@ -73,17 +80,14 @@ function waits(steps, { xs, end, floor }) {
   });
 }
 
-function mark(step, at, { xs, y, unit, end }) {
+function mark(step, at, { xs, y, unit }) {
   if (step.price === null) return null;
   const shape = ["routed", "returned"].includes(step.kind)
     ? svg("path", { d: "M0 -7L7 0L0 7L-7 0Z" })
     : svg("circle", { r: 5.5 });
-  const where = step.venue || "here";
-  const long = { routed: `${count(step.size)} to ${where}`, returned: `${count(step.size)} back`, fill: `${count(step.size)} ${step.venue ? "at " : ""}${where}` };
-  const label = long[step.kind] && (unit > 40 ? long[step.kind] : count(step.size));
-  const anchor = unit > 40 && end - xs[at] < 30 ? "end" : "middle";
-  const text = label && svg("text", { y: step.kind === "fill" ? -11 : 19, "text-anchor": anchor }, label);
-  return svg("g", { class: `mark ${step.kind}`, transform: `translate(${xs[at]} ${y(step.price)})` }, shape, text);
+  const lines = step.kind === "exposed" ? [] : [count(step.size), unit >= MIN_VENUE_COLUMN && step.venue].filter(Boolean);
+  const text = lines.map((line, row) => svg("text", { y: -11 - row * MIN_LABEL_GAP, "text-anchor": "middle" }, line));
+  return svg("g", { class: `mark ${step.kind} ${step.kind === "fill" && step.venue ? "elsewhere" : ""}`, transform: `translate(${xs[at]} ${y(step.price)})` }, shape, text);
 }
 
 function axis(steps, { xs, floor }) {
@@ -112,7 +116,7 @@ export function picture(story, width, height) {
   const prices = levels(story);
   const frame = { ...columns(story, width), ...scale(prices, height), floor: height - MARGIN.bottom };
   const own = (kind, key) => trace(kind, steps.map((step, at) => [frame.xs[at], step[key]]), frame);
-  const away = (key) => trace("abbo", abbo.map((point) => [abboX(story, point, frame), point[key]]), frame);
+  const away = (key) => awaySide(key, abbo.map((point) => [abboX(story, point, frame), point[key]]), frame);
   const label = `The prices of order ${story.order_id} over time. Its steps are listed below.`;
   return svg(
     "svg",
@@ -120,7 +124,7 @@ export function picture(story, width, height) {
     waits(steps, frame),
     grid(prices, frame),
     axis(steps, frame),
-    [away("bid"), away("offer"), own("limit", "limit"), own("displayed", "displayed"), own("booked-at", "booked")],
+    [...away("bid"), ...away("offer"), own("limit", "limit"), own("displayed", "displayed"), own("booked-at", "booked")],
     steps.map((step, at) => mark(step, at, frame)),
   );
 }

@@ -4,7 +4,7 @@ import { html, list, perFrame } from "./dom.js";
 import { duration } from "./format.js";
 import { picture } from "./picture.js";
 
-const LEGEND = { limit: "Limit", "booked-at": "Booked", displayed: "Displayed", abbo: "ABBO", exposed: "Exposed", routed: "Routed", fill: "Filled" };
+const LEGEND = { limit: "Limit", "booked-at": "Booked", displayed: "Displayed", abbo: "ABBO", exposed: "Exposed", routed: "Routed", fill: "Filled here", elsewhere: "Filled away" };
 const HEIGHT = { least: 170, most: 380, share: 0.47, narrow: 220 };
 
 const buildStep = ({ at, time, text, rule }) =>

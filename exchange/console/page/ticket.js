@@ -91,7 +91,7 @@ when("series", () => {
   draw();
 });
 when("session", () => {
-  $("ticket-fields").disabled = !mayTrade();
+  $("ticket-fields").disabled = $("send").disabled = !mayTrade();
   if (!mayTrade()) answer("Orders need the member role.", "dim");
   else if (!unanswered) answer("", "");
 });
