@@ -70,6 +70,12 @@ def suggest(word: str, choices: Sequence[str]) -> str:
     return f"; choose from {', '.join(choices[:_MOST_CHOICES])}{', ...' if choices[_MOST_CHOICES:] else ''}"
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 order", "1,200 batches" or "2 series"."""
+    ending = "" if count == 1 or noun.endswith("s") else "es" if noun.endswith("ch") else "s"
+    return f"{count:,} {noun}{ending}"
+
+
 def _read_bytes(path: Path, limit: int) -> bytes:
     try:
         if path.is_dir():

@@ -7,6 +7,8 @@ from exchange.audit.model import AwaySide, Interest, Model
 from exchange.audit.record import BUY, SELL, Message, dollars, is_strategy, sign_of
 from exchange.v1 import types_pb2 as types
 
+_PIM: Final = "a PIM, whose price was guaranteed at entry"
+
 
 class TradeThroughs(Check):
     def __init__(self, model: Model, findings: Findings) -> None:
@@ -28,7 +30,7 @@ class TradeThroughs(Check):
                 elif is_iso:
                     exception = "an ISO"
                 elif trade.mechanism == types.MECHANISM_PIM:
-                    exception = "a PIM, whose price was guaranteed at entry"
+                    exception = _PIM
                 else:
                     exception = self._crossed(party)
                 self._add(trade, trade.series, trade.price, quote, exception)
@@ -39,9 +41,8 @@ class TradeThroughs(Check):
         parties = [self.model.party(trade, sign) for sign in (BUY, SELL)]
         for leg in trade.legs:
             for quote in self._better(leg.series, BUY, leg.price) + self._better(leg.series, SELL, leg.price):
-                self._add(
-                    trade, leg.series, leg.price, quote, self._for_leg(leg.series, leg.price, quote, parties)
-                )
+                exception = self._for_leg(leg.series, leg.price, quote, parties)
+                self._add(trade, leg.series, leg.price, quote, exception or _guaranteed(trade, parties))
 
     def on_stock_pending(self, event: Message) -> None:
         """The option trade is agreed now, and only reported when the stock is done."""
@@ -65,7 +66,7 @@ class TradeThroughs(Check):
         )
 
     def _for_leg(self, series: str, price: int, quote: AwaySide, parties: list[Interest | None]) -> str:
-        if any(party is not None and party.terms.do_not_trade_through for party in parties):
+        if _forbid_it(parties):
             return ""
         is_near = abs(price - quote.price) <= self.model.setting(series, "leg_trade_through")
         return "a leg of a Complex Order, within the limit" if is_near else ""
@@ -89,3 +90,13 @@ class TradeThroughs(Check):
         traded = f"{event.size} traded in {series} at {dollars(price)}"
         text = f"{traded}, through {quote.venue}'s {dollars(quote.price)}"
         self.findings.add(Kind.TRADE_THROUGH, event, text, exception)
+
+
+def _forbid_it(parties: list[Interest | None]) -> bool:
+    return any(party is not None and party.terms.do_not_trade_through for party in parties)
+
+
+def _guaranteed(trade: Message, parties: list[Interest | None]) -> str:
+    """Only the Counter-Side Order fills a complex PIM beyond the legs' limit; a response does not."""
+    with_contra = types.LIQUIDITY_CONTRA in (trade.buyer.liquidity, trade.seller.liquidity)
+    return _PIM if trade.mechanism == types.MECHANISM_PIM and with_contra and not _forbid_it(parties) else ""

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
-from exchange.cli.output import MISTAKE, REFUSED, AsJson, fail, say, say_json
+from exchange.cli.output import INTERRUPTED, MISTAKE, REFUSED, AsJson, fail, say, say_json
+from exchange.text import counted
 
 if TYPE_CHECKING:
     from exchange.audit.auditor import Audit
@@ -103,6 +104,8 @@ def _journal(data: Path) -> Iterator["Store"]:
             yield store
     except (JournalError, UnknownValue) as error:
         fail(str(error), MISTAKE)
+    except KeyboardInterrupt:
+        fail("interrupted before the end of the journal, so any export is incomplete", INTERRUPTED)
 
 
 def _check_targets(data: Path, paths: list[Path]) -> None:
@@ -120,8 +123,8 @@ def _create(files: ExitStack, path: Path | None) -> TextIO | None:
 
 
 def _report(result: "Audit", list_exceptions: bool) -> Iterator[str]:
-    seen = f"{result.orders:,} orders, {result.trades:,} trades and {result.routes:,} routes"
-    yield f"{seen} in {result.batches:,} batches."
+    seen = f"{counted(result.orders, 'order')}, {counted(result.trades, 'trade')}"
+    yield f"{seen} and {counted(result.routes, 'route')} in {counted(result.batches, 'batch')}."
     if result.exception_counts:
         yield from ("", "Allowed by an exception:")
         yield from (f"{count:>9,}  {what}" for what, count in sorted(result.exception_counts.items()))

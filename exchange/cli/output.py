@@ -13,6 +13,7 @@ import typer
 
 REFUSED: Final = 1
 MISTAKE: Final = 2
+INTERRUPTED: Final = 130
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with prices as decimal strings.")]
 

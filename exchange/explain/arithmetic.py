@@ -48,14 +48,15 @@ class Sharing:
 
     def _rival(self, trade: Message, rival: Rival) -> str:
         size, is_hidden = trade.size, rival.interest in self._served
+        shown = "competing" if trade.mechanism else "displayed"  # nobody sees a response
         if rival.interest.is_customer():
-            had = f"{rival.hidden} hidden" if is_hidden else f"{rival.shown} displayed"
+            had = f"{rival.hidden} hidden" if is_hidden else f"{rival.shown} {shown}"
             return f"Priority Customers go first, in time order: it had {had}, and {self.left} were left."
         if trade.rule == rules.SMALL_ORDER:
             return f"The Primary Market Maker gets all of an order for 5 or fewer: {self.left} were left."
         if trade.rule in (rules.PRIMARY_MARKET_MAKER, rules.PREFERRED_MARKET_MAKER):
             return self._entitlement(rival, trade.rule == rules.PREFERRED_MARKET_MAKER, size)
-        return self._pro_rata(rival, is_hidden, size)
+        return self._pro_rata(rival, "hidden" if is_hidden else shown, size)
 
     def _entitlement(self, rival: Rival, preferred: bool, size: int) -> str:
         others, total = len(self._others) - 1, sum(each.shown for each in self._others)
@@ -69,8 +70,9 @@ class Sharing:
             f"{_capped(max(ceil(by_percent), ceil(by_size)), size, rival.shown)}."
         )
 
-    def _pro_rata(self, rival: Rival, is_hidden: bool, size: int) -> str:
-        stage, own = ("hidden", rival.hidden) if is_hidden else ("displayed", rival.shown)
+    def _pro_rata(self, rival: Rival, stage: str, size: int) -> str:
+        is_hidden = stage == "hidden"
+        own = rival.hidden if is_hidden else rival.shown
         if self._stage != stage:
             waiting = [each for each in self._others if is_hidden or each.interest not in self._served]
             self._stage, self._stage_contracts = stage, self.left

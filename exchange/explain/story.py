@@ -6,8 +6,7 @@ from typing import Final
 from exchange.audit.model import Interest, Model
 from exchange.audit.record import BUY, SELL, Journal, Message, dollars, entries, is_strategy, unwrap
 from exchange.explain.arithmetic import Sharing, at_the_opening, in_an_auction, on_the_book
-from exchange.journal.codec import EVENTS
-from exchange.scenario.sentences import sentence
+from exchange.explain.wording import restated, worded
 from exchange.v1 import types_pb2 as types
 from exchange.v1.journal_pb2 import Entry
 
@@ -134,8 +133,10 @@ class _Teller:
         ):
             self._away = away
             self.steps.append(Step(time=event.time, text=away))
-        text = sentence(EVENTS.read(stored))
-        self.steps.append(Step(time=event.time, text=f"{text}.", rule=event.rule, arithmetic=arithmetic))
+        text = worded(stored, event.series if self._order is None else self._order.series)
+        self.steps.append(Step(time=event.time, text=text, rule=event.rule, arithmetic=arithmetic))
+        if stored.HasField("accepted") and (text := restated(event)):
+            self.steps.append(Step(time=event.time, text=text))
 
     def _abbo(self, series: str) -> str:
         sides = []
@@ -146,9 +147,7 @@ class _Teller:
                 if self._model.is_protected(each)
             ]
             best = min((sign * each.price for each in quotes), default=0)
-            venues = " and ".join(
-                f"{each.left} at {each.venue}" for each in quotes if sign * each.price == best
-            )
+            venues = ", ".join(f"{each.left} at {each.venue}" for each in quotes if sign * each.price == best)
             sides.append(f"{name} {dollars(sign * best)} ({venues})" if quotes else f"no {name}")
         return f"The best away prices in {series}: {sides[0]}, {sides[1]}."
 

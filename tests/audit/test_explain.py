@@ -44,15 +44,33 @@ def test_an_auction_gives_the_contra_order_its_share():
     text = "pim A buy 100@1.10 contra=I\nrespond R A 60@1.10\nrespond S A 20@1.10\nwait 100ms"
     assert sums(text, "A") == [
         "The contra order's share is 40% of 100 = 40.",
-        "Size pro-rata, largest first, of 60 among 80 displayed: 60 × 60/80 = 45.",
-        "Size pro-rata, largest first, of 60 among 80 displayed: 60 × 20/80 = 15.",
+        "Size pro-rata, largest first, of 60 among 80 competing: 60 × 60/80 = 45.",
+        "Size pro-rata, largest first, of 60 among 80 competing: 60 × 20/80 = 15.",
     ]
+
+
+def test_an_orders_number_is_not_mistaken_for_a_size():
+    told = [
+        step.text for step in tell(Journal("sell S 2@1.10\nquote M 1@1.00 9@1.11\nbuy B 4@1.11"), "B").steps
+    ]
+    assert told[-2:] == ["Order B buys 2 at 1.10 from order S.", "Order B buys 2 at 1.11 from M."]
+
+
+def test_a_complex_order_names_its_legs_and_the_books_form_of_it():
+    legs = "series L 2027-01-15 C 50\nseries H 2027-01-15 C 55\nquote M 9@2.00 9@2.10 on=L\n"
+    story = tell(Journal(legs + "quote N 9@1.00 9@1.10 on=H\ncomplex A sell 2@-1.10 -1:L +1:H"), "A")
+    told = [step.text for step in story.steps]
+    assert "as +1:XYZ270115C00050000,-1:XYZ270115C00055000" in told[1]
+    assert "In the leg XYZ270115C00055000, N buys 2 at 1.00 from order A." in told
+    assert told[-1] == "Order A has traded 2 at 1.10 with the legs."
 
 
 def test_a_rejected_order_and_one_that_still_rests():
     journal = Journal("buy A 5@1.001\nbuy B 5@1.00")
     assert tell(journal, "A").outcome == "It was rejected."
-    assert "not a multiple" in tell(journal, "A").steps[-1].text
+    assert (
+        tell(journal, "A").steps[-1].text.startswith("Order A is rejected (off-increment): the price 1.001")
+    )
     assert tell(journal, "B").outcome == "So far: 5 open."
     with pytest.raises(NoSuchOrder, match="no order 'Z'"):
         tell(journal, "Z")

@@ -1,5 +1,6 @@
 """Each story is lawful as the engine told it, and unlawful once one thing in its record is changed."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -8,9 +9,11 @@ from exchange import MILLISECOND, SECOND, price
 from exchange.audit.auditor import audit
 from exchange.v1 import types_pb2 as types
 from tests.audit.journals import Journal
+from tests.complex.flow import Flow as ComplexFlow
 from tests.engine.flow import Flow
 from tests.journal.recording import Recording
 
+SEEDS = range(int(os.environ.get("AUDIT_SEEDS", "8")))
 AWAY = "away CBOE 10@1.00 10@1.12\n"
 ROUTED = AWAY + "buy A 5@1.15 FIND\nwait 200ms\nreply CBOE A 3\n"
 TRADED = AWAY + "sell S 5@1.10\nbuy B 5@1.10\n"
@@ -22,6 +25,7 @@ SPREAD = (
     LEGS + "away CBOE 9@1.90 9@2.02 on=L\ncomplex A buy 2@1.00 +1:L -1:H\ncomplex B sell 2@1.00 +1:L -1:H\n"
 )
 PIM = AWAY + "pim A buy 10@1.10 contra=I\nrespond R A 10@1.10\nwait 100ms\n"
+COMPLEX_PIM = LEGS + "pim A buy 10@1.00 +1:L -1:H contra=I\naway CBOE 9@1.50 9@1.60 on=L\nwait 100ms\n"
 OPENING = "set phase=preopen\nquote M 1@1.00 1@1.20\nsell F 9@1.10\nsell C 1@1.10\nbuy B 4@1.10\nopen\n"
 ROUTED_AT_THE_OPEN = (
     "set phase=preopen\n" + AWAY + "quote M 5@1.00 5@1.20\nbuy A 5@1.15 FIND\nopen\nwait 1s\n"
@@ -55,12 +59,18 @@ def lower_away_offer(to):
     return lambda journal: setattr(journal.events("away_quoted")[0].quote, "offer", price(to))
 
 
+def as_a_response(journal):
+    journal.events("spread_trade")[0].seller.liquidity = types.LIQUIDITY_RESPONSE
+
+
 CUSTOMER_TERMS = {"capacity": types.CAPACITY_PRIORITY_CUSTOMER}
 PLANTED = [
     ("trade-through", TRADED, lower_away_offer("1.09")),
     ("trade-through", LEGGED, lower_away_offer("1.99")),
     ("trade-through", LEGGED, change_terms(0, do_not_trade_through=True)),
     ("trade-through", SPREAD, lower_away_offer("1.91")),
+    ("trade-through", COMPLEX_PIM, change_terms(0, do_not_trade_through=True)),
+    ("trade-through", COMPLEX_PIM, as_a_response),
     ("lock-or-cross", AWAY + "buy A 5@1.15", change("booked", 0, displayed=price("1.12"))),
     ("lock-or-cross", AWAY + "quote M 5@0.90 5@1.30", change("booked", 1, displayed=price("0.99"))),
     ("lock-or-cross", "buy A 5@1.00\nsell B 5@1.10", change("booked", 1, booked=price("1.00"))),
@@ -101,6 +111,7 @@ def test_a_planted_violation_is_found(kind, story, plant):
         (AWAY + "buy A 5@1.15\naway MIAX 1@1.00 1@1.10\nsell B 5@1.09", "crossed our displayed price"),
         (AWAY + "sell S 5@1.15\nbuy B 15@1.15 FIND\nwait 200ms", "routed for the away quote's full size"),
         (AWAY + "pim A buy 10@1.10 contra=I\naway CBOE 1@1.00 1@1.05\nwait 100ms", "a PIM"),
+        (COMPLEX_PIM, "a PIM"),
         (LEGGED, "a leg of a Complex Order"),
         ("buy A 5@1.10\naway CBOE 1@1.00 1@1.10\nbuy B 5@1.15", "joined"),
         (AWAY + "pim A buy 10@1.10 contra=I\nrespond C A 5@1.10 customer\nhalt", "a halt ended the PIM"),
@@ -128,8 +139,19 @@ def test_no_scenario_is_unlawful():
     assert {name: kinds for name, kinds in found.items() if kinds} == {}
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_random_flow_is_lawful(seed):
     result = audit(Recording().follow(Flow(seed), 400), late_after=10**15)
     assert result.violations == []
     assert result.trades > 0
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_complex_orders_are_lawful(seed):
+    journal = Recording()
+    flow = ComplexFlow(seed, journal.state.engine)
+    for _ in range(250):
+        journal.apply(flow.next())
+    result = audit(journal, late_after=10**15)
+    assert result.violations == []
+    assert result.orders > 0
