@@ -1,6 +1,8 @@
 """`exchange replay`."""
 
-from contextlib import closing
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Final
@@ -8,9 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Final
 import typer
 
 from exchange.cli.chain import Date, business_date
-from exchange.cli.output import MISTAKE, AsJson, fail, say, say_json, table
+from exchange.cli.output import INTERRUPTED, MISTAKE, AsJson, fail, say, say_json, table
 
 if TYPE_CHECKING:
+    from exchange.journal.store import Store
     from exchange.replay.study import Study
     from venues.recorded import RecordedDay, RecordedOrder
 
@@ -40,23 +43,56 @@ def replay(
     as_json: AsJson = False,
 ) -> None:
     """Trade a recorded day on a virtual clock, and compare DNR, FIND and SRCH on it."""
-    from exchange.replay import report as reports
-    from exchange.replay.customers import customers as simulated
+    timers, report = _timers(route_timer), report or (data and data / "report.html")
+    _check_targets(data, report)
+    try:
+        day, entered = _read(file, date, orders, customers, seed)
+        result = _run(day, entered, timers, seed, data)
+    except KeyboardInterrupt:
+        fail("the replay was interrupted, and nothing of it was kept", INTERRUPTED)
+    _show(result, file, report, as_json)
+
+
+def _check_targets(data: Path | None, report: Path | None) -> None:
+    """Before the work, rather than after it."""
+    from exchange.journal.database import FILE
+
+    if data is not None and os.path.exists(data / FILE):
+        fail(f"{data} holds a journal already; a replay needs a new folder", MISTAKE)
+    if report is None:
+        return
+    if report.suffix.lower() not in (".html", ".htm"):
+        fail(f"--report {report}: its name must end in .html", MISTAKE)
+    if os.path.isdir(report):
+        fail(f"--report {report}: it is a folder", MISTAKE)
+    is_in_data = data is not None and os.path.abspath(report.parent) == os.path.abspath(data)
+    if not (is_in_data or os.path.isdir(report.parent)):
+        fail(f"--report {report}: there is no folder {report.parent}", MISTAKE)
+
+
+def _read(
+    file: Path, date: str | None, orders: Path | None, count: int, seed: int
+) -> "tuple[RecordedDay, list[RecordedOrder]]":
+    from exchange.replay.customers import customers
     from exchange.service.collector import paused_collection
     from venues.recorded import RecordingError, read_day, read_orders
 
-    timers, report = _timers(route_timer), report or (data and data / "report.html")
-    if report is not None and report.suffix.lower() not in (".html", ".htm"):
-        fail(f"--report {report}: its name must end in .html", MISTAKE)
     try:
         with paused_collection():
             day = read_day(file, day=business_date(date))
         entered, notes = (
-            (simulated(day, customers, seed), ()) if orders is None else read_orders(orders, day.date)
+            (customers(day, count, seed), ()) if orders is None else read_orders(orders, day.date)
         )
     except RecordingError as error:
         fail(str(error), MISTAKE)
-    result = _run(replace(day, notes=day.notes + notes), entered, timers, seed, data)
+    if not entered:
+        fail(f"{file}: customers need a bid below an offer in a series that has not expired", MISTAKE)
+    return replace(day, notes=day.notes + tuple(f"In the orders: {note}" for note in notes)), entered
+
+
+def _show(result: "Study", file: Path, report: Path | None, as_json: bool) -> None:
+    from exchange.replay import report as reports
+
     if as_json:
         say_json(result)
     else:
@@ -80,7 +116,7 @@ def _timers(text: str) -> list[int]:
     timers: dict[int, None] = {}
     for each in text.split(","):
         try:
-            timers[ClassSettings.model_validate({"route_timer": each}).route_timer or 0] = None
+            timers[ClassSettings.model_validate({"route_timer": each.strip()}).route_timer or 0] = None
         except ValidationError:
             fail(f"--route-timer: {each[:20]!r} is not a time from 1ms to 1s, such as 200ms", MISTAKE)
     if len(timers) > MAX_TIMERS:
@@ -97,18 +133,15 @@ def _run(
     from rich.progress import Progress
 
     from exchange.journal.errors import JournalError
-    from exchange.journal.store import Store
     from exchange.replay.study import study
 
     gc.freeze()  # the recording is large, and stays to the end
     console = Console(stderr=True)
     try:
         with (
-            closing(Store(data)) as store,
+            _new_store(data) as store,
             Progress(console=console, transient=True, disable=not console.is_terminal) as bar,
         ):
-            if store.last_position():
-                fail(f"{data} holds a journal already; a replay needs a new folder", MISTAKE)
             task = bar.add_task(f"Replaying {day.date}", total=None)
             return study(
                 day,
@@ -120,6 +153,35 @@ def _run(
             )
     except JournalError as error:
         fail(str(error), MISTAKE)
+
+
+@contextmanager
+def _new_store(data: Path | None) -> Iterator["Store"]:
+    """Part of a day would pass for the whole, so a replay that does not finish leaves nothing."""
+    from exchange.journal.errors import JournalError
+    from exchange.journal.store import Store
+
+    _check_targets(data, None)  # again, since reading the file took a while
+    made = [] if data is None else [each for each in (data, *data.parents) if not os.path.exists(each)]
+    store = None
+    try:
+        with closing(Store(data)) as store:
+            yield store
+    except BaseException as error:
+        may_be_anothers = store is None and isinstance(error, JournalError)
+        if data is not None and not may_be_anothers:
+            _remove(data, made)
+        raise
+
+
+def _remove(data: Path, folders: list[Path]) -> None:
+    from exchange.journal.database import FILE
+
+    with suppress(OSError):
+        for name in (FILE, f"{FILE}-wal", f"{FILE}-shm", f"{FILE}-journal", "lock"):
+            (data / name).unlink(missing_ok=True)
+        for folder in folders:
+            folder.rmdir()
 
 
 def _write(path: Path, page: str) -> None:

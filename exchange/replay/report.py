@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
+from itertools import count
 from string import Template
 from typing import Final, NamedTuple
 
+from exchange.engine.terms import Routing
 from exchange.replay.study import Study
 from exchange.replay.tally import Figures
+from exchange.text import counted
 
 
 class Measure(NamedTuple):
@@ -22,14 +25,19 @@ MEASURES: Final = (
     Measure(
         "filled_during_timer",
         "Here in timer",
-        "Filled here while a Route Timer ran, or would have.",
+        "Filled here during a Route Timer, of the contracts filled. For DNR, as if it had one.",
         "{:.1%}",
     ),
     Measure("filled_away", "Away", "Filled at away markets, of the contracts filled.", "{:.1%}"),
-    Measure("price_improvement_cents", "Vs NBBO", "Cents better than the far side on arrival.", "{:+.2f}¢"),
+    Measure(
+        "price_improvement_cents",
+        "Vs NBBO",
+        "Cents better than the NBBO's far side on arrival, for each contract.",
+        "{:+.2f}¢",
+    ),
     Measure("time_to_fill_ms", "Time to fill", "The median for orders that filled in full.", "{:,.0f} ms"),
 )
-_WIDTH, _HEIGHT, _MARGIN = 420, 200, 26
+_WIDTH, _ROW, _NAMES, _VALUES = 360, 22, 48, 84
 
 
 def headings() -> list[str]:
@@ -44,7 +52,7 @@ def rows(study: Study) -> list[list[str]]:
 
 
 def summary(study: Study) -> str:
-    size = f"{study.series:,} series, {study.rows:,} quotes and {study.orders:,} orders"
+    size = f"{study.series:,} series, {counted(study.rows, 'quote')} and {counted(study.orders, 'order')}"
     return f"{study.date}: {size}, with seed {study.seed}."
 
 
@@ -71,25 +79,22 @@ def _value(figures: Figures, measure: Measure) -> str:
 
 
 def _plot(figures: list[Figures], measure: Measure) -> str:
+    height = _ROW * (len(figures) + len(figures) // len(Routing))
     bars = "".join(_bars(figures, measure))
-    svg = f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="{measure.title}">{bars}</svg>'
+    svg = f'<svg viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="{measure.title}">{bars}</svg>'
     return f"<figure><figcaption><b>{measure.title}</b> {measure.meaning}</figcaption>{svg}</figure>"
 
 
 def _bars(figures: list[Figures], measure: Measure) -> Iterator[str]:
-    """Three bars for each timer, on an axis that always includes zero."""
+    """A heading for each timer and a row for each strategy, on an axis that always includes zero."""
     values = [getattr(each, measure.field) or 0 for each in figures]
     high, low = max(0, *values), min(0, *values)
-    scale = (_HEIGHT - (3 if low else 2) * _MARGIN) / ((high - low) or 1)
-    zero, step = _MARGIN + high * scale, _WIDTH / (len(figures) + len(figures) // 3)
-    size = min(12, step / 3.2)
+    scale = (_WIDTH - _NAMES - _VALUES) / ((high - low) or 1)
+    zero, rows = _NAMES - low * scale, count(0, _ROW)
     for at, (each, value) in enumerate(zip(figures, values, strict=True)):
-        middle, end = step * (at + at // 3 + 1), zero - value * scale
-        box = f'x="{middle - 0.45 * step:.1f}" y="{min(zero, end):.1f}" width="{0.9 * step:.1f}"'
-        yield f'<rect class="{each.routing}" {box} height="{abs(end - zero):.1f}"/>'
-        label = _value(each, measure).removesuffix(" ms")
-        above = end + (14 if value < 0 else -5)
-        yield f'<text x="{middle:.1f}" y="{above:.1f}" font-size="{size:.1f}">{label}</text>'
-        if at % 3 == 1:
-            yield f'<text x="{middle:.1f}" y="{_HEIGHT - 6}" font-size="12">{_timer(each)} timer</text>'
-    yield f'<line x1="0" x2="{_WIDTH}" y1="{zero:.1f}" y2="{zero:.1f}"/>'
+        if at % len(Routing) == 0:
+            yield f'<text class="timer" y="{next(rows) + 17}">{_timer(each)} timer</text>'
+        top, start, length = next(rows), zero + min(0, value) * scale, max(1, abs(value) * scale)
+        yield f'<text y="{top + 14}">{each.routing}</text>'
+        yield f'<rect class="{each.routing}" x="{start:.1f}" y="{top + 1}" width="{length:.1f}" height="17"/>'
+        yield f'<text x="{start + length + 6:.1f}" y="{top + 14}">{_value(each, measure)}</text>'

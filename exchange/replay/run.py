@@ -1,5 +1,6 @@
 """One pass through the day: the recorded quotes, the orders, and the simulated Market Makers and venues."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
@@ -22,7 +23,7 @@ from exchange.engine.controls import (
     SetBusinessDate,
 )
 from exchange.engine.engine import Engine
-from exchange.engine.events import Event, Exposed
+from exchange.engine.events import Event, Exposed, Rejected
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.route_events import Routed
 from exchange.engine.terms import Capacity, OrderType, Routing, Side, TimeInForce
@@ -37,6 +38,7 @@ VENUE_LATENCY: Final = 2 * MILLISECOND
 PATIENCE: Final = 300 * SECOND
 RESPONSE_CHANCE: Final = 0.4
 MEAN_REACTION: Final = 150 * MILLISECOND
+_INPUTS: Final = {ListSeries: "series", AwayQuote: "quote", NewOrder: "order"}
 
 Apply = Callable[[Command], list[Event]]
 
@@ -58,6 +60,9 @@ class Run:
 
     def __init__(self, plan: Plan, engine: Engine) -> None:
         self.tally: Final = Tally(plan.route_timer)
+        self.rejections: Final[Counter[tuple[str, str]]] = Counter()
+        """By the kind of input and the reason."""
+        self.first_rejections: Final[dict[tuple[str, str], Rejected]] = {}
         self.orders_numbered = 0
         self.ticks_done = 0
         self.apply: Apply = engine.apply
@@ -67,6 +72,7 @@ class Run:
         noon = datetime.combine(plan.day.date, time(12), EASTERN)
         self._midnight: Final = (int(noon.timestamp()) - 12 * 3600) * SECOND
         self._traded: Final = {order.series for order in plan.orders}
+        self._listed: Final[set[str]] = set()
         self._shown: Final[dict[tuple[str, str], Tick]] = {}
         self._unexposed: Final[dict[str, int]] = {}
         self._agenda: Final[list[tuple[int, int, Callable[[], None]]]] = []
@@ -81,7 +87,8 @@ class Run:
         for root, increments in plan.day.increments.items():
             self.apply(DefineClass(root=root, increments=increments, route_timer=plan.route_timer))
         for series in sorted({tick.series for tick in plan.ticks}):
-            self.apply(ListSeries(series=series))
+            if self._send(ListSeries(series=series)):
+                self._listed.add(series)
 
     def advance(self, steps: int) -> bool:
         """Take up to this many steps. False once the day is over."""
@@ -105,27 +112,40 @@ class Run:
     def _at(self, when: int, action: Callable[[], None]) -> None:
         heappush(self._agenda, (when, next(self._numbers), action))
 
-    def _send(self, command: Command) -> None:
+    def _send(self, command: Command) -> bool:
+        """False if it is rejected."""
         for event in self.apply(command):
             self.tally.see(event)
+            if isinstance(event, Rejected):
+                self._count(command, event)
+                return False
             if isinstance(event, Routed):
                 self._at(event.time + VENUE_LATENCY, partial(self._answer, event))
             elif isinstance(event, Exposed) and event.order_id in self._unexposed:
                 self._consider(event, Random(f"{self._plan.seed}/{self._unexposed.pop(event.order_id)}"))
+        return True
+
+    def _count(self, command: Command, rejected: Rejected) -> None:
+        if rejected.member != MARKET_MAKER and type(command) in _INPUTS:
+            key = (_INPUTS[type(command)], rejected.reason.name)
+            self.rejections[key] += 1
+            self.first_rejections.setdefault(key, rejected)
 
     def _publish(self, tick: Tick) -> None:
-        self._shown[tick.series, tick.venue] = tick
         _, series, venue, bid, bid_size, offer, offer_size = tick
-        self._send(
+        if series in self._listed and self._send(
             AwayQuote(
                 venue=venue, series=series, bid=bid, bid_size=bid_size, offer=offer, offer_size=offer_size
             )
-        )
+        ):
+            self._shown[series, venue] = tick
 
     def _quote(self, tick: Tick) -> None:
         """Where there are orders, a Market Maker joins each side of the away market or stands behind it."""
         following = self._plan.ticks[self.ticks_done : self.ticks_done + 1]
-        if tick.series not in self._traded or any(each[:2] == tick[:2] for each in following):
+        if tick.series not in self._traded or tick.series not in self._listed:
+            return
+        if any(each[:2] == tick[:2] for each in following):
             return
         top, random = self._engine.top(tick.series), Random(f"{self._plan.seed}/{tick.series}/{tick.time}")
         grid = INCREMENTS[self._plan.day.increments[root_of(tick.series)]]
@@ -159,7 +179,8 @@ class Run:
             capacity=Capacity.PRIORITY_CUSTOMER if order.is_customer else Capacity.FIRM,
             routing=self._plan.routings[number],
         )
-        self.tally.expect(terms, self._engine)
+        top = self._engine.top(order.series) if order.series in self._listed else None
+        self.tally.expect(terms, self._engine.now, top)
         self._unexposed[order_id] = number
         self._send(terms)
         self._at(self._engine.now + PATIENCE, partial(self._give_up, order_id))

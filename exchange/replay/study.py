@@ -1,6 +1,6 @@
 """A whole replay: one run into the journal, and one in memory for each strategy and timer to compare."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import cycle
@@ -18,9 +18,13 @@ from exchange.service.draft import Draft
 from exchange.service.sequencer import Sequencer
 from exchange.service.settings import Settings
 from exchange.telemetry import Telemetry
+from exchange.text import counted
 from venues.recorded import RecordedDay, RecordedOrder
 
 BATCH_STEPS: Final = 2_000
+OWN_ROUTING_NOTE: Final = (
+    "The figures send every order as each strategy in turn; the orders' own routing is used in the journal."
+)
 _JOURNAL_WEIGHT: Final = 4  # about how many times as long a journalled step takes
 
 
@@ -61,12 +65,18 @@ def study(
         done += len(relevant)
         progress(done, work)
     notes = [*day.notes, *([] if day.ticks[0].venue else [SPREAD_NOTE])]
-    notes += [
-        f"Rejected, and left out of the figures: {count:,} for {why}."
-        for why, count in run.tally.rejections.items()
-    ]
+    if any(order.routing for order in orders):
+        notes.append(OWN_ROUTING_NOTE)
+    notes += _rejections(run)
     size = {"series": len({tick.series for tick in day.ticks}), "rows": len(day.ticks), "orders": len(orders)}
     return Study(date=day.date, **size, seed=seed, figures=figures, notes=notes, state_hash=state_hash)
+
+
+def _rejections(run: Run) -> Iterator[str]:
+    for key, count in run.rejections.items():
+        first = run.first_rejections[key]
+        where = f", in {first.series}" if first.series and first.series not in first.text else ""
+        yield f"Rejected and left out: {counted(count, key[0])}. The first{where}: {first.text}."
 
 
 def _in_memory(plan: Plan) -> Run:

@@ -1,5 +1,6 @@
 """A LEAN archive of option minute quotes: a file for each series, and a row for each minute."""
 
+import lzma
 import re
 import zipfile
 import zlib
@@ -10,12 +11,13 @@ from typing import Final
 
 from exchange.engine.prices import MAX_PRICE, MAX_SIZE
 from exchange.engine.symbols import Contract, format_symbol
-from exchange.text import decode
+from exchange.text import UnreadableFile, decode
 from venues.chain.notes import Notes
 from venues.chain.spellings import read_root
 from venues.recorded.model import DAY, MAX_TICKS, MILLISECOND, Tick
 
 MAX_UNPACKED_BYTES: Final = 512 << 20
+MAX_SERIES_BYTES: Final = 1 << 20  # a day has only 1,440 minutes
 MINUTE: Final = 60_000 * MILLISECOND
 _NAME: Final = re.compile(r"(\d{8})_(.+)_minute_quote_(?:american|european)_(call|put)_(\d+)_(\d{8})\.csv")
 _COLUMNS: Final = 11
@@ -30,16 +32,17 @@ def read_lean(path: Path, notes: Notes) -> tuple[date, list[Tick]]:
         with zipfile.ZipFile(path) as archive:
             for member, name in _members(archive, notes):
                 days.add(_date(name[1], member.filename))
-                ticks += _ticks(decode(archive.read(member)), _symbol(name, member.filename), member.filename)
+                ticks += _ticks(_text(archive, member), _symbol(name, member.filename), member.filename)
                 if len(ticks) > MAX_TICKS:
                     raise ValueError(f"the archive has more than the limit of {MAX_TICKS:,} rows")
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
-        raise ValueError(f"the archive cannot be unpacked: {error}") from None
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, UnicodeDecodeError):
+        raise ValueError("the archive is damaged or cut short; fetch it again") from None
+    except NotImplementedError as error:
+        raise ValueError(f"the archive is damaged, or packed in a way that cannot be read: {error}") from None
     if len(days) != 1:
         example = "20151224_goog_minute_quote_american_call_7500000_20160115.csv"
-        raise ValueError(
-            "it holds more than one day" if days else f"it has no LEAN minute quotes, such as {example}"
-        )
+        foreign = f"it has no LEAN minute quotes, such as {example}; if it holds a table, unpack it first"
+        raise ValueError("it holds more than one day" if days else foreign)
     return days.pop(), ticks
 
 
@@ -52,6 +55,19 @@ def _members(archive: zipfile.ZipFile, notes: Notes) -> Iterator[tuple[zipfile.Z
             yield member, name
         elif base and not base.startswith("."):
             notes.add("Files in the archive that are not minute quotes were skipped")
+
+
+def _text(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> str:
+    if member.flag_bits & 1:
+        raise ValueError("the archive has a password; pack it again without one")
+    with archive.open(member) as file:
+        data = file.read(MAX_SERIES_BYTES + 1)
+    if len(data) > MAX_SERIES_BYTES:
+        raise ValueError(f"{member.filename} is over the limit of {MAX_SERIES_BYTES:,} bytes for a series")
+    try:
+        return decode(data)
+    except UnreadableFile as error:
+        raise ValueError(f"{member.filename}: {error}") from None
 
 
 def _date(digits: str, where: str) -> date:

@@ -24,7 +24,7 @@ def read_orders(path: Path, day: date) -> tuple[list[RecordedOrder], tuple[str, 
     """The orders in time order, and notes for the user. Raises `RecordingError`."""
     notes = Notes()
     with naming(path):
-        table = TimedTable(path, ("side", "size", "limit"), ("size", "limit"), notes)
+        table = TimedTable(path, ("side", "size", "limit"), ("size", "limit"), notes, day)
         if len(table.rows) > MAX_ORDERS:
             raise TableError(f"it has more than the limit of {MAX_ORDERS:,} orders")
         table.days.add(day)

@@ -1,7 +1,6 @@
 """Reads a recorded day, whichever kind of file it is in."""
 
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -31,7 +30,9 @@ def naming(path: Path) -> Iterator[None]:
         yield
     except UnreadableFile as error:
         raise RecordingError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
-    except (ValueError, OSError) as error:
+    except OSError as error:
+        raise RecordingError(f"{path}: cannot be read: {error.strerror or error}") from None
+    except ValueError as error:
         raise RecordingError(f"{path}: {error}") from None
 
 
@@ -44,6 +45,8 @@ def read_day(path: Path, *, day: date | None = None) -> RecordedDay:
             raise ValueError("its times have no date; add a date column, or give --date")
         if day not in (None, stated):
             raise ValueError(f"it is of {stated}, not {day}")
+        if not 2000 <= stated.year <= 2099:  # a symbol has only two digits for the year
+            raise ValueError(f"its date, {stated}, is not from 2000 to 2099")
         if not ticks:
             raise ValueError("it has no quotes")
         ticks.sort(key=lambda tick: tick.time)
@@ -51,21 +54,22 @@ def read_day(path: Path, *, day: date | None = None) -> RecordedDay:
 
 
 def _is_archive(path: Path) -> bool:
-    """A workbook is a zip file too, and the text reader has advice for it."""
-    return path.is_file() and path.suffix.lower() not in (".xlsx", ".ods") and zipfile.is_zipfile(path)
+    """Even one that is cut short. A workbook is a zip file too, and the text reader has advice for it."""
+    if not path.is_file() or path.suffix.lower() in (".xlsx", ".ods"):
+        return False
+    with path.open("rb") as file:
+        return file.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
 
 
 def _read_table(path: Path, day: date | None, notes: Notes) -> tuple[date | None, list[Tick]]:
-    table = TimedTable(path, ("bid", "offer"), _SIDES, notes)
-    if not (table.has("bid_size") and table.has("offer_size")):
-        notes.add(f"Where the file has no size column, a quoted side has size {DEFAULT_SIZE}")
+    table = TimedTable(path, ("bid", "offer"), _SIDES, notes, day)
     ticks = [
         Tick(
             table.time(row, day),
             table.series(row),
             _venue(table, row),
-            *_side(table, row, "bid"),
-            *_side(table, row, "offer"),
+            *_side(table, row, "bid", notes),
+            *_side(table, row, "offer", notes),
         )
         for row in table.rows
     ]
@@ -84,11 +88,13 @@ def _venue(table: TimedTable, row: Row) -> str:
     return table.read(row, "venue", name) if table.has("venue") else ""
 
 
-def _side(table: TimedTable, row: Row, field: str) -> tuple[int, int]:
+def _side(table: TimedTable, row: Row, field: str, notes: Notes) -> tuple[int, int]:
     price = table.read(row, field, table.numbers.price)
-    size = (
-        table.read(row, f"{field}_size", table.numbers.size) if table.has(f"{field}_size") else DEFAULT_SIZE
-    )
+    size = table.read(row, f"{field}_size", table.numbers.size)
+    if price and size is None:
+        line = row.line if table.has(f"{field}_size") else None
+        notes.add(f"A price with no size was given size {DEFAULT_SIZE}", line)
+        return price, DEFAULT_SIZE
     return (price, size) if price and size else (0, 0)
 
 

@@ -19,23 +19,30 @@ _CLOCK: Final = re.compile(
     r" *(?P<half>[ap])?(?:\.? ?m\.?)? *(?:(?P<utc>z|utc|gmt)|e[sd]?t)? *(?P<offset>[+-]\d\d(?::?\d\d)?)?"
 )
 _NUMBER: Final = re.compile(r"\d{1,19}(?:[.,]\d{1,20})?")
+_WITHOUT_HOUR: Final = re.compile(r"\d\d:\d\d[.,]\d")  # as Excel saves a time that has milliseconds
 _LONGEST: Final = 100
 
 
 class Times:
     """Reads one file's times. They are Eastern unless they give a zone."""
 
-    def __init__(self, cells: Iterable[str], day_cells: Iterable[str]) -> None:
+    def __init__(self, cells: Iterable[str], day_cells: Iterable[str], day: date | None) -> None:
         self._clocks = {cell: _CLOCK.fullmatch(cell.lower()[:_LONGEST]) for cell in set(cells)}
-        self.dates = Dates(
-            [*day_cells, *(found["day"] for found in self._clocks.values() if found and found["day"])]
-        )
+        days = {*day_cells, *(found["day"] for found in self._clocks.values() if found and found["day"])}
+        self.dates = Dates(days)
+        if day is not None:
+            for cell in sorted(days):
+                self.dates.confirm(cell, day)
 
     def read(self, cell: str, day: date | None) -> tuple[date | None, int]:
         """The date, if the cell or `day` gives one, and the time. Raises `ValueError`."""
         found = self._clocks[cell]
         if found is not None:
             return _from_clock(found, self.dates.day(found["day"]) if found["day"] else day, cell)
+        if _WITHOUT_HOUR.fullmatch(cell):
+            raise ValueError(
+                f"{quoted(cell)} has lost its hour; in the spreadsheet, format it as hh:mm:ss.000"
+            )
         if _NUMBER.fullmatch(cell) is None:
             raise ValueError(f"{quoted(cell)} is not a time, such as 09:30:00.250 or 2026-01-05 09:30:00")
         return _from_number(Decimal(cell.replace(",", ".")), day, cell)
