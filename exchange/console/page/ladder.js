@@ -45,6 +45,7 @@ const orderFeed = new Stream("StreamOrderFeed", ({ items }) => {
 
 const awayLots = () =>
   [...quotes]
+    .sort(([a], [b]) => a.localeCompare(b))
     .filter(([, quote]) => !quote.non_firm)
     .flatMap(([venue, quote]) => [
       { venue, side: "SIDE_BUY", size: quote.bid_size, price: quote.bid },
