@@ -81,9 +81,7 @@ class Operations(ClassOperations, RiskOperations):
             text = f"there is no stuck route {route_id!r}"
             return pb.ResolveRouteResponse(rejection=refused_operation(text, RejectReason.UNKNOWN_ROUTE))
         fills = [controls.Fill(size=fill.size, price=fill.price) for fill in request.fills]
-        command = controls.RouteReply(
-            route_id=route.route_id, fills=fills, text=f"{call.caller.name}: {note}"
-        )
+        command = controls.RouteReply(route_id=route.route_id, fills=fills, text=_signed(call, note))
         return pb.ResolveRouteResponse(rejection=await self._apply(call, command))
 
     @rpc(ROLE_OPERATOR)
@@ -100,7 +98,7 @@ class Operations(ClassOperations, RiskOperations):
         self, request: pb.ResolveStockOrderRequest, call: Call
     ) -> pb.ResolveStockOrderResponse:
         stock_id = checked_text("stock_id", request.stock_id)
-        text = f"{call.caller.name}: {checked_text('note', request.note, MAX_NOTE)}"
+        text = _signed(call, checked_text("note", request.note, MAX_NOTE))
         sent = self._exchange.stock_desk.open_order(stock_id)
         if sent is None or not sent.stuck:
             fault = f"there is no stuck stock order {stock_id!r}"
@@ -182,3 +180,7 @@ class Operations(ClassOperations, RiskOperations):
                 await self._settle()
             await self.sequencer.submit(Draft.tick)
         return pb.AdvanceClockResponse(time=clock.now())
+
+
+def _signed(call: Call, note: str) -> str:
+    return f"{call.caller.name}: {note}" if note else f"resolved by {call.caller.name}"
