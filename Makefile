@@ -39,7 +39,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml setup.py $(ENGINE) | $(BIN)/python
-	@echo "Installing into .venv and compiling the engine, which takes a minute or two..."
+	@echo "Installing into .venv and compiling the engine, which takes about two minutes..."
 	@find exchange -name '*.so' -delete
 	$(PIP) -e '.[dev]'
 	@$(BIN)/exchange --version

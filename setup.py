@@ -45,7 +45,7 @@ def extensions() -> list[Any]:
     sources = sorted(str(path) for path in Path("exchange/engine").rglob("*.py") if path.stem != "__init__")
     # The build environment lacks the service's libraries, so only the engine is checked here.
     options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports"]
-    return mypycify([*options, *sources], group_name="exchange.engine.native", debug_level="0")
+    return mypycify([*options, *sources], group_name="exchange.engine.native", opt_level="2", debug_level="0")
 
 
 class BuildWithExamples(build_py):

@@ -38,6 +38,10 @@ def serve(
             metavar="N", min=0, max=65535, help="Also serve the web console there. 0 picks a free one."
         ),
     ] = None,
+    partition: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, help="Which of the settings' partitions to serve, from 0."),
+    ] = None,
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Add simulated moving quotes, Market Makers and order flow.")
     ] = False,
@@ -72,6 +76,7 @@ def serve(
     try:
         settings = Settings() if config is None else read_settings(config)
         settings = with_server(settings, host=host, port=port, clock=clock, business_date=business_date(date))
+        settings = with_server(settings, partition=partition)
         settings = with_ports(with_schedule(settings, schedule), fix=fix_port, console=console_port)
         market = load_chain(chain, increments, root, date)
         for text in market.notes if market else ():

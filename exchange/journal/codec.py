@@ -62,6 +62,7 @@ class Reader:
         self._optional: Final = [field.name for field in fields if _is_optional_value(field)]
         self._names: Final = [field.name for field in fields]
         self._get: Final = _getter(self._names)
+        self._lists: Final = [field.name for field in fields if field.is_repeated and not field.message_type]
         self._enums: Final = [
             (field.name, {int(value): value for value in getattr(terms, field.enum_type.name)})
             for field in fields
@@ -75,6 +76,8 @@ class Reader:
 
     def __call__(self, message: Message) -> Fields:
         fields = dict(zip(self._names, self._get(message), strict=False))
+        for name in self._lists:
+            fields[name] = list(fields[name])
         for name in self._optional:
             if not fields[name] and not message.HasField(name):
                 del fields[name]

@@ -19,6 +19,8 @@ from exchange.service.market_settings import (
     MemberSettings,
     ScheduleSettings,
 )
+from exchange.service.partitions import MAX_PARTITIONS, PartitionSettings
+from exchange.service.replication_settings import ReplicationSettings
 from exchange.service.setting_values import Count, Day, Duration, DurationOrOff, Name, Root, Table, Word
 from exchange.service.setting_values import checked_day as checked_day
 from exchange.text import UnreadableFile, read_text, suggest
@@ -36,6 +38,7 @@ class ServerSettings(Table):
     port: Annotated[int, Field(ge=0, le=65535)] = 50051
     clock: Word[Literal["real", "virtual"]] = "real"
     business_date: Day | None = None
+    partition: Annotated[int, Field(ge=0, lt=MAX_PARTITIONS)] = 0
     seed: int = 0
     tls_certificate: str = ""
     tls_key: str = ""
@@ -59,6 +62,7 @@ class ConsoleSettings(Table):
 class JournalSettings(Table):
     snapshot_every: Count = 50_000
     max_megabytes: Count = 65_536
+    replication: ReplicationSettings | None = None
 
 
 class RoutingSettings(Table):
@@ -93,6 +97,7 @@ class Settings(Table):
     fix: FixSettings = FixSettings()
     console: ConsoleSettings = ConsoleSettings()
     journal: JournalSettings = JournalSettings()
+    partitions: Annotated[list[PartitionSettings], Field(max_length=MAX_PARTITIONS)] = []
     routing: RoutingSettings = RoutingSettings()
     limits: Limits = Limits()
     classes: dict[Root, ClassSettings] = {}

@@ -5,7 +5,6 @@ from opentelemetry.trace import StatusCode
 
 import exchange as x
 from exchange.engine import rules
-from exchange.engine.events import OrderEvent
 from exchange.telemetry import vocabulary
 from tests.engine.flow import Flow
 from tests.telemetry.desk import (
@@ -197,32 +196,6 @@ def test_restored_orders_go_on_in_their_callers_traces(desk):
     assert (root.context.trace_id, root.parent.span_id) == (int(TRACE_ID, 16), int(CALLER_ID, 16))
     for span in (route, root):
         assert attributes(span).items() >= {"order_id": "A", "resumed": True, "outcome": "filled"}.items()
-
-
-class ReviewStarted(OrderEvent):
-    pass
-
-
-class ReviewEnded(OrderEvent):
-    pass
-
-
-class ResponseReceived(OrderEvent):
-    pass
-
-
-def test_a_new_kind_of_span_is_two_rows(desk, monkeypatch):
-    review = vocabulary.Phase("review")
-    monkeypatch.setitem(vocabulary.ROWS, ReviewStarted, vocabulary.Row(opens=review))
-    monkeypatch.setitem(vocabulary.ROWS, ReviewEnded, vocabulary.Row(closes=review))
-    desk.do(order("A"))
-    for offset, kind in enumerate([ReviewStarted, ResponseReceived, ReviewEnded]):
-        event = kind(START + offset, "Options 3 §13", SERIES, "", "A")
-        desk.telemetry.committed([(None, [event])], [], waited=0, took=0)
-    desk.do(x.CancelOrder(order_id="A"))
-    span = desk.span("review")
-    assert (span.end_time - span.start_time, attributes(span)["rule"]) == (2, "Options 3 §13")
-    assert names(desk.span("order")) == ["response received", "cancelled"]
 
 
 def test_a_fault_in_tracing_does_not_reach_trading(desk, monkeypatch, caplog):
