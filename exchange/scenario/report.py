@@ -18,8 +18,8 @@ from exchange.scenario.sentences import sentence
 from exchange.scenario.session import EASTERN
 from exchange.scenario.values import Lot
 
-PRICE_FIELDS: Final = frozenset(
-    {"price", "limit", "booked", "displayed", "bid", "offer", "stop_price", "fee", "marketing_fee"}
+_PRICE_FIELDS: Final = frozenset(
+    {"price", "limit", "booked", "displayed", "bid", "offer", "stop_price", "fee", "marketing_fee", "legs"}
 )
 _WORD_START: Final = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _INDENT: Final = " " * 8
@@ -71,7 +71,7 @@ def _plain(name: str, value: object) -> object:
         return [_plain(name, each) for each in value]
     if isinstance(value, Enum):
         return value.name
-    return format_price(value) if name in PRICE_FIELDS and isinstance(value, int) else value
+    return format_price(value) if name in _PRICE_FIELDS and isinstance(value, int) else value
 
 
 def _clock(time: int) -> str:

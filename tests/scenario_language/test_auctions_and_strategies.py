@@ -109,3 +109,10 @@ def test_the_timeline_and_json_tell_of_a_strategy():
     assert "+1:X -1:Y: B buys 5 at 1.10 from A; the legs are +5 at 2.10, -5 at 1.00" in timeline
     (spread,) = [each for each in map(json.loads, report.json_lines(outcome)) if "legs" in each]
     assert [leg["price"] for leg in spread["legs"]] == ["2.10", "1.00"]
+
+
+def test_json_gives_the_legs_of_a_trade_that_waits_for_stock_in_dollars():
+    orders = "complex A buy 5@47.95 +1:stock -1:X\ncomplex B sell 5@47.95 +1:stock -1:X"
+    outcome = run_text(f"{MARKET}stock 50.00 50.00\n{orders}")
+    (sent,) = [each for each in map(json.loads, report.json_lines(outcome)) if each["event"] == "stock_sent"]
+    assert sent["trades"][0]["legs"] == ["2.05", "50.00"]
