@@ -1,9 +1,10 @@
-"""An open US options exchange. These names embed its engine; all others in the package are internal."""
+"""An open US options exchange. These names embed its engine (docs/embedding.md); all others are internal."""
 
 from exchange.engine.auctions.commands import NewAuction, StockOverdue, StockReply
 from exchange.engine.auctions.events import (
     AuctionEnded,
     AuctionStarted,
+    PendingTrade,
     StockPending,
     StockSent,
     StockSettled,
@@ -30,7 +31,7 @@ from exchange.engine.commands import (
     ReplaceOrder,
     WithdrawQuotes,
 )
-from exchange.engine.complex.events import LeggedIn, LeggingChanged, SpreadTrade, StockQuoted
+from exchange.engine.complex.events import LegFill, LeggedIn, LeggingChanged, SpreadTrade, StockQuoted
 from exchange.engine.control_events import (
     ClassDefined,
     RoutingChanged,
@@ -64,6 +65,8 @@ from exchange.engine.events import (
     Event,
     Exposed,
     Held,
+    OrderEvent,
+    Party,
     Quoted,
     Rejected,
     Replaced,
@@ -87,6 +90,7 @@ from exchange.engine.route_events import (
     FilledAway,
     Returned,
     Routed,
+    RouteEvent,
     RouteStuck,
     TimerEnded,
     TimerStarted,
@@ -114,7 +118,7 @@ from exchange.engine.terms import (
     TimeInForce,
     TradingState,
 )
-from exchange.engine.views import OrderView, Top
+from exchange.engine.views import Lot, OrderView, Top
 
 __all__ = [
     "MILLISECOND",
@@ -151,17 +155,22 @@ __all__ = [
     "Held",
     "Imbalance",
     "KillSwitch",
+    "LegFill",
     "LeggedIn",
     "LeggingChanged",
     "LimitState",
     "Liquidity",
     "ListSeries",
+    "Lot",
     "Mechanism",
     "NewAuction",
     "NewOrder",
     "Opened",
+    "OrderEvent",
     "OrderType",
     "OrderView",
+    "Party",
+    "PendingTrade",
     "Port",
     "PositionEffect",
     "PostOnly",
@@ -181,6 +190,7 @@ __all__ = [
     "Restriction",
     "Resume",
     "Returned",
+    "RouteEvent",
     "RouteOverdue",
     "RouteReply",
     "RouteStuck",

@@ -61,7 +61,7 @@ class VenueSetup:
     options: Mapping[str, object] = field(default_factory=dict)
     """The venue's own table in the settings. Raise `ValueError` for a key or value that makes no sense."""
     series: Mapping[str, str] = field(default_factory=dict)
-    """Each listed series, with its increments: "penny", "nickel" or "all-penny"."""
+    """Each listed series, with its increments: "penny", "nickel" or "all-penny". Later listings join it."""
     quotes: tuple[Quote, ...] = ()
     """Prices from a market file, for a simulated venue to start from. Sizes are 1 where the file has none."""
     seed: int = 0

@@ -1,8 +1,12 @@
 """The public names, and the records that pass through them. Both builds must behave alike."""
 
+from enum import IntEnum
+from pathlib import Path
+
 import pytest
 
 import exchange as x
+from exchange.engine.record import Record
 from tests.engine.desk import SERIES
 from tests.engine.invalid import changed
 
@@ -24,6 +28,23 @@ def test_ten_lines_route_an_order():
 
 def test_every_public_name_exists():
     assert [name for name in x.__all__ if not hasattr(x, name)] == []
+
+
+def descendants(kind):
+    return {each for child in kind.__subclasses__() for each in (child, *descendants(child))}
+
+
+def test_every_type_that_an_embedder_can_meet_is_public():
+    records = {kind for kind in descendants(Record) if kind.__module__.startswith("exchange.engine.")}
+    enums = {kind for kind in descendants(IntEnum) if kind.__module__ == x.Side.__module__}
+    # Only a server restarts.
+    assert {kind.__name__ for kind in records | enums} - set(x.__all__) == {"Restart"}
+
+
+def test_the_manual_names_every_public_command():
+    manual = (Path(__file__).parents[2] / "docs" / "embedding.md").read_text(encoding="utf-8")
+    commands = {kind.__name__ for kind in descendants(x.Command)} & set(x.__all__)
+    assert [name for name in commands if f"`{name}`" not in manual] == []
 
 
 def test_the_top_of_an_unknown_series_is_a_key_error():

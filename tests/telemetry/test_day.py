@@ -16,10 +16,8 @@ def quote(bid="1.00", offer="1.20", size=10, member="MM"):
 
 def test_every_public_event_of_an_order_has_a_row_unless_the_tracer_handles_it():
     kinds = [kind for name in x.__all__ if isinstance(kind := getattr(x, name), type)]
-    assert {kind for kind in kinds if issubclass(kind, OrderEvent)} - set(ROWS) == {
-        x.Accepted,
-        x.AuctionStarted,
-    }
+    of_orders = {kind for kind in kinds if issubclass(kind, OrderEvent)} - {OrderEvent, x.RouteEvent}
+    assert of_orders - set(ROWS) == {x.Accepted, x.AuctionStarted}
 
 
 def test_a_stop_is_held_and_then_elected(desk):
