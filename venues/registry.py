@@ -46,11 +46,6 @@ def load_broker(name: str) -> BrokerFactory:
     return cast(BrokerFactory, _load(name, "broker"))
 
 
-def create(adapter: str, setup: VenueSetup) -> Venue:
-    """Build a venue with the named adapter. Raises `VenueError`."""
-    return build(load(adapter), setup)
-
-
 def build(factory: VenueFactory, setup: VenueSetup) -> Venue:
     """Call a factory and check what it returns. Raises `VenueError`."""
     return _build("venue", setup.name, lambda: factory(setup))

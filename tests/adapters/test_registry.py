@@ -56,7 +56,7 @@ def test_a_pip_installed_package_adds_a_conforming_venue(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["CBOE", "MIAX"])
 def test_the_simulated_venues_are_installed_and_say_what_they_are(name):
     assert listing()[name].description.startswith(f"Simulated {name}")
-    assert isinstance(registry.create(f" {name.lower()} ", SETUP), SimulatedVenue)
+    assert isinstance(registry.build(registry.load(f" {name.lower()} "), SETUP), SimulatedVenue)
 
 
 @pytest.mark.parametrize(("name", "hint"), [("cbo", "did you mean 'CBOE'"), ("", "choose from .*MIAX")])
@@ -100,7 +100,7 @@ def test_a_name_that_two_packages_claim_is_refused(plug_in):
 def test_a_failing_factory_is_reported_under_the_venues_name(plug_in, body, message):
     plug_in("OTHER", f"def factory(setup): {body}")
     with pytest.raises(VenueError, match=f"venue EAST: {message}"):
-        registry.create("OTHER", SETUP)
+        registry.build(registry.load("OTHER"), SETUP)
 
 
 def test_every_public_name_exists_and_no_other_is_made_up():

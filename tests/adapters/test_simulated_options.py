@@ -52,7 +52,7 @@ def test_options_are_read_from_toml():
 )
 def test_a_bad_option_names_the_venue_and_the_cause(line, message):
     with pytest.raises(registry.VenueError, match=f"^venue EAST: .*{re.escape(message)}"):
-        registry.create("CBOE", VenueSetup(name="EAST", options=tomllib.loads(line)))
+        registry.build(registry.load("CBOE"), VenueSetup(name="EAST", options=tomllib.loads(line)))
 
 
 def test_the_manual_lists_every_option():

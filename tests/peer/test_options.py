@@ -32,7 +32,7 @@ SECRET = "a secret"
 )
 def test_a_bad_option_is_named_and_a_token_is_not(options, message):
     with pytest.raises(registry.VenueError, match=message) as caught:
-        registry.create("peer", VenueSetup(name="FAR", options=options))
+        registry.build(registry.load("peer"), VenueSetup(name="FAR", options=options))
     assert SECRET not in str(caught.value)
 
 

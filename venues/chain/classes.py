@@ -8,9 +8,9 @@ from exchange.engine.increments import ALL_PENNY, NICKEL, PENNY, Increments
 from exchange.engine.prices import format_price
 from venues.chain.entries import Entry
 from venues.chain.model import ChainClass
-from venues.chain.notes import Notes
-from venues.chain.table import Row, TableError
 from venues.chain.titles import title_underlying
+from venues.tables.notes import Notes
+from venues.tables.table import Row, TableError
 
 _ALL_PENNY_ROOTS: Final = frozenset({"SPY", "QQQ", "IWM"})
 # Index options whose root is not the index's ticker. Most files do not name the underlying.

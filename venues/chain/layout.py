@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Final
 
-from venues.chain import spellings
-from venues.chain.header import Header
-from venues.chain.table import Table, column_name
+from venues.tables import spellings
+from venues.tables.header import Header
+from venues.tables.table import Table, column_name
 
 _SIDES: Final = ("bid", "offer", "bid_size", "offer_size")
 

@@ -10,15 +10,16 @@ from typing import Final
 from exchange.engine.increments import INCREMENTS, Increments
 from exchange.text import UnreadableFile, read_text
 from venues.chain.classes import make_classes, one_for_each_series
-from venues.chain.dates import Dates
-from venues.chain.entries import Entry, EntryReader, data_rows
-from venues.chain.header import is_full_header, is_header, is_nearly_header, what_header_lacks
+from venues.chain.entries import Entry, EntryReader
 from venues.chain.layout import find_layout
 from venues.chain.model import Chain, ChainError
-from venues.chain.notes import Notes
-from venues.chain.spellings import is_series, read_root
+from venues.chain.recognition import chain_table
 from venues.chain.stamps import business_day, date_stamps
-from venues.chain.table import Table, TableError, find_table, quoted, unwrapped
+from venues.tables.dates import Dates
+from venues.tables.notes import Notes
+from venues.tables.rows import data_rows
+from venues.tables.spellings import read_root
+from venues.tables.table import Table, TableError, quoted
 
 MAX_BYTES: Final = 32_000_000
 MAX_ROWS: Final = 200_000
@@ -44,7 +45,8 @@ def read_chain(
     except ValueError as error:
         raise ChainError(str(error)) from None
     try:
-        return _chain(_table(read_text(Path(path), limit=MAX_BYTES)), grid, wanted, business_date)
+        table = chain_table(read_text(Path(path), limit=MAX_BYTES), MAX_ROWS)
+        return _chain(table, grid, wanted, business_date)
     except UnreadableFile as error:
         raise ChainError(str(error)) from None
     except TableError as error:
@@ -56,25 +58,6 @@ def _named_increments(name: str) -> Increments:
     if grid is None:
         raise ChainError(f"{quoted(name)} names no increments; choose from {', '.join(INCREMENTS)}")
     return grid
-
-
-def _table(text: str) -> Table:
-    if not text.strip():
-        raise TableError("the file is empty")
-    text = unwrapped(text)
-    table = find_table(text, is_header=is_full_header, max_rows=MAX_ROWS)
-    if table and not any(is_series(cell) for row in table.titles for cell in row.cells):
-        return table
-    if table := find_table(text, is_header=is_header, max_rows=MAX_ROWS):
-        return table
-    if text.lstrip().startswith(("<", '{"', "{\n", "[{", "[\n")):
-        raise TableError("this is a web page, XML or JSON, not a table; save the chain as CSV")
-    if table := find_table(text, is_header=is_nearly_header, max_rows=MAX_ROWS):
-        raise TableError(what_header_lacks(table), table.header.line)
-    raise TableError(
-        "no header row found; a chain needs columns named bid and ask, and either symbol or "
-        "underlying, expiry, type and strike, parted by commas, semicolons, tabs or bars"
-    )
 
 
 def _chain(table: Table, grid: Increments | None, root: str | None, day: date | None) -> Chain:

@@ -3,12 +3,12 @@
 from datetime import date
 from typing import Final, NamedTuple
 
-from venues.chain import spellings
-from venues.chain.dates import Dates
 from venues.chain.layout import Layout
-from venues.chain.notes import Notes
-from venues.chain.table import Table, TableError, is_blank
 from venues.chain.titles import title_date
+from venues.tables import spellings
+from venues.tables.dates import Dates
+from venues.tables.notes import Notes
+from venues.tables.table import Table, TableError, is_blank
 
 _FIRST_YEAR: Final = 2000  # that an OSI symbol can spell
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Final
 
-from venues.chain.table import Row
+from venues.tables.table import Row
 
 _LABELLED_DATE: Final = re.compile(r"date\s*:\s*(.*)", re.IGNORECASE | re.DOTALL)
 _OLD_DATE: Final = re.compile(r".*@\s*\d{1,2}:\d\d\s*ET", re.IGNORECASE)

@@ -1,6 +1,7 @@
 """Recorded days: LEAN minute-quote archives, plain tables of quotes, and tables of a user's own orders."""
 
-from venues.recorded.model import RecordedDay, RecordedOrder, RecordingError, Tick
+from venues.recorded.errors import RecordingError
+from venues.recorded.model import RecordedDay, RecordedOrder, Tick
 from venues.recorded.orders import read_orders
 from venues.recorded.reader import read_day
 

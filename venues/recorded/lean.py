@@ -12,9 +12,9 @@ from typing import Final
 from exchange.engine.prices import MAX_PRICE, MAX_SIZE
 from exchange.engine.symbols import Contract, format_symbol
 from exchange.text import UnreadableFile, decode
-from venues.chain.notes import Notes
-from venues.chain.spellings import read_root
 from venues.recorded.model import DAY, MAX_TICKS, MILLISECOND, Tick
+from venues.tables.notes import Notes
+from venues.tables.spellings import read_root
 
 MAX_UNPACKED_BYTES: Final = 512 << 20
 MAX_SERIES_BYTES: Final = 1 << 20  # a day has only 1,440 minutes

@@ -9,10 +9,6 @@ MILLISECOND: Final = 1_000_000
 DAY: Final = 86_400_000 * MILLISECOND
 
 
-class RecordingError(ValueError):
-    """A file that cannot be read. The message names the file, the line where there is one, and the cause."""
-
-
 class Tick(NamedTuple):
     """A quote from `time` on. An empty side has price 0 and size 0. `venue` is empty if the file has none."""
 

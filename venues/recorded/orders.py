@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Final, TypeVar
 
 from exchange.text import suggest
-from venues.chain.notes import Notes
-from venues.chain.table import Row, TableError, column_name, quoted
+from venues.recorded.errors import naming
 from venues.recorded.model import RecordedOrder
-from venues.recorded.reader import naming
 from venues.recorded.timed_table import TimedTable
+from venues.tables.notes import Notes
+from venues.tables.table import Row, TableError, column_name, quoted
 
 MAX_ORDERS: Final = 100_000
 _SIDES: Final = {"buy": True, "b": True, "sell": False, "s": False}
@@ -28,9 +28,8 @@ def read_orders(path: Path, day: date) -> tuple[list[RecordedOrder], tuple[str, 
         if len(table.rows) > MAX_ORDERS:
             raise TableError(f"it has more than the limit of {MAX_ORDERS:,} orders")
         table.days.add(day)
-        return sorted(
-            (_order(table, row, day) for row in table.rows), key=lambda order: order.time
-        ), notes.sentences()
+        orders = [_order(table, row, day) for row in table.rows]
+    return sorted(orders, key=lambda order: order.time), notes.sentences()
 
 
 def _order(table: TimedTable, row: Row, day: date) -> RecordedOrder:

@@ -1,39 +1,24 @@
 """Reads a recorded day, whichever kind of file it is in."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Final
 
 from exchange.engine.increments import ALL_PENNY
 from exchange.engine.symbols import parse_symbol
-from exchange.text import UnreadableFile
 from venues.chain.classes import possible_increments
-from venues.chain.notes import Notes
-from venues.chain.table import Row, quoted
+from venues.recorded.errors import naming
 from venues.recorded.lean import read_lean
-from venues.recorded.model import RecordedDay, RecordingError, Tick
+from venues.recorded.model import RecordedDay, Tick
 from venues.recorded.timed_table import TimedTable
+from venues.tables.notes import Notes
+from venues.tables.table import Row, quoted
 
 MAX_VENUES: Final = 32
 DEFAULT_SIZE: Final = 10
 _VENUE: Final = re.compile(r"[A-Z0-9._-]{1,32}")
 _SIDES: Final = ("bid", "bid_size", "offer", "offer_size")
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Gives every fault in a file as a `RecordingError` that names it."""
-    try:
-        yield
-    except UnreadableFile as error:
-        raise RecordingError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
-    except OSError as error:
-        raise RecordingError(f"{path}: cannot be read: {error.strerror or error}") from None
-    except ValueError as error:
-        raise RecordingError(f"{path}: {error}") from None
 
 
 def read_day(path: Path, *, day: date | None = None) -> RecordedDay:

@@ -8,14 +8,14 @@ from typing import Final, TypeVar
 
 from exchange.engine.symbols import Contract, format_symbol
 from exchange.text import read_text
-from venues.chain.dates import Dates
-from venues.chain.entries import data_rows
-from venues.chain.header import Header, has_field
-from venues.chain.notes import Notes
-from venues.chain.numbers import Numbers
-from venues.chain.spellings import is_series, read_root, read_series, right
-from venues.chain.table import Row, TableError, find_table, is_blank, unwrapped
 from venues.recorded.times import Times
+from venues.tables.dates import Dates
+from venues.tables.header import Header, has_field
+from venues.tables.notes import Notes
+from venues.tables.numbers import Numbers
+from venues.tables.rows import data_rows
+from venues.tables.spellings import is_series, read_root, read_series, right
+from venues.tables.table import Row, TableError, find_table, is_blank, unwrapped
 
 MAX_BYTES: Final = 128 << 20
 MAX_ROWS: Final = 1_000_000

@@ -5,13 +5,11 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Final
-from zoneinfo import ZoneInfo
 
-from venues.chain.dates import Dates
-from venues.chain.table import quoted
 from venues.recorded.model import DAY, MILLISECOND
+from venues.tables.dates import EASTERN, SERIAL_ZERO, Dates
+from venues.tables.table import quoted
 
-EASTERN: Final = ZoneInfo("America/New_York")
 _SECOND: Final = 1_000 * MILLISECOND
 _CLOCK: Final = re.compile(
     r"(?P<day>.*?)(?:[ ,t_]+|^)(?P<hour>\d{1,2}):(?P<minute>\d\d)"
@@ -67,7 +65,7 @@ def _from_clock(found: re.Match[str], day: date | None, cell: str) -> tuple[date
 def _from_number(number: Decimal, day: date | None, cell: str) -> tuple[date | None, int]:
     """A spreadsheet's part of a day, with or without its day; milliseconds after midnight; or Unix time."""
     if number < 1 or (36_526 < number < 73_050 and number % 1):
-        whole = date(1899, 12, 30) + timedelta(days=int(number)) if number > 1 else day
+        whole = SERIAL_ZERO + timedelta(days=int(number)) if number > 1 else day
         return whole, min(round(number % 1 * (DAY // MILLISECOND)) * MILLISECOND, DAY - 1)
     if 3_600_000 <= number < DAY // MILLISECOND:
         return day, int(number * MILLISECOND)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Final
 
-from venues.chain.table import Table, TableError, column_name, quoted
+from venues.tables.table import Table, TableError, column_name, quoted
 
 # Each field's names, best first, as `column_name` spells them.
 _NAMES: Final = {
@@ -67,27 +67,6 @@ class Header:
 
     def fault(self, cause: str) -> TableError:
         return TableError(cause, self.table.header.line)
-
-
-def is_header(names: Sequence[str]) -> bool:
-    """A bid, an offer and something that tells series apart: Cboe's title rows have only the first two."""
-    identifies = has_field(names, "symbol") or has_field(names, "strike")
-    return identifies and has_field(names, "bid") and has_field(names, "offer")
-
-
-def is_full_header(names: Sequence[str]) -> bool:
-    """A header that cannot be that of the underlying's own quote, which brokers put above a chain."""
-    return is_header(names) and (has_field(names, "strike") or has_field(names, "expiry"))
-
-
-def is_nearly_header(names: Sequence[str]) -> bool:
-    return sum(has_field(names, field) for field in ("symbol", "expiry", "strike", "bid", "offer")) >= 2
-
-
-def what_header_lacks(table: Table) -> str:
-    names = Header(table).names
-    lacking = [word for field, word in (("bid", "bid"), ("offer", "ask")) if not has_field(names, field)]
-    return f"the header has no {' or '.join(lacking or ['symbol', 'strike'])} column"
 
 
 def _spellings(field: str, right: str | None) -> Iterable[str]:

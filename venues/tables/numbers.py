@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Final
 
 from exchange.engine.prices import CENT, DOLLAR, MAX_PRICE, MAX_SIZE, format_price
-from venues.chain.table import is_blank, quoted
+from venues.tables.table import is_blank, quoted
 
 _CURRENCY: Final = re.compile(r"US\$|USD|[$€£]", re.IGNORECASE)
 _SPELLINGS: Final = {

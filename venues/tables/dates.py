@@ -7,10 +7,12 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from venues.chain.months import full_year, worded_date
-from venues.chain.table import quoted
+from venues.tables.months import full_year, worded_date
+from venues.tables.table import quoted
 
-_EASTERN: Final = ZoneInfo("America/New_York")
+EASTERN: Final = ZoneInfo("America/New_York")
+SERIAL_ZERO: Final = date(1899, 12, 30)
+"""The day from which a spreadsheet counts."""
 _ORDERS: Final = ("mdy", "dmy", "ymd")
 _TIME: Final = re.compile(
     r"(?:(?<=\d)t|(?<![\d:+]))(?P<hour>\d{1,2})(?::| h )(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
@@ -23,7 +25,6 @@ _ASIDE: Final = re.compile(r"\([^)]*\)")
 # The words around a date are its weekday, its zone, or what joined it to its time.
 _NUMERIC: Final = re.compile(r"\D*(\d{1,4}) ?([-/. 年년] ?)(\d{1,2}) ?[-/. 月월] ?(\d{1,4})\D*")
 _COUNT: Final = re.compile(r"(\d{5,19})(?:[.,]\d+)?")
-_SERIAL_ZERO: Final = date(1899, 12, 30)
 _LONGEST: Final = 100
 
 
@@ -58,7 +59,7 @@ class Dates:
         # Midnight is how programs write a date that has no time.
         if moment.tzinfo is None or moment.time() == time():
             return moment.date()
-        return moment.astimezone(_EASTERN).date()
+        return moment.astimezone(EASTERN).date()
 
     def _of(self, cell: str) -> dict[str, datetime]:
         if cell not in self._readings:
@@ -120,7 +121,7 @@ def _zone(offset: str) -> timezone:
 def _counted_days(digits: str) -> dict[str, date]:
     """A spreadsheet's serial date, or a date without separators."""
     if len(digits) == 5:
-        return dict.fromkeys(_ORDERS, _SERIAL_ZERO + timedelta(days=int(digits)))
+        return dict.fromkeys(_ORDERS, SERIAL_ZERO + timedelta(days=int(digits)))
     if len(digits) == 6:  # as in an OSI symbol
         return dict.fromkeys(_ORDERS, date(2000 + int(digits[:2]), int(digits[2:4]), int(digits[4:])))
     if len(digits) != 8:

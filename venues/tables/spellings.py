@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 
 from exchange.engine.prices import price
 from exchange.engine.symbols import Contract, canonical, format_symbol, parse_symbol
-from venues.chain.table import quoted
+from venues.tables.table import quoted
 
 _PREFIX: Final = re.compile(r"O:|[.^$_-]")
 _STRIKE: Final = r"((?:[1-9][0-9]{0,4}|0(?=\.))(?:\.[0-9]{1,3})?)"

@@ -2,8 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Sequence
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Final
 
@@ -25,8 +23,6 @@ _SIGNATURES: Final = (
     (rb"\{\\rtf", "a rich text document (.rtf)", "save it as plain text"),
 )
 _SAMPLE_BYTES: Final = 4096
-_LONGEST_WORD: Final = 100
-_MOST_CHOICES: Final = 20
 # The last choice is a UTF-8 mark that some tool read as Windows-1252 and wrote out again.
 _LEADING_MARKS: Final = re.compile("(?:\ufeff|ï»¿)*")
 _CONTROL: Final = re.compile(r"[\x00-\x08\x0e-\x1f]")
@@ -58,22 +54,6 @@ def decode(data: bytes) -> str:
         code = ord(control.group())
         raise UnreadableFile(f"this is binary data, not text (character 0x{code:02X} on line {line})")
     return text
-
-
-def suggest(word: str, choices: Sequence[str]) -> str:
-    """The end of a message about an unknown word: the nearest of `choices`, or else a list of them."""
-    by_lower = {choice.lower(): choice for choice in choices}
-    if nearest := get_close_matches(word[:_LONGEST_WORD].lower(), by_lower, n=1):
-        return f"; did you mean {by_lower[nearest[0]]!r}?"
-    if not choices:
-        return ""
-    return f"; choose from {', '.join(choices[:_MOST_CHOICES])}{', ...' if choices[_MOST_CHOICES:] else ''}"
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 order", "1,200 batches" or "2 series"."""
-    ending = "" if count == 1 or noun.endswith("s") else "es" if noun.endswith("ch") else "s"
-    return f"{count:,} {noun}{ending}"
 
 
 def _read_bytes(path: Path, limit: int) -> bytes:
