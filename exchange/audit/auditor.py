@@ -10,7 +10,7 @@ from exchange.audit.displays import Displays
 from exchange.audit.export import Export
 from exchange.audit.findings import Finding, Findings
 from exchange.audit.model import Model, order_of
-from exchange.audit.record import MILLISECOND, Journal, Message, entries, unwrap
+from exchange.audit.record import MILLISECOND, Journal, Message, command_of, entries, orders_in, unwrap
 from exchange.audit.routes import Routes
 from exchange.audit.sizes import Sizes
 from exchange.audit.trade_throughs import TradeThroughs
@@ -47,22 +47,22 @@ class Auditor:
                 self._readers[name.removeprefix("on_")].append(getattr(reader, name))
 
     def read(self, entry: Entry) -> None:
-        command_kind, command = unwrap(entry.refused if entry.HasField("refused") else entry.command)
+        command_kind, command = command_of(entry)
         for stored in entry.events:
             kind, event = unwrap(stored)
             self.seen[kind] += 1
             for reader in self._readers[kind]:
                 reader(event)
             self.model.fold(kind, event, command)
-            if kind == "rejected" and command_kind in ("new_order", "new_auction"):
-                self._export_rejected(command_kind, command, event)
+            if kind == "rejected":
+                self._export_rejected(entry, event)
         for check in self._checks:
             check.end_of_entry(command_kind)
         for order in self.model.take_finished():
             self.export.order(order)
 
-    def _export_rejected(self, command_kind: str, command: Message, event: Message) -> None:
-        for terms in [command] if command_kind == "new_order" else [command.order, *command.contras]:
+    def _export_rejected(self, entry: Entry, event: Message) -> None:
+        for terms in orders_in(entry):
             order = order_of(terms, event.series, event.time)
             order.open = 0
             self.export.order(order, "REJECTED")

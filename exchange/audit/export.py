@@ -19,13 +19,15 @@ _FORMULA_STARTS: Final = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 class Sheet:
     def __init__(self, file: TextIO | None, columns: str) -> None:
+        self._columns: Final = columns.split(",")
         # All text is quoted, so that no separator of another locale can start a cell inside it.
         self._writer: Final = None if file is None else csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-        self.add(*columns.split(","))
+        self.add(**{column: column for column in self._columns})
 
-    def add(self, *cells: object) -> None:
+    def add(self, **cells: object) -> None:
         if self._writer is not None:
-            self._writer.writerow([_as_text(cell) if isinstance(cell, str) else cell for cell in cells])
+            row = [cells[column] for column in self._columns]
+            self._writer.writerow([_as_text(cell) if isinstance(cell, str) else cell for cell in row])
 
 
 def _as_text(text: str) -> str:
@@ -43,15 +45,25 @@ class Export:
 
     def order(self, order: Interest, status: str = "") -> None:
         terms = order.terms
-        is_market = terms.order_type == types.ORDER_TYPE_MARKET
         self._orders.add(
-            *(order.name, terms.client_order_id, order.member, moment(order.accepted), terms.series),
-            *(word(types.Side, terms.side), terms.size, "" if is_market else dollars(terms.price)),
-            word(types.OrderType, terms.order_type),
-            word(types.TimeInForce, terms.time_in_force),
-            word(types.Routing, terms.routing),
-            word(types.Capacity, terms.capacity),
-            *(terms.account, status or _status(order), order.filled, order.open, order.away, order.cancelled),
+            order_id=order.name,
+            client_order_id=terms.client_order_id,
+            member=order.member,
+            time=moment(order.accepted),
+            series=terms.series,
+            side=word(types.Side, terms.side),
+            size=terms.size,
+            price="" if terms.order_type == types.ORDER_TYPE_MARKET else dollars(terms.price),
+            order_type=word(types.OrderType, terms.order_type),
+            time_in_force=word(types.TimeInForce, terms.time_in_force),
+            routing=word(types.Routing, terms.routing),
+            capacity=word(types.Capacity, terms.capacity),
+            account=terms.account,
+            status=status or _status(order),
+            filled=order.filled,
+            open=order.open,
+            away=order.away,
+            cancelled=order.cancelled,
         )
 
     def on_trade(self, trade: Message) -> None:
@@ -62,35 +74,43 @@ class Export:
         """A row for each leg. The fee for all of them is on the first."""
         for sign, party in ((BUY, trade.buyer), (SELL, trade.seller)):
             for at, leg in enumerate(trade.legs):
-                self._execution(
-                    trade, party, leg, sign if leg.side == types.SIDE_BUY else -sign, 0 if at else party.fee
-                )
+                leg_sign = sign if leg.side == types.SIDE_BUY else -sign
+                self._execution(trade, party, leg, leg_sign, 0 if at else party.fee)
 
     def on_filled_away(self, fill: Message) -> None:
         order = self._model.orders.get(fill.order_id)
         self._executions.add(
-            *(moment(fill.time), fill.route_id, fill.order_id, fill.member, fill.series),
-            *(word(types.Side, fill.side), fill.size, dollars(fill.price), fill.venue, "ROUTED"),
-            *("" if order is None else word(types.Capacity, order.capacity), dollars(fill.fee), fill.rule),
+            time=moment(fill.time),
+            trade=fill.route_id,
+            order_id=fill.order_id,
+            member=fill.member,
+            series=fill.series,
+            side=word(types.Side, fill.side),
+            size=fill.size,
+            price=dollars(fill.price),
+            venue=fill.venue,
+            liquidity="ROUTED",
+            capacity="" if order is None else word(types.Capacity, order.capacity),
+            fee=dollars(fill.fee),
+            rule=fill.rule,
         )
 
     def _execution(self, trade: Message, party: Message, lot: Message, sign: int, fee: int) -> None:
-        first = trade.series.partition(",")[0].rpartition(":")[2]
+        first_leg = trade.series.partition(",")[0].rpartition(":")[2]
         self._executions.add(
-            *(
-                moment(trade.time),
-                f"{root_of(first)}-{trade.number}",
-                party.order_id,
-                party.member,
-                lot.series,
-            ),
-            *("BUY" if sign == BUY else "SELL", lot.size, dollars(lot.price), ""),
-            *(
-                word(types.Liquidity, party.liquidity),
-                word(types.Capacity, party.capacity),
-                dollars(fee),
-                trade.rule,
-            ),
+            time=moment(trade.time),
+            trade=f"{root_of(first_leg)}-{trade.number}",
+            order_id=party.order_id,
+            member=party.member,
+            series=lot.series,
+            side="BUY" if sign == BUY else "SELL",
+            size=lot.size,
+            price=dollars(lot.price),
+            venue="",
+            liquidity=word(types.Liquidity, party.liquidity),
+            capacity=word(types.Capacity, party.capacity),
+            fee=dollars(fee),
+            rule=trade.rule,
         )
 
 

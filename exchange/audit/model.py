@@ -38,7 +38,6 @@ class Interest:
     booked: int = 0
     displayed: int = 0
     shown: int = 0
-    stamp: int = 0
 
     def is_customer(self) -> bool:
         return self.terms is not None and self.capacity == types.CAPACITY_PRIORITY_CUSTOMER
@@ -202,12 +201,7 @@ class Model:
             interest = Interest(event.member, event.member, event.series, sign, types.CAPACITY_MARKET_MAKER)
             self.sides[event.series, sign].quotes[event.member] = interest
         self._lift(interest)
-        interest.sign, interest.limit, interest.open, interest.stamp = (
-            sign,
-            event.limit,
-            event.open,
-            event.stamp,
-        )
+        interest.sign, interest.limit, interest.open = sign, event.limit, event.open
         return interest
 
     def _change(

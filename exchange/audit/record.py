@@ -35,6 +35,19 @@ def unwrap(union: Message) -> tuple[str, Message]:
     return kind, getattr(union, kind) if kind else None
 
 
+def command_of(entry: Entry) -> tuple[str, Message]:
+    """What the engine was given, or else what the server refused before it."""
+    return unwrap(entry.refused if entry.HasField("refused") else entry.command)
+
+
+def orders_in(entry: Entry) -> list[Message]:
+    """The terms of each order that an entry enters, whether or not it was accepted."""
+    kind, command = command_of(entry)
+    if kind == "new_auction":
+        return [command.order, *command.contras]
+    return [command] if kind == "new_order" else []
+
+
 def sign_of(side: int) -> int:
     return BUY if side == SIDE_BUY else SELL
 

@@ -44,10 +44,8 @@ class Routes(Check):
             self._opening_due[event.series] = event.time + self.model.setting(event.series, "route_timer")
 
     def on_routed(self, event: Message) -> None:
-        order, what = (
-            self.model.orders.get(event.order_id),
-            f"order {event.order_id} was routed to {event.venue}",
-        )
+        order = self.model.orders.get(event.order_id)
+        what = f"order {event.order_id} was routed to {event.venue}"
         if order is not None and (bar := _bar_to_routing(order.terms)):
             self.findings.add(Kind.UNROUTABLE_ORDER, event, f"{what}, though it is {bar}")
         is_opening = self.model.states.get(event.series) == types.TRADING_STATE_OPENING

@@ -4,7 +4,18 @@ from dataclasses import dataclass
 from typing import Final
 
 from exchange.audit.model import Interest, Model
-from exchange.audit.record import BUY, SELL, Journal, Message, dollars, entries, is_strategy, unwrap
+from exchange.audit.record import (
+    BUY,
+    SELL,
+    Journal,
+    Message,
+    command_of,
+    dollars,
+    entries,
+    is_strategy,
+    orders_in,
+    unwrap,
+)
 from exchange.explain.arithmetic import Sharing, at_the_opening, in_an_auction, on_the_book
 from exchange.explain.wording import restated, worded
 from exchange.v1 import types_pb2 as types
@@ -42,7 +53,7 @@ def find(journal: Journal, name: str, member: str) -> Message:
     """The terms of the order with this exchange id or, failing that, this client order id."""
     by_client_id: list[Message] = []
     for _, entry in entries(journal):
-        for terms in _orders_in(entry):
+        for terms in orders_in(entry):
             if member in ("", terms.member) and terms.order_id == name:
                 return terms
             # A refusal for reusing an id is not what somebody who gives that id means.
@@ -82,8 +93,8 @@ class _Teller:
         self._away = ""
 
     def read(self, entry: Entry) -> None:
-        command_kind, command = unwrap(entry.refused if entry.HasField("refused") else entry.command)
-        is_entered = any(terms.order_id == self._id for terms in _orders_in(entry))
+        command_kind, command = command_of(entry)
+        is_entered = any(terms.order_id == self._id for terms in orders_in(entry))
         if command_kind == "new_auction" and command.contras:
             has_share = command.mechanism in (types.MECHANISM_PIM, types.MECHANISM_FACILITATION)
             self._shares[command.contras[0].order_id] = command.share if has_share else 0
@@ -175,13 +186,6 @@ class _Teller:
         return self._sharing[1].explain(
             trade, maker, self._shares.get(maker.name) if maker and trade.mechanism else None
         )
-
-
-def _orders_in(entry: Entry) -> list[Message]:
-    kind, command = unwrap(entry.refused if entry.HasField("refused") else entry.command)
-    if kind == "new_auction":
-        return [command.order, *command.contras]
-    return [command] if kind == "new_order" else []
 
 
 def _is_duplicate(entry: Entry) -> bool:
