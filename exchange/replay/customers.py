@@ -3,8 +3,8 @@
 from random import Random
 from typing import Final
 
+from exchange.engine.complex.notation import root_of
 from exchange.engine.increments import INCREMENTS
-from exchange.journal.state import root_of
 from venues.recorded import RecordedDay, RecordedOrder, Tick
 
 MAX_SERIES: Final = 200

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Final
 from zlib import crc32
 
+from exchange.engine.complex.notation import root_of
 from exchange.engine.increments import INCREMENTS, Increments
 from exchange.engine.prices import MAX_PRICE
-from exchange.journal.state import root_of
 from venues.recorded import RecordedDay, Tick
 
 SIMULATED: Final = ("CBOE", "MIAX")

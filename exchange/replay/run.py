@@ -1,4 +1,4 @@
-"""One pass through the day: the recorded quotes, the orders, and the simulated Market Makers and venues."""
+"""One pass through the day: the recorded quotes, the orders and the simulated parties, in time order."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -11,33 +11,27 @@ from random import Random
 from typing import Final
 
 from exchange.engine.class_controls import DefineClass
-from exchange.engine.commands import CancelOrder, Command, NewOrder, Quote
+from exchange.engine.commands import CancelOrder, Command, NewOrder
+from exchange.engine.complex.notation import root_of
 from exchange.engine.controls import (
-    MILLISECOND,
     SECOND,
     AdvanceClock,
     AwayQuote,
-    Fill,
     ListSeries,
-    RouteReply,
     SetBusinessDate,
 )
 from exchange.engine.engine import Engine
 from exchange.engine.events import Event, Exposed, Rejected
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.route_events import Routed
-from exchange.engine.terms import Capacity, OrderType, Routing, Side, TimeInForce
-from exchange.journal.state import root_of
+from exchange.engine.terms import Capacity, OrderType, Routing, Side
+from exchange.replay import market_maker, venue
 from exchange.replay.tally import Tally
+from exchange.service.clock import EASTERN
 from venues.recorded import RecordedDay, RecordedOrder, Tick
-from venues.recorded.times import EASTERN
 
 CUSTOMER: Final = "REPLAY"
-MARKET_MAKER: Final = "SIMULATED-MM"
-VENUE_LATENCY: Final = 2 * MILLISECOND
 PATIENCE: Final = 300 * SECOND
-RESPONSE_CHANCE: Final = 0.4
-MEAN_REACTION: Final = 150 * MILLISECOND
 _INPUTS: Final = {ListSeries: "series", AwayQuote: "quote", NewOrder: "order"}
 
 Apply = Callable[[Command], list[Event]]
@@ -102,9 +96,10 @@ class Run:
             if due > self._engine.now or due == timer:
                 self._send(AdvanceClock(to=due))
             elif due == next_tick:
-                self._publish(ticks[self.ticks_done])
+                tick = ticks[self.ticks_done]
                 self.ticks_done += 1
-                self._quote(ticks[self.ticks_done - 1])
+                self._publish(tick)
+                self._quote(tick)
             else:
                 heappop(self._agenda)[2]()
         return True
@@ -120,50 +115,31 @@ class Run:
                 self._count(command, event)
                 return False
             if isinstance(event, Routed):
-                self._at(event.time + VENUE_LATENCY, partial(self._answer, event))
+                self._at(event.time + venue.LATENCY, partial(self._answer, event))
             elif isinstance(event, Exposed) and event.order_id in self._unexposed:
                 self._consider(event, Random(f"{self._plan.seed}/{self._unexposed.pop(event.order_id)}"))
         return True
 
     def _count(self, command: Command, rejected: Rejected) -> None:
-        if rejected.member != MARKET_MAKER and type(command) in _INPUTS:
+        if rejected.member != market_maker.NAME and type(command) in _INPUTS:
             key = (_INPUTS[type(command)], rejected.reason.name)
             self.rejections[key] += 1
             self.first_rejections.setdefault(key, rejected)
 
     def _publish(self, tick: Tick) -> None:
-        _, series, venue, bid, bid_size, offer, offer_size = tick
-        if series in self._listed and self._send(
-            AwayQuote(
-                venue=venue, series=series, bid=bid, bid_size=bid_size, offer=offer, offer_size=offer_size
-            )
-        ):
-            self._shown[series, venue] = tick
+        if tick.series in self._listed and self._send(venue.quote(tick)):
+            self._shown[tick.series, tick.venue] = tick
 
     def _quote(self, tick: Tick) -> None:
-        """Where there are orders, a Market Maker joins each side of the away market or stands behind it."""
+        """The Market Maker quotes where there are orders, once every venue has spoken for this instant."""
         following = self._plan.ticks[self.ticks_done : self.ticks_done + 1]
         if tick.series not in self._traded or tick.series not in self._listed:
             return
         if any(each[:2] == tick[:2] for each in following):
             return
-        top, random = self._engine.top(tick.series), Random(f"{self._plan.seed}/{tick.series}/{tick.time}")
         grid = INCREMENTS[self._plan.day.increments[root_of(tick.series)]]
-        bid, offer = grid.floor(top.away_bid.price), -grid.floor(-top.away_offer.price)
-        size = random.choice((5, 10, 20)) if 0 < bid < offer else 0
-        bid = bid if random.random() < 0.25 else max(0, grid.below(bid))
-        offer = offer if random.random() < 0.25 else grid.above(offer)
-        self._send(
-            Quote(
-                member=MARKET_MAKER,
-                series=tick.series,
-                bid=bid,
-                bid_size=size,
-                offer=offer,
-                offer_size=size,
-                cancel_if_repriced=True,
-            )
-        )
+        random = Random(f"{self._plan.seed}/{tick.series}/{tick.time}")
+        self._send(market_maker.quote(self._engine.top(tick.series), grid, random))
 
     def _enter(self, number: int) -> None:
         order, order_id = self._plan.orders[number], self._new_id()
@@ -191,39 +167,16 @@ class Run:
             self._send(CancelOrder(order_id=order_id))
 
     def _consider(self, exposed: Exposed, random: Random) -> None:
-        if random.random() < RESPONSE_CHANCE:
-            self._at(
-                exposed.time + 1 + int(random.expovariate(1 / MEAN_REACTION)), partial(self._respond, exposed)
-            )
+        if (delay := market_maker.reaction(random)) is not None:
+            self._at(exposed.time + delay, partial(self._respond, exposed))
 
     def _respond(self, exposed: Exposed) -> None:
-        self._send(
-            NewOrder(
-                order_id=self._new_id(),
-                member=MARKET_MAKER,
-                series=exposed.series,
-                side=Side.SELL if exposed.side is Side.BUY else Side.BUY,
-                size=exposed.size,
-                price=exposed.price,
-                capacity=Capacity.MARKET_MAKER,
-                time_in_force=TimeInForce.IOC,
-            )
-        )
+        self._send(market_maker.response(self._new_id(), exposed))
 
     def _answer(self, route: Routed) -> None:
-        """The venue fills what it shows, and shows that much less until its next recorded quote."""
-        shown = self._shown[route.series, route.venue]
-        name, sign = ("offer", 1) if route.side is Side.BUY else ("bid", -1)
-        price, available = getattr(shown, name), getattr(shown, f"{name}_size")
-        size = min(route.size, available) if sign * price <= sign * route.price else 0
-        self._publish(shown._replace(**{f"{name}_size": available - size}))
-        self._send(
-            RouteReply(
-                route_id=route.route_id,
-                venue=route.venue,
-                fills=[Fill(size=size, price=price)] if size else [],
-            )
-        )
+        left, reply = venue.answer(route, self._shown[route.series, route.venue])
+        self._publish(left)
+        self._send(reply)
 
     def _new_id(self) -> str:
         self.orders_numbered += 1

@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from exchange.engine.symbols import Contract, format_symbol, parse_symbol
+from exchange.engine.complex.notation import root_of
+from exchange.engine.symbols import Contract, format_symbol
 from exchange.scenario import values
 from exchange.scenario.errors import Mistake
 from exchange.scenario.session import Action, sends
@@ -28,10 +29,6 @@ def read_series(words: Words) -> tuple[str, str]:
         return name, format_symbol(Contract(root, expiry, right, strike))
     except ValueError as error:
         raise Mistake(str(error)) from None
-
-
-def root_of(symbol: str) -> str:
-    return parse_symbol(symbol).root
 
 
 def classes(words: Words) -> list[str]:

@@ -11,11 +11,12 @@ from exchange.engine.class_controls import (
     SetLimitState,
     SetSession,
 )
+from exchange.engine.complex.notation import root_of
 from exchange.engine.terms import LimitState
 from exchange.engine.terms import Session as Phase
 from exchange.scenario import values
 from exchange.scenario.session import Action, Session, sends
-from exchange.scenario.verbs.listing import classes, root_of
+from exchange.scenario.verbs.listing import classes
 from exchange.scenario.verbs.verb import Verb
 from exchange.scenario.words import Vocabulary, Words, named
 
