@@ -149,6 +149,7 @@ export interface Report extends Sequenced {
   ending: Known<Ending> | null;
   stockId: string;
   text: string;
+  requestId: string;
 }
 
 export interface Outcome {

@@ -191,6 +191,12 @@ class Store:
         rows = self._all("SELECT * FROM memos", what="the memos")
         return {key: self._checked(f"the memo on the {key}", checksum, body) for key, checksum, body in rows}
 
+    def memo(self, key: str) -> bytes:
+        """Empty if there is none."""
+        what = f"the memo on the {key}"
+        row = self._one("SELECT checksum, body FROM memos WHERE key = ?", key, what=what)
+        return b"" if row is None else self._checked(what, *row)
+
     def faults(self) -> Iterator[str]:
         """Read all that is looked up, and describe what is damaged."""
         self._db.create_function("crc32", 1, lambda body: crc32(body) if isinstance(body, bytes) else -1)

@@ -32,6 +32,7 @@ class Draft:
         self.requests: Final[dict[tuple[str, int, str], RequestRow]] = {}
         self.finished: Final[dict[str, OrderRecord]] = {}
         self.members_changed: Final[list[str]] = []
+        self.change: tuple[str, str] | None = None  # the order and the id of the cancel or replace in hand
         self._publisher: Final = kept.publisher(state)
         self._reports: Final[dict[str, list[ExecutionReport]]] = {}
         self._sequences: Final[dict[str, int]] = {}
@@ -135,6 +136,10 @@ class Draft:
 
     def _report(self, fields: Fields) -> None:
         member = fields["member"]
+        if self.change and (
+            "rejection" in fields or fields.get("order", {}).get("order_id") == self.change[0]
+        ):
+            fields["request_id"] = self.change[1]
         self._reports.setdefault(member, []).append(self._add(streams.member_stream(member), fields))
         if firm := self.roster.firm_of(member):
             self._add(streams.firm_stream(firm), fields)

@@ -86,7 +86,9 @@ class Entry:
         if isinstance(command, NewOrder):
             self._new_order(command)
         else:
+            self._draft.change = (command.order_id, request.id)
             self._change(request, command)
+            self._draft.change = None
         self._remember(request, request.digest, command.order_id, first)
         return command.order_id
 

@@ -167,7 +167,7 @@ class Sequencer:
         return Draft(self.state, self.store, self.streams, self.roster, now)
 
     def _commit(self, draft: Draft, arrived: int, began: int) -> None:
-        if not draft.is_empty():
+        if not draft.is_empty() or self.memos.has_changed():
             commit = draft.seal()
             commit.executions, commit.memos = execution_rows(draft), self.memos.take_changed()
             self.store.commit(commit)

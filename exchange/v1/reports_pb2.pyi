@@ -488,6 +488,7 @@ class ExecutionReport(_message.Message):
     ENDING_FIELD_NUMBER: _builtins.int
     STOCK_ID_FIELD_NUMBER: _builtins.int
     TEXT_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Counts a member's reports, or those of a firm's drop copy, from 1 without gaps."""
     time: _builtins.int
@@ -511,6 +512,10 @@ class ExecutionReport(_message.Message):
     stock_id: _builtins.str
     text: _builtins.str
     """What the broker-dealer, or an operator in its place, said of a stock order."""
+    request_id: _builtins.str
+    """The `request_id` of a cancel or replace, on the reports of its order that it led to at once, and on
+    its rejection unless that is for the id itself.
+    """
     @_builtins.property
     def order(self) -> Global___Order:
         """The order just afterwards. Absent for a quote, and for a refusal that found no order."""
@@ -545,10 +550,11 @@ class ExecutionReport(_message.Message):
         ending: _types_pb2.Ending.ValueType = ...,
         stock_id: _builtins.str = ...,
         text: _builtins.str = ...,
+        request_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["execution", b"execution", "order", b"order", "rejection", b"rejection", "restriction", b"restriction"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_reason", b"cancel_reason", "due", b"due", "ending", b"ending", "execution", b"execution", "kind", b"kind", "mechanism", b"mechanism", "member", b"member", "order", b"order", "price", b"price", "rejection", b"rejection", "restriction", b"restriction", "route_id", b"route_id", "rule", b"rule", "sequence", b"sequence", "series", b"series", "side", b"side", "size", b"size", "stock_id", b"stock_id", "text", b"text", "time", b"time", "venue", b"venue"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cancel_reason", b"cancel_reason", "due", b"due", "ending", b"ending", "execution", b"execution", "kind", b"kind", "mechanism", b"mechanism", "member", b"member", "order", b"order", "price", b"price", "rejection", b"rejection", "request_id", b"request_id", "restriction", b"restriction", "route_id", b"route_id", "rule", b"rule", "sequence", b"sequence", "series", b"series", "side", b"side", "size", b"size", "stock_id", b"stock_id", "text", b"text", "time", b"time", "venue", b"venue"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

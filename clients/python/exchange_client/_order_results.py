@@ -177,6 +177,7 @@ class Report:
     ending: Ending | None
     stock_id: str
     text: str
+    request_id: str
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
