@@ -70,13 +70,20 @@ def serve(
     """Run the exchange. SIGTERM and Ctrl-C drain it, and exit 0."""
     from exchange.cli.process import START_ERRORS, run_server
     from exchange.service.server import Launch
-    from exchange.service.settings import Settings, read_settings, with_ports, with_schedule, with_server
+    from exchange.service.settings import (
+        Settings,
+        read_settings,
+        with_partition,
+        with_ports,
+        with_schedule,
+        with_server,
+    )
     from exchange.telemetry import Telemetry, logs
 
     try:
         settings = Settings() if config is None else read_settings(config)
         settings = with_server(settings, host=host, port=port, clock=clock, business_date=business_date(date))
-        settings = with_server(settings, partition=partition)
+        settings = with_partition(settings, partition)
         settings = with_ports(with_schedule(settings, schedule), fix=fix_port, console=console_port)
         market = load_chain(chain, increments, root, date)
         for text in market.notes if market else ():

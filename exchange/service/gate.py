@@ -4,18 +4,22 @@ import asyncio
 import logging
 import time
 from collections.abc import Awaitable, Callable, Coroutine
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, Final
 
+from google.protobuf.message import Message
 from grpc import StatusCode
 from grpc.aio import ServicerContext
 
 from exchange.journal.errors import JournalError
+from exchange.service.partitions import PARTITION_HEADER
 from exchange.service.refusal import Refusal, check_journal, malformed, over_limit
+from exchange.service.relay import Relay
 from exchange.service.roster import DEFAULT_MEMBER, Caller, role_name
 from exchange.service.sequencer import Sequencer
 from exchange.service.setting_values import member_name
 from exchange.service.settings import Limits
+from exchange.service.subjects import each_checked
 
 log: Final = logging.getLogger(__name__)
 MAX_CALLERS: Final = 10_000
@@ -47,11 +51,12 @@ class _Account:
 
 class Call:
     def __init__(
-        self, context: ServicerContext[Any, Any], caller: Caller, account: _Account, trace: str
+        self, context: ServicerContext[Any, Any], caller: Caller, account: _Account, metadata: dict[str, str]
     ) -> None:
         self.context: Final = context
         self.caller: Final = caller
-        self.traceparent: Final = trace
+        self.metadata: Final = metadata
+        self.traceparent: Final = metadata.get("traceparent", "")
         self.account: Final = account
         self.ended_by: Refusal | None = None
         self._task: asyncio.Task[Any] | None = None
@@ -84,9 +89,11 @@ class Call:
 
 
 class Gate:
-    def __init__(self, sequencer: Sequencer, limits: Limits, may_be_open: bool) -> None:
+    def __init__(self, sequencer: Sequencer, limits: Limits, may_be_open: bool, relay: Relay) -> None:
         self.sequencer: Final = sequencer
         self.limits: Final = limits
+        self.relay: Final = relay
+        self.partitions: Final = relay.partitions
         self.headers: Final = ((JOURNAL_HEADER, sequencer.store.journal_id),)
         self.closing = False
         self._may_be_open: Final = may_be_open
@@ -97,8 +104,10 @@ class Gate:
             key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)
         }
         caller = self.identify(metadata)
-        call = Call(context, caller, self.account(caller.name), metadata.get("traceparent", ""))
+        call = Call(context, caller, self.account(caller.name), metadata)
         call.need(*roles)
+        if PARTITION_HEADER in metadata:
+            self._check_addressed(metadata[PARTITION_HEADER])
         check_journal(metadata.get(JOURNAL_HEADER, ""), self.sequencer.store.journal_id)
         if self.closing:
             raise self.sequencer.unavailable()
@@ -147,6 +156,11 @@ class Gate:
             account = self._accounts[name] = _Account(self.limits.requests_per_second)
         return account
 
+    def _check_addressed(self, number: str) -> None:
+        if number != str(self.partitions.ours):
+            text = f"the call is for partition {number[:8]}, and this is partition {self.partitions.ours}"
+            raise Refusal(StatusCode.FAILED_PRECONDITION, text)
+
 
 class Service:
     def __init__(self, gate: Gate) -> None:
@@ -163,16 +177,29 @@ def rpc(*roles: int, stream: bool = False, after_failure: bool = False) -> Calla
     """Makes a method of a `Service` a gRPC handler for callers with one of these roles, or for all."""
 
     def decorate(method: Method) -> Handler:
+        async def here(service: Service, call: Call, request: object) -> Any:
+            if stream:
+                await call.open_stream(service.gate.headers)
+            if not after_failure:
+                service.sequencer.check_serving()
+            return await method(service, request, call)
+
+        async def in_partition(service: Service, call: Call, request: Any) -> Any:
+            gate = service.gate
+            if not isinstance(request, Message):
+                return await here(service, call, each_checked(gate.partitions, request))
+            return await gate.relay.carry_out(
+                request, call.caller.name, call.metadata, partial(here, service, call)
+            )
+
         async def admitted(service: Service, request: object, context: ServicerContext[Any, Any]) -> Any:
             call = service.gate.admit(context, roles, stream)
             try:
                 if isinstance(request, Refusal):
                     raise request
-                if stream:
-                    await call.open_stream(service.gate.headers)
-                if not after_failure:
-                    service.sequencer.check_serving()
-                return await method(service, request, call)
+                return await (in_partition if service.gate.partitions.others else here)(
+                    service, call, request
+                )
             except asyncio.CancelledError:
                 if call.ended_by is None:
                     raise

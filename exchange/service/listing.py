@@ -14,6 +14,7 @@ from exchange.journal.capture import write_class
 from exchange.journal.codec import Fields
 from exchange.journal.state import root_of
 from exchange.service.draft import Draft
+from exchange.service.partitions import Partitions
 from exchange.service.precedence import Precedence, apply_setting
 from exchange.service.sample import sample_chain
 from exchange.service.settings import Settings
@@ -29,47 +30,54 @@ CLASS_DEFAULTS: Final[Fields] = {"legging_orders": True}
 class Listing(Mapping[str, str]):
     """To adapters it is each series with its increments, those that operators add later included."""
 
-    def __init__(self, market: Market, settings: Settings, chain: Chain | None) -> None:
+    def __init__(
+        self, market: Market, settings: Settings, chain: Chain | None, partitions: Partitions
+    ) -> None:
         self.is_sample: Final = chain is None and not settings.classes and not market.classes
         chain = sample_chain() if self.is_sample else chain
         self.business_date: Final[date | None] = settings.server.business_date or (
             chain.date if chain else None
         )
         self._market: Final = market
+        self._has: Final = partitions.has
         self._classes: Final[dict[str, Fields]] = {}
         self._in_file: Final[dict[str, Fields]] = {}
         self._quotes: Final[dict[str, Quote]] = {}
         for options in chain.classes if chain else ():
+            if not partitions.has(options.root):
+                continue
             # Increments are only inferred from a market file, so they do not overrule those of a known class.
-            inferred = {"underlying": options.underlying, "increments": options.increments}
+            underlying = partitions.underlyings.get(options.root, options.underlying)
+            inferred = {"underlying": underlying, "increments": options.increments}
             self._classes[options.root] = {} if options.root in market.classes else inferred
             self._quotes.update((quote.series, quote) for quote in options.quotes)
-        for root, table in settings.classes.items():
+        tables = {root: table for root, table in settings.classes.items() if partitions.has(root)}
+        for root, table in tables.items():
             given = self._in_file[root] = table.model_dump(exclude={"series"}, exclude_none=True)
             if table.pro_rata:
                 given["pro_rata"] = ProRata[table.pro_rata.upper()]
             self._classes.setdefault(root, {}).update(given)
-        in_settings = [series for table in settings.classes.values() for series in table.series]
+        in_settings = [series for table in tables.values() for series in table.series]
         self._series: Final = dict.fromkeys([*self._quotes, *in_settings])
 
     def __getitem__(self, series: str) -> str:
-        if series not in self._series and series not in self._market.series:
-            raise KeyError(series)
         root = root_of(series)
+        if series not in self._series and not (series in self._market.series and self._has(root)):
+            raise KeyError(series)
         listed = self._market.classes.get(root)
         return (
             str(self._classes[root].get("increments", "penny")) if listed is None else listed.increments.name
         )
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._market.series | self._series)
+        return iter(self._listed() | self._series)
 
     def __len__(self) -> int:
-        return len(self._market.series | self._series)
+        return len(self._listed() | self._series)
 
     def starting_quotes(self, venue: str) -> tuple[Quote, ...]:
         """The market file's prices, and for other series the venue's last."""
-        others = (series for symbol, series in self._market.series.items() if symbol not in self._quotes)
+        others = (series for symbol, series in self._listed().items() if symbol not in self._quotes)
         return (*self._quotes.values(), *filter(None, (_last_quote(series, venue) for series in others)))
 
     def apply(self, draft: Draft, precedence: Precedence) -> None:
@@ -98,6 +106,16 @@ class Listing(Mapping[str, str]):
         draft.administer(pin_date=True)
         apply_setting(draft, SetBusinessDate(date=day))
         return True
+
+    def _listed(self) -> dict[str, Series]:
+        """The engine still holds the series of a class that has moved to another partition."""
+        moved = {root for root in self._market.classes if not self._has(root)}
+        listed = self._market.series
+        return (
+            {name: each for name, each in listed.items() if each.options.root not in moved}
+            if moved
+            else listed
+        )
 
 
 def class_definition(market: Market, root: str, settings: Fields) -> DefineClass:

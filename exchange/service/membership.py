@@ -56,6 +56,10 @@ def put_member(member: Member, new_token_hash: str, draft: Draft) -> str:
     stored = StoredMember(member=member, token_sha256=new_token_hash or old.token_sha256)
     if member.name not in members and len(members) >= MAX_CALLERS:
         return f"there are {MAX_CALLERS:,} members, which is the limit"
+    if any(
+        each.token_sha256 == new_token_hash != "" for name, each in members.items() if name != member.name
+    ):
+        return "another member has that token"
     if fault := _fault(draft, member.name, {**members, member.name: stored}):
         return fault
     draft.administer(put_member=stored)

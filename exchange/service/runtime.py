@@ -12,6 +12,7 @@ from exchange.engine.class_controls import Halt
 from exchange.engine.controls import SECOND, Restart
 from exchange.journal.recovery import recover
 from exchange.journal.store import Store
+from exchange.service import placement
 from exchange.service.away.desk import Desk
 from exchange.service.away.hosted import HostedBroker, HostedVenue
 from exchange.service.away.stock_desk import StockDesk
@@ -20,6 +21,7 @@ from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
 from exchange.service.hours import Hours
 from exchange.service.listing import Listing
+from exchange.service.memos import Memos
 from exchange.service.precedence import Precedence, apply_limits_and_fees
 from exchange.service.schedule import Schedule, open_for_good, release_date, was_scheduled
 from exchange.service.sequencer import Sequencer
@@ -44,7 +46,8 @@ class Exchange:
         self.settings: Final = settings
         self.notices: Final = self._recovery.notices
         self.settings_notices: Final[list[str]] = []
-        self.listing: Final = Listing(state.market, settings, chain)
+        self.partitions: Final = placement.place_classes(settings, chain, state, Memos(store))
+        self.listing: Final = Listing(state.market, settings, chain, self.partitions)
         hours = Hours(settings.schedule) if settings.schedule.enabled else None
         self.sequencer: Final = Sequencer(state, store, self._clock(hours), settings, telemetry)
         late_classes = settings.schedule.late_classes
@@ -86,7 +89,7 @@ class Exchange:
         self.stock_desk.reconcile(unanswered)
         self._watch = asyncio.create_task(self.desk.watch_for_silence())
         if simulate:
-            Simulation(self.sequencer, self.settings.server.seed).start()
+            Simulation(self.sequencer, self.settings.server.seed, self.listing).start()
 
     async def settle(self) -> None:
         """Wait until the adapters and the sequencer have nothing left to do at the present time."""
@@ -149,6 +152,7 @@ class Exchange:
         draft.apply(Restart(time=self.sequencer.clock.now()))
         for root, cause in self._recovery.rebuilt.items():
             draft.apply(Halt(root=root, cause=cause))
+        placement.begin(self.partitions, draft, self.sequencer.memos, self.settings_notices)
         self._set_date(draft)
         precedence = Precedence(self.sequencer.memos, self.settings_notices)
         self.listing.apply(draft, precedence)
@@ -156,7 +160,8 @@ class Exchange:
         precedence.remember()
         if self.schedule is not None:
             self.schedule.follow(draft)  # for the classes that are new
-            for root in sorted(set(self.settings.schedule.late_classes) - set(draft.state.market.classes)):
+            late = set(filter(self.partitions.has, self.settings.schedule.late_classes))
+            for root in sorted(late - set(draft.state.market.classes)):
                 self.settings_notices.append(f"schedule.late_classes: {root} is not listed")
 
     def _set_date(self, draft: Draft) -> None:

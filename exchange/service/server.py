@@ -17,6 +17,7 @@ from exchange.service.draft import Draft
 from exchange.service.gate import Gate
 from exchange.service.refusal import access_changed
 from exchange.service.registration import add_service
+from exchange.service.relay import Relay
 from exchange.service.rpc.away_quote import AwayQuotes
 from exchange.service.rpc.market_data import MarketData
 from exchange.service.rpc.operations import Operations
@@ -50,10 +51,11 @@ class Server:
         settings, sequencer = exchange.settings, exchange.sequencer
         network.check_exposure(settings.server, sequencer.roster.has_tokens(), insecure)
         self.exchange: Final = exchange
+        relay = Relay(exchange.partitions, settings.server, sequencer.state.market.classes)
         self.gate: Final = Gate(
-            sequencer, settings.limits, insecure or network.is_loopback(settings.server.host)
+            sequencer, settings.limits, insecure or network.is_loopback(settings.server.host), relay
         )
-        self.on_drained: Final[list[Callable[[], Awaitable[None]]]] = []
+        self.on_drained: Final[list[Callable[[], Awaitable[None]]]] = [relay.close]
         self._grpc: Final = network.new_server(settings.limits)
         self._health: Final[Any] = health.aio.HealthServicer()
         self._had_tokens = sequencer.roster.has_tokens()

@@ -76,7 +76,7 @@ def checked_day(day: date) -> date:
     return day
 
 
-def _hash(text: str) -> str:
+def checked_hash(text: str) -> str:
     if re.fullmatch("[0-9a-fA-F]{64}", text) is None:
         raise ValueError(
             "this is not a SHA-256 in hexadecimal; `exchange ops token` makes a token and its hash"
@@ -94,7 +94,7 @@ DurationOrOff = Annotated[int, BeforeValidator(_duration_or_off)]
 Day = Annotated[date, BeforeValidator(_day), AfterValidator(checked_day)]
 TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
 Dollars = Annotated[int, BeforeValidator(lambda value: price(str(value)))]
-TokenHash = Annotated[str, AfterValidator(_hash)]
+TokenHash = Annotated[str, AfterValidator(checked_hash)]
 
 
 class Table(BaseModel):

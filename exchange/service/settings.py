@@ -6,6 +6,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
+from types import UnionType
 from typing import Annotated, Any, Final, Literal, get_args, get_origin
 
 from pydantic import Field, ValidationError
@@ -19,7 +20,7 @@ from exchange.service.market_settings import (
     MemberSettings,
     ScheduleSettings,
 )
-from exchange.service.partitions import MAX_PARTITIONS, PartitionSettings
+from exchange.service.partitions import MAX_PARTITIONS, PartitionSettings, check_tables
 from exchange.service.replication_settings import ReplicationSettings
 from exchange.service.setting_values import Count, Day, Duration, DurationOrOff, Name, Root, Table, Word
 from exchange.service.setting_values import checked_day as checked_day
@@ -42,6 +43,7 @@ class ServerSettings(Table):
     seed: int = 0
     tls_certificate: str = ""
     tls_key: str = ""
+    tls_ca: str = ""
     log_level: Word[Literal["debug", "info", "warning", "error"]] = "info"
     log_style: Word[Literal["auto", "json", "text"]] = "auto"
 
@@ -117,7 +119,7 @@ def read_settings(path: Path) -> Settings:
         raise SettingsError(str(error)) from None
     except (ValueError, RecursionError) as error:
         raise SettingsError(f"{path}: {error}") from None
-    names = {key: getattr(settings.server, key) for key in ("tls_certificate", "tls_key")}
+    names = {key: getattr(settings.server, key) for key in ("tls_certificate", "tls_key", "tls_ca")}
     return with_server(settings, **{key: str(path.parent / name) for key, name in names.items() if name})
 
 
@@ -134,6 +136,26 @@ def with_server(settings: Settings, **changes: object) -> Settings:
     """The settings with those of these `[server]` keys that are not `None`."""
     given = {key: value for key, value in changes.items() if value is not None}
     return settings.model_copy(update={"server": settings.server.model_copy(update=given)})
+
+
+def with_partition(settings: Settings, partition: int | None) -> Settings:
+    """Unless a port has been given, the partition's addresses tell it. Raises `SettingsError`."""
+    settings = with_server(settings, partition=partition)
+    check_partition(settings)
+    if not settings.partitions or "port" in settings.server.model_fields_set:
+        return settings
+    number = settings.server.partition
+    ports = sorted({int(address.rpartition(":")[2]) for address in settings.partitions[number].addresses})
+    if len(ports) > 1:
+        raise SettingsError(f"partition {number} has the ports {str(ports)[1:-1]}; choose one with --port")
+    return with_server(settings, port=ports[0])
+
+
+def check_partition(settings: Settings) -> None:
+    number, count = settings.server.partition, len(settings.partitions)
+    if number >= max(1, count):
+        has = f"{count}, numbered from 0" if count else "no [[partitions]]"
+        raise SettingsError(f"there is no partition {number}: the settings have {has}")
 
 
 def with_ports(settings: Settings, **ports: int | None) -> Settings:
@@ -172,6 +194,12 @@ def _check_together(settings: Settings, tables: Mapping[str, Any]) -> None:
         raise SettingsError("members: two have the same token_sha256")
     if bool(settings.server.tls_certificate) != bool(settings.server.tls_key):
         raise SettingsError("server: TLS needs both tls_certificate and tls_key")
+    if settings.server.tls_ca and not settings.server.tls_certificate:
+        raise SettingsError("server: tls_ca needs tls_certificate and tls_key")
+    try:
+        check_tables(settings.partitions)
+    except ValueError as error:
+        raise SettingsError(str(error)) from None
 
 
 def _describe(error: Mapping[str, Any]) -> str:
@@ -199,4 +227,5 @@ def _keys(location: list[str]) -> list[str]:
     kind: Any = Settings
     for part in location:
         kind = get_args(kind)[-1] if get_origin(kind) in (dict, list) else kind.model_fields[part].annotation
+        kind = get_args(kind)[0] if isinstance(kind, UnionType) else kind  # a table that may be left out
     return list(kind.model_fields)

@@ -1,6 +1,7 @@
 """Simulated Market Makers and customers, to give a served market some life."""
 
 from collections import deque
+from collections.abc import Container
 from itertools import cycle, islice
 from random import Random
 from typing import Any, Final
@@ -27,10 +28,10 @@ _IDLE: Final = (TradingState.EXPIRED, TradingState.CLOSED, TradingState.HALTED)
 
 
 class Simulation:
-    def __init__(self, sequencer: Sequencer, seed: int) -> None:
+    def __init__(self, sequencer: Sequencer, seed: int, listed: Container[str]) -> None:
         self._sequencer: Final = sequencer
         self._random: Final = Random(f"{seed}/simulation")
-        self._series: Final = list(sequencer.state.market.series.values())
+        self._series: Final = [each for name, each in sequencer.state.market.series.items() if name in listed]
         self._round: Final = cycle(self._series)
         self._orders: Final = deque(sequencer.state.ledger.by_member.get(CUSTOMER, ()))
 

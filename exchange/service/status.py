@@ -38,7 +38,9 @@ def describe(exchange: Exchange) -> pb.GetStatusResponse:
         business_date=market.business_date,
         routing_on=market.routing_on,
         open_orders=len(market.orders),
-        classes=[_class(market.classes[root]) for root in sorted(market.classes)],
+        classes=[
+            _class(market.classes[root]) for root in sorted(filter(exchange.partitions.has, market.classes))
+        ],
         venues=_venues(exchange.desk),
         broker="" if exchange.stock_desk.broker is None else exchange.stock_desk.broker.adapter,
         notices=exchange.notices + exchange.settings_notices,

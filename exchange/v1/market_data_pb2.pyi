@@ -1076,3 +1076,106 @@ class StreamSpreadFeedResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___StreamSpreadFeedResponse: _TypeAlias = StreamSpreadFeedResponse  # noqa: Y015
+
+@_typing.final
+class GetPartitionsRequest(_message.Message):
+    """Asks for the partitions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetPartitionsRequest: _TypeAlias = GetPartitionsRequest  # noqa: Y015
+
+@_typing.final
+class GetPartitionsResponse(_message.Message):
+    """A class is in the partition that names its underlying, or else in number CRC-32(underlying) modulo their
+    count. An order is in number `order_id` / 10^12.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class UnderlyingsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    PARTITIONS_FIELD_NUMBER: _builtins.int
+    PARTITION_FIELD_NUMBER: _builtins.int
+    UNDERLYINGS_FIELD_NUMBER: _builtins.int
+    partition: _builtins.int
+    """The one that answered."""
+    @_builtins.property
+    def partitions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Partition]:
+        """Numbered from 0. Empty if the exchange is one server."""
+
+    @_builtins.property
+    def underlyings(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """The underlying of each root. A root that is not here is its own."""
+
+    def __init__(
+        self,
+        *,
+        partitions: _abc.Iterable[Global___Partition] | None = ...,
+        partition: _builtins.int = ...,
+        underlyings: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["partition", b"partition", "partitions", b"partitions", "underlyings", b"underlyings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetPartitionsResponse: _TypeAlias = GetPartitionsResponse  # noqa: Y015
+
+@_typing.final
+class Partition(_message.Message):
+    """A part of the exchange, with its own journal and sequence numbers."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ADDRESSES_FIELD_NUMBER: _builtins.int
+    UNDERLYINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def addresses(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """HOST:PORT of its leader and standbys, in no order. Only the leader answers."""
+
+    @_builtins.property
+    def underlyings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those that are pinned to it."""
+
+    def __init__(
+        self,
+        *,
+        addresses: _abc.Iterable[_builtins.str] | None = ...,
+        underlyings: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["addresses", b"addresses", "underlyings", b"underlyings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Partition: _TypeAlias = Partition  # noqa: Y015

@@ -66,6 +66,11 @@ class MarketDataServiceStub:
                 request_serializer=exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedRequest.SerializeToString,
                 response_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedResponse.FromString,
                 _registered_method=True)
+        self.GetPartitions = channel.unary_unary(
+                '/exchange.v1.MarketDataService/GetPartitions',
+                request_serializer=exchange_dot_v1_dot_market__data__pb2.GetPartitionsRequest.SerializeToString,
+                response_deserializer=exchange_dot_v1_dot_market__data__pb2.GetPartitionsResponse.FromString,
+                _registered_method=True)
 
 
 class MarketDataServiceServicer:
@@ -119,6 +124,13 @@ class MarketDataServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetPartitions(self, request, context):
+        """The partitions of the exchange, and which has each class. Any caller may ask any of them.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_MarketDataServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -151,6 +163,11 @@ def add_MarketDataServiceServicer_to_server(servicer, server):
                     servicer.StreamSpreadFeed,
                     request_deserializer=exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedRequest.FromString,
                     response_serializer=exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedResponse.SerializeToString,
+            ),
+            'GetPartitions': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetPartitions,
+                    request_deserializer=exchange_dot_v1_dot_market__data__pb2.GetPartitionsRequest.FromString,
+                    response_serializer=exchange_dot_v1_dot_market__data__pb2.GetPartitionsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -317,6 +334,33 @@ class MarketDataService:
             '/exchange.v1.MarketDataService/StreamSpreadFeed',
             exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedRequest.SerializeToString,
             exchange_dot_v1_dot_market__data__pb2.StreamSpreadFeedResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetPartitions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/exchange.v1.MarketDataService/GetPartitions',
+            exchange_dot_v1_dot_market__data__pb2.GetPartitionsRequest.SerializeToString,
+            exchange_dot_v1_dot_market__data__pb2.GetPartitionsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -58,6 +58,8 @@ class MarketDataServiceStub:
     """Strategies, with their Complex Orders, best prices, trades and auctions; the snapshot has each strategy
     that has orders on its book or an auction. A slow reader is cut off likewise.
     """
+    GetPartitions: _grpc.UnaryUnaryMultiCallable[_market_data_pb2.GetPartitionsRequest, _market_data_pb2.GetPartitionsResponse]
+    """The partitions of the exchange, and which has each class. Any caller may ask any of them."""
 
 @_typing.type_check_only
 class MarketDataServiceAsyncStub(MarketDataServiceStub):
@@ -86,6 +88,8 @@ class MarketDataServiceAsyncStub(MarketDataServiceStub):
     """Strategies, with their Complex Orders, best prices, trades and auctions; the snapshot has each strategy
     that has orders on its book or an auction. A slow reader is cut off likewise.
     """
+    GetPartitions: _aio.UnaryUnaryMultiCallable[_market_data_pb2.GetPartitionsRequest, _market_data_pb2.GetPartitionsResponse]  # type: ignore[assignment]
+    """The partitions of the exchange, and which has each class. Any caller may ask any of them."""
 
 class MarketDataServiceServicer(metaclass=_abc_1.ABCMeta):
     """Each stream starts with a snapshot, unless it resumes. A filter that names something unlisted is refused
@@ -147,5 +151,13 @@ class MarketDataServiceServicer(metaclass=_abc_1.ABCMeta):
         """Strategies, with their Complex Orders, best prices, trades and auctions; the snapshot has each strategy
         that has orders on its book or an auction. A slow reader is cut off likewise.
         """
+
+    @_abc_1.abstractmethod
+    def GetPartitions(
+        self,
+        request: _market_data_pb2.GetPartitionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_market_data_pb2.GetPartitionsResponse, _abc.Awaitable[_market_data_pb2.GetPartitionsResponse]]:
+        """The partitions of the exchange, and which has each class. Any caller may ask any of them."""
 
 def add_MarketDataServiceServicer_to_server(servicer: MarketDataServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -946,10 +946,13 @@ class PutMemberRequest(_message.Message):
 
     MEMBER_FIELD_NUMBER: _builtins.int
     NEW_TOKEN_FIELD_NUMBER: _builtins.int
+    TOKEN_SHA256_FIELD_NUMBER: _builtins.int
     new_token: _builtins.bool
     """Makes a token, in place of any that it had. Once anybody has one, every call needs one, so the first
     must be an operator's.
     """
+    token_sha256: _builtins.str
+    """Instead, the SHA-256 in hexadecimal of a token that was made elsewhere."""
     @_builtins.property
     def member(self) -> Global___Member: ...
     def __init__(
@@ -957,10 +960,11 @@ class PutMemberRequest(_message.Message):
         *,
         member: Global___Member | None = ...,
         new_token: _builtins.bool = ...,
+        token_sha256: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["member", b"member"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member", "new_token", b"new_token"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["member", b"member", "new_token", b"new_token", "token_sha256", b"token_sha256"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

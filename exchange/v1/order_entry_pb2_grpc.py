@@ -32,6 +32,9 @@ class OrderEntryServiceStub:
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
     Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
     with FAILED_PRECONDITION.
+
+    In every service, a request about another partition's class or order fails with FAILED_PRECONDITION, and the
+    trailer `exchange-partition` says whose it is. A change that names no class is passed on to every partition.
     """
 
     def __init__(self, channel):
@@ -129,6 +132,9 @@ class OrderEntryServiceServicer:
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
     Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
     with FAILED_PRECONDITION.
+
+    In every service, a request about another partition's class or order fails with FAILED_PRECONDITION, and the
+    trailer `exchange-partition` says whose it is. A change that names no class is passed on to every partition.
     """
 
     def SubmitOrder(self, request, context):
@@ -343,6 +349,9 @@ class OrderEntryService:
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
     Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
     with FAILED_PRECONDITION.
+
+    In every service, a request about another partition's class or order fails with FAILED_PRECONDITION, and the
+    trailer `exchange-partition` says whose it is. A change that names no class is passed on to every partition.
     """
 
     @staticmethod

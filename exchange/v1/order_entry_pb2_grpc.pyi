@@ -33,6 +33,9 @@ class OrderEntryServiceStub:
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
     Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
     with FAILED_PRECONDITION.
+
+    In every service, a request about another partition's class or order fails with FAILED_PRECONDITION, and the
+    trailer `exchange-partition` says whose it is. A change that names no class is passed on to every partition.
     """
 
     @_typing.overload
@@ -84,6 +87,9 @@ class OrderEntryServiceAsyncStub(OrderEntryServiceStub):
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
     Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
     with FAILED_PRECONDITION.
+
+    In every service, a request about another partition's class or order fails with FAILED_PRECONDITION, and the
+    trailer `exchange-partition` says whose it is. A change that names no class is passed on to every partition.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -131,6 +137,9 @@ class OrderEntryServiceServicer(metaclass=_abc_1.ABCMeta):
     `exchange-member`, and DEMO if there is none. A W3C `traceparent` is continued by the order's trace.
     Every call ends with the metadata `exchange-journal`. Sent back, it makes a call to any other journal fail
     with FAILED_PRECONDITION.
+
+    In every service, a request about another partition's class or order fails with FAILED_PRECONDITION, and the
+    trailer `exchange-partition` says whose it is. A change that names no class is passed on to every partition.
     """
 
     @_abc_1.abstractmethod

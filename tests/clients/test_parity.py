@@ -26,13 +26,13 @@ FILES = [
     for m in (types_pb2, reports_pb2, order_entry_pb2, market_data_pb2, away_quote_pb2, operations_pb2)
 ]
 ENUMS = {name: enum for file in FILES for name, enum in file.enum_types_by_name.items()}
-# Venues' adapters connect through the `venues` package.
+# Venues' adapters connect through the `venues` package, and the client finds the partitions by itself.
 RPCS = {
     m.name: m
     for file in FILES
     for s in file.services_by_name.values()
     for m in s.methods
-    if m.name != "ConnectVenue"
+    if m.name not in ("ConnectVenue", "GetPartitions")
 }
 
 # The client's names, where they are not the protos' own.

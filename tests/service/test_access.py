@@ -53,6 +53,7 @@ ALLOWED = {
     "PublishStockQuotes": {"venue", "operator"},
     "StreamDropCopy": {"drop_copy"},
     "ListSeries": ROLES,
+    "GetPartitions": ROLES,
 }
 MEMBERS = with_tokens(
     **{role.upper(): {"roles": [role], "firm": "ACME", "classes": ["XYZ"]} for role in ROLES},

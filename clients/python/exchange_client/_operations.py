@@ -171,6 +171,7 @@ class AsyncOperations:
         port: Port | str | None = None,
         limits: MarketWideLimits | None = None,
         new_token: bool = False,
+        token_sha256: str = "",
     ) -> OperationResult:
         """Add a member, or replace all its settings. A new token is in the result, and is shown only once."""
         member = ops.Member(
@@ -183,7 +184,9 @@ class AsyncOperations:
             port=choice(types_pb2.Port.DESCRIPTOR, port, "port") if port else types_pb2.PORT_UNSPECIFIED,
             limits=None if limits is None else from_value(ops.MarketWideLimits, MarketWideLimits, limits),
         )
-        return await self._change(ops.PutMemberRequest(member=member, new_token=new_token))
+        return await self._change(
+            ops.PutMemberRequest(member=member, new_token=new_token, token_sha256=token_sha256)
+        )
 
     async def remove_member(self, name: str) -> OperationResult:
         """Remove a member, end its calls, cancel its orders and withdraw its quotes."""

@@ -101,7 +101,7 @@ class AwayQuotes(Service):
 
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def WatchAwayQuotes(self, request: pb.WatchAwayQuotesRequest, call: Call) -> None:
-        feed = FeedCall(self.sequencer, call, request, pb.WatchAwayQuotesResponse, "markets")
+        feed = FeedCall(self.gate, call, request, pb.WatchAwayQuotesResponse, "markets")
         await feed.send_latest(self._markets)
 
     @rpc(ROLE_VENUE, stream=True)

@@ -7,15 +7,16 @@ from google.protobuf.message import Message
 
 from exchange.engine import class_controls, controls
 from exchange.engine.commands import Command
-from exchange.engine.symbols import canonical, parse_symbol
+from exchange.engine.symbols import canonical, is_root, parse_symbol
 from exchange.journal.codec import Fields, Reader
 from exchange.journal.state import root_of
+from exchange.service import placement
 from exchange.service.draft import Draft
 from exchange.service.gate import Call, rpc
 from exchange.service.intake import read_whole
 from exchange.service.listing import class_definition
 from exchange.service.refusal import MAX_ID, MAX_NOTE, check_count, checked_text, malformed
-from exchange.service.rpc.operator import OperatorService, refused_operation
+from exchange.service.rpc.operator import OperatorService, first_rejection, refused_operation
 from exchange.service.setting_values import member_name, option_root
 from exchange.v1 import operations_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_OPERATOR
@@ -38,7 +39,11 @@ class ClassOperations(OperatorService):
                     check(fields[name])
         except ValueError as error:
             return pb.DefineClassResponse(rejection=refused_operation(f"{name}: {error}"))
-        make = partial(class_definition, self.state.market, canonical(fields.pop("root")), fields)
+        root = canonical(fields.pop("root"))
+        if self.gate.partitions.others and fields.get("underlying") and is_root(root):
+            rejection = await self.sequencer.submit(partial(self._place, root, fields))
+            return pb.DefineClassResponse(rejection=rejection)
+        make = partial(class_definition, self.state.market, root, fields)
         return pb.DefineClassResponse(rejection=await self._apply_made(call, make))
 
     @rpc(ROLE_OPERATOR)
@@ -54,7 +59,7 @@ class ClassOperations(OperatorService):
             new = [
                 each
                 for each in dict.fromkeys(map(canonical, request.series))
-                if each not in self.state.market.series
+                if each not in self.state.market.series and self.gate.partitions.has(root_of(each))
             ]
             for symbol in new:
                 if root_of(symbol) not in self.state.market.classes:
@@ -103,6 +108,25 @@ class ClassOperations(OperatorService):
         return pb.ApplyCorporateActionResponse(
             rejection=await self._pass_on(call, request, class_controls.CorporateAction)
         )
+
+    def _place(self, root: str, fields: Fields, draft: Draft) -> Rejection | None:
+        """Every partition learns a class's underlying, so that each can say where the class is."""
+        partitions, market, underlying = (
+            self.gate.partitions,
+            self.state.market,
+            canonical(fields["underlying"]),
+        )
+        owner = partitions.of_underlying(underlying)
+        if owner == partitions.ours:
+            if (rejection := first_rejection(class_definition(market, root, fields), draft)) is not None:
+                return rejection
+        elif root in market.classes and partitions.has(root):
+            return refused_operation(
+                f"{root} is listed in partition {partitions.ours}, and {underlying} belongs to"
+                f" partition {owner}: only the settings can move a class"
+            )
+        placement.place(partitions, root, underlying, draft, self.sequencer.memos)
+        return None
 
     async def _pass_on(self, call: Call, request: Message, kind: type[Command]) -> Rejection | None:
         """For a request whose fields are those of the engine's command."""

@@ -7,19 +7,16 @@ from typing import Any, Final
 
 from exchange.service.feeds import snapshots
 from exchange.service.filters import Filter
-from exchange.service.gate import Call
+from exchange.service.gate import Call, Gate
 from exchange.service.latest import LatestFeed
-from exchange.service.sequencer import Sequencer
 
 MESSAGE_ITEMS: Final = 1_000
 
 
 class FeedCall:
-    def __init__(
-        self, sequencer: Sequencer, call: Call, request: Any, response: Any, field: str = "items"
-    ) -> None:
-        self.wanted: Final = Filter(sequencer.state.market, request.filter)
-        self._sequencer: Final = sequencer
+    def __init__(self, gate: Gate, call: Call, request: Any, response: Any, field: str = "items") -> None:
+        self.wanted: Final = Filter(gate.sequencer.state.market, request.filter, gate.partitions)
+        self._sequencer: Final = gate.sequencer
         self._call: Final = call
         self._request: Final = request
         self._response: Final = response

@@ -26,32 +26,42 @@ class MarketData(Service):
     @rpc()
     async def ListSeries(self, request: pb.ListSeriesRequest, call: Call) -> pb.ListSeriesResponse:
         market, size = self.state.market, page_size(request.page_size, MAX_PAGE)
-        rest = [each for each in Filter(market, request.filter).series() if each.symbol > request.page_token]
+        wanted = Filter(market, request.filter, self.gate.partitions)
+        rest = [each for each in wanted.series() if each.symbol > request.page_token]
         return pb.ListSeriesResponse(
             series=[pb.SeriesInfo(**views.series_info(series)) for series in rest[:size]],
             next_page_token=rest[size - 1].symbol if len(rest) > size else "",
             business_date=market.business_date,
         )
 
+    @rpc()
+    async def GetPartitions(self, request: pb.GetPartitionsRequest, call: Call) -> pb.GetPartitionsResponse:
+        partitions = self.gate.partitions
+        return pb.GetPartitionsResponse(
+            partitions=[pb.Partition(**table.model_dump()) for table in partitions.tables],
+            partition=partitions.ours,
+            underlyings=partitions.underlyings,
+        )
+
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def StreamTopOfBook(self, request: pb.StreamTopOfBookRequest, call: Call) -> None:
-        feed = FeedCall(self.sequencer, call, request, pb.StreamTopOfBookResponse, "tops")
+        feed = FeedCall(self.gate, call, request, pb.StreamTopOfBookResponse, "tops")
         await feed.send_latest(self._tops)
 
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def StreamTrades(self, request: pb.StreamTradesRequest, call: Call) -> None:
-        await FeedCall(self.sequencer, call, request, pb.StreamTradesResponse).send_stored(streams.TRADES)
+        await FeedCall(self.gate, call, request, pb.StreamTradesResponse).send_stored(streams.TRADES)
 
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def StreamOrderFeed(self, request: pb.StreamOrderFeedRequest, call: Call) -> None:
-        feed = FeedCall(self.sequencer, call, request, pb.StreamOrderFeedResponse)
+        feed = FeedCall(self.gate, call, request, pb.StreamOrderFeedResponse)
         await feed.send_stored(streams.ORDER_FEED)
 
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def StreamDepth(self, request: pb.StreamDepthRequest, call: Call) -> None:
-        await FeedCall(self.sequencer, call, request, pb.StreamDepthResponse).send_stored(streams.DEPTH)
+        await FeedCall(self.gate, call, request, pb.StreamDepthResponse).send_stored(streams.DEPTH)
 
     @rpc(ROLE_MARKET_DATA, stream=True)
     async def StreamSpreadFeed(self, request: pb.StreamSpreadFeedRequest, call: Call) -> None:
-        feed = FeedCall(self.sequencer, call, request, pb.StreamSpreadFeedResponse)
+        feed = FeedCall(self.gate, call, request, pb.StreamSpreadFeedResponse)
         await feed.send_stored(streams.SPREAD_FEED)

@@ -24,6 +24,7 @@ from exchange.service.rpc.class_operations import ClassOperations
 from exchange.service.rpc.operator import first_rejection, refused_operation
 from exchange.service.rpc.risk_operations import RiskOperations
 from exchange.service.runtime import Exchange
+from exchange.service.setting_values import checked_hash
 from exchange.text import suggest
 from exchange.v1 import operations_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_OPERATOR
@@ -46,7 +47,9 @@ class Operations(ClassOperations, RiskOperations):
 
     @rpc(ROLE_OPERATOR, after_failure=True)
     async def GetStatus(self, request: pb.GetStatusRequest, call: Call) -> pb.GetStatusResponse:
-        return status.describe(self._exchange)
+        response = status.describe(self._exchange)
+        response.notices.extend(self.gate.relay.owed.notices())
+        return response
 
     @rpc(ROLE_OPERATOR)
     async def SetRouting(self, request: pb.SetRoutingRequest, call: Call) -> pb.SetRoutingResponse:
@@ -116,16 +119,19 @@ class Operations(ClassOperations, RiskOperations):
         check_count("classes", len(request.member.classes), MAX_APPOINTMENTS)
         try:
             member = membership.checked_member(request.member)
+            given = request.token_sha256 and checked_hash(request.token_sha256)
+            if given and request.new_token:
+                raise ValueError("give new_token or token_sha256, not both")
         except ValueError as error:
             return pb.PutMemberResponse(rejection=refused_operation(str(error)))
         token = secrets.token_hex(32) if request.new_token else ""
         if fault := await self.sequencer.submit(
-            partial(membership.put_member, member, token and token_hash(token))
+            partial(membership.put_member, member, token_hash(token) if token else given)
         ):
             return pb.PutMemberResponse(rejection=refused_operation(fault))
         log.info(
             "member set",
-            extra={"operator": call.caller.name, "member": member.name, "new_token": bool(token)},
+            extra={"operator": call.caller.name, "member": member.name, "new_token": bool(token or given)},
         )
         return pb.PutMemberResponse(token=token)
 

@@ -1,0 +1,153 @@
+"""Takes a change that is not about one class, such as a Kill Switch, to every partition."""
+
+import asyncio
+import secrets
+from collections.abc import Awaitable, Callable, Container, Iterable
+from typing import Any, Final
+
+from grpc import StatusCode
+
+from exchange.service import merging
+from exchange.service.owed import Owed
+from exchange.service.partitions import PARTITION_HEADER, Partitions
+from exchange.service.peers import SEARCH_SECONDS, Credentials, Peers, may_pass
+from exchange.service.refusal import Refusal
+from exchange.service.roster import token_hash
+from exchange.service.settings import ServerSettings
+from exchange.service.subjects import check_partition, subjects
+from exchange.v1 import operations_pb2 as ops
+from exchange.v1 import order_entry_pb2 as entry
+
+Here = Callable[[Any], Awaitable[Any]]
+"""Carries out a request in this partition."""
+
+CHANGE_SECONDS: Final = 60.0
+_KILLS: Final = (entry.KillSwitchRequest, ops.KillMemberRequest)
+_RELAYED: Final = (
+    *_KILLS,
+    *(entry.WithdrawQuotesRequest, entry.SetQuoteLimitsRequest, entry.ReenterQuotesRequest),
+    *(ops.ReenableMemberRequest, ops.PutMemberRequest, ops.RemoveMemberRequest),
+    *(ops.SetFirmLimitsRequest, ops.SetFeesRequest, ops.SetRoutingRequest, ops.SetSelfHelpRequest),
+    *(ops.SetSessionRequest, ops.SetBusinessDateRequest, ops.AdvanceClockRequest),
+)
+
+
+class Relay:
+    def __init__(self, partitions: Partitions, settings: ServerSettings, listed: Container[str]) -> None:
+        """`listed` has this partition's roots. Raises `SettingsError`."""
+        self.partitions: Final = partitions
+        self._listed: Final = listed
+        self._peers: Final = Peers(partitions, settings)
+        self.owed: Final = Owed(self._peers)
+        self._running: Final[set[asyncio.Task[Any]]] = set()
+
+    async def kill_elsewhere(self, member: str, credentials: Credentials) -> None:
+        """For a gateway that uses a member's Kill Switch here by itself.
+
+        Raises `Refusal`, naming the partitions that it missed, once all the others have it.
+        """
+        request = entry.KillSwitchRequest()
+        self.owed.follow_with(member, None, credentials)
+        if others := self.partitions.others:
+            await self._to_the_end(self._spread(request, member, credentials, None, others))
+
+    async def carry_out(self, request: Any, caller: str, metadata: Credentials, here: Here) -> Any:
+        """The response of each partition that the request concerns, as one. Raises `Refusal`."""
+        member = request.name.upper() if isinstance(request, _ABOUT_ANOTHER) else caller
+        if isinstance(request, (*_KILLS, ops.ReenableMemberRequest)):
+            self.owed.follow_with(member, None if isinstance(request, _KILLS) else request, metadata)
+        is_alone = PARTITION_HEADER in metadata
+        if isinstance(request, ops.AddSeriesRequest):
+            numbers = {number for _, number in subjects(self.partitions, request)}
+        elif isinstance(request, ops.DefineClassRequest) and request.settings.underlying:
+            return await (
+                here(request) if is_alone else self._to_the_end(self._place(request, metadata, here))
+            )
+        else:
+            check_partition(self.partitions, request)
+            is_general = isinstance(request, _RELAYED) and not any(
+                n for n, _ in subjects(self.partitions, request)
+            )
+            numbers = set(range(self.partitions.count)) if is_general else set()
+        if is_alone or not numbers:
+            return await here(request)
+        if isinstance(request, ops.PutMemberRequest) and request.new_token and not request.token_sha256:
+            return await self._to_the_end(self._share_token(request, metadata, here))
+        return await self._to_the_end(self._spread(request, member, metadata, here, numbers))
+
+    async def close(self) -> None:
+        for task in self._running:
+            task.cancel()
+        await asyncio.gather(*self._running, return_exceptions=True)
+        await self.owed.close()
+        await self._peers.close()
+
+    async def _to_the_end(self, work: Awaitable[Any]) -> Any:
+        """A caller that hangs up must not leave the partitions at odds."""
+        task = asyncio.ensure_future(work)
+        self._running.add(task)
+        task.add_done_callback(self._forget)
+        return await asyncio.shield(task)
+
+    def _forget(self, task: asyncio.Task[Any]) -> None:
+        self._running.discard(task)
+        if not task.cancelled():
+            task.exception()  # or asyncio would log a refusal that nobody stayed to hear
+
+    async def _place(self, request: ops.DefineClassRequest, credentials: Credentials, here: Here) -> Any:
+        """The root's present partition may object, then its underlying's. The rest only take note."""
+        partitions = self.partitions
+        check_partition(partitions, request)
+        owner = partitions.of_underlying(request.settings.underlying)
+        first = partitions.ours if request.root.strip().upper() in self._listed else owner
+        await self._check_all_answer(credentials)
+        response = await self._spread(request, "", credentials, here, [first])
+        if response.HasField("rejection"):
+            return response
+        return await self._spread(request, "", credentials, here, set(range(partitions.count)) - {first})
+
+    async def _share_token(self, request: ops.PutMemberRequest, credentials: Credentials, here: Here) -> Any:
+        await self._check_all_answer(credentials)  # a failure could not show the token that some had taken
+        token = secrets.token_hex(32)
+        request = ops.PutMemberRequest(member=request.member, token_sha256=token_hash(token))
+        response = await self._spread(request, "", credentials, here, range(self.partitions.count))
+        response.token = "" if response.HasField("rejection") else token
+        return response
+
+    async def _check_all_answer(self, credentials: Credentials) -> None:
+        others = self.partitions.others
+        found = await asyncio.gather(*(_or_refusal(self._peers.leader(each, credentials)) for each in others))
+        if missed := merging.missed(dict(zip(others, found, strict=True))):
+            causes = merging.causes(self.partitions, missed)
+            raise Refusal(
+                StatusCode.UNAVAILABLE, f"this needs every partition, so nothing was changed: {causes}"
+            )
+
+    async def _spread(
+        self, request: Any, member: str, credentials: Credentials, here: Here | None, numbers: Iterable[int]
+    ) -> Any:
+        is_kill, chosen = isinstance(request, _KILLS), sorted(numbers)
+        seconds = SEARCH_SECONDS if is_kill else CHANGE_SECONDS
+
+        async def send(number: int) -> Any:
+            if here is not None and number == self.partitions.ours:
+                return await here(request)
+            try:
+                return await self._peers.call(number, request, credentials, seconds)
+            except Refusal as refusal:
+                if is_kill and may_pass(refusal) and self.owed.add(number, member, request, credentials):
+                    raise Refusal(refusal.code, f"{refusal.text}; it will be sent again") from None
+                raise
+
+        answers = await asyncio.gather(*(_or_refusal(send(number)) for number in chosen))
+        return merging.as_one(self.partitions, request, dict(zip(chosen, answers, strict=True)))
+
+
+_ABOUT_ANOTHER: Final = (ops.KillMemberRequest, ops.ReenableMemberRequest)
+
+
+async def _or_refusal(work: Awaitable[Any]) -> Any:
+    try:
+        return await work
+    except Refusal as refusal:
+        return refusal

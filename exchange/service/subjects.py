@@ -1,0 +1,78 @@
+"""What a request is about, and so which partition may carry it out."""
+
+from collections.abc import AsyncIterator, Callable, Iterator
+from typing import Any, Final
+
+from exchange.engine.complex.notation import is_stock
+from exchange.service.partitions import Partitions
+
+Subjects = Iterator[tuple[str, int]]
+"""Each thing that a request names, with its partition."""
+
+
+def check_partition(partitions: Partitions, request: Any) -> None:
+    """Raises `Refusal` if any of it is another partition's, so that none of it is carried out."""
+    for name, number in subjects(partitions, request):
+        if number != partitions.ours:
+            raise partitions.elsewhere(name, number)
+
+
+async def each_checked(partitions: Partitions, requests: AsyncIterator[Any]) -> AsyncIterator[Any]:
+    async for request in requests:
+        check_partition(partitions, request)
+        yield request
+
+
+def subjects(partitions: Partitions, request: Any) -> Subjects:
+    """The API gives a field the same name wherever it means the same, so the names tell."""
+    for field in _FIELDS.get(type(request)) or _learn(request):
+        yield from _READERS[field](partitions, getattr(request, field))
+
+
+def _learn(request: Any) -> list[str]:
+    fields = _FIELDS[type(request)] = [name for name in request.DESCRIPTOR.fields_by_name if name in _READERS]
+    return fields
+
+
+def _series(partitions: Partitions, series: Any) -> Subjects:
+    for symbol in [series] if isinstance(series, str) else series:
+        yield symbol, partitions.of_series(symbol)
+
+
+def _terms(partitions: Partitions, terms: Any) -> Subjects:
+    options = (leg.series for leg in terms.legs if not is_stock(leg.series))
+    return _series(partitions, next(options, terms.series))
+
+
+def _quotes(partitions: Partitions, quotes: Any) -> Subjects:
+    for quote in quotes:
+        if hasattr(quote, "series"):
+            yield quote.series, partitions.of_series(quote.series)
+        else:
+            yield quote.underlying, partitions.of_underlying(quote.underlying)
+
+
+def _requests(partitions: Partitions, requests: Any) -> Subjects:
+    for request in requests:
+        if kind := request.WhichOneof("kind"):
+            yield from subjects(partitions, getattr(request, kind))
+
+
+def _one(find: Callable[[Partitions, str], int]) -> Callable[[Partitions, str], Subjects]:
+    return lambda partitions, name: iter([(name, find(partitions, name))])
+
+
+_FIELDS: Final[dict[type, list[str]]] = {}
+_READERS: Final[dict[str, Callable[[Partitions, Any], Subjects]]] = {
+    "series": _series,
+    "terms": _terms,
+    "quotes": _quotes,
+    "requests": _requests,
+    "filter": subjects,
+    "limits": subjects,
+    "order": lambda partitions, ref: iter([(f"order {ref.order_id}", partitions.of_order(ref.order_id))]),
+    "underlyings": lambda partitions, names: ((name, partitions.of_root(name)) for name in names),
+    "root": _one(Partitions.of_root),
+    "underlying": _one(Partitions.of_underlying),
+    **dict.fromkeys(["execution_id", "route_id", "stock_id"], _one(Partitions.of_id)),
+}
