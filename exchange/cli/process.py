@@ -6,6 +6,7 @@ import os
 import signal
 import threading
 from contextlib import suppress
+from functools import partial
 from typing import Final
 
 from exchange.cli.output import REFUSED, say
@@ -41,16 +42,24 @@ async def _serve(launch: Launch, until_stdin_closes: bool) -> int:
             signal.signal(number, lambda *_: call_from_thread(loop, stop.set))
     if until_stdin_closes:
         threading.Thread(target=_watch_stdin, args=(loop, stop), daemon=True).start()
+    gc.set_threshold(50_000, 20, 100)
+    if (replication := launch.settings.journal.replication) is not None:
+        access = replication.access(launch.settings.server.partition)
+        from exchange.service.failover import take_turns  # only now is its library known to be there
+
+        return 0 if await take_turns(launch, access, stop, partial(_attend, launch), say) else REFUSED
     async with serving(launch) as server:
-        fix_address = await open_gateway(server, launch.data)
-        console = await _open_console(server)
-        # Each pass of the cycle collector would otherwise walk all the libraries and series as well.
-        gc.freeze()
-        gc.set_threshold(50_000, 20, 100)
-        fix = [f"FIX 4.2 to {launch.settings.fix.comp_id} on {fix_address}"] if fix_address else []
-        say(*_banner(server, launch), *fix, *console, f"Listening on {server.address}")
+        await _attend(launch, server)
         await stop.wait()
     return REFUSED if server.exchange.sequencer.failure else 0
+
+
+async def _attend(launch: Launch, server: Server) -> None:
+    fix_address = await open_gateway(server, launch.data)
+    console = await _open_console(server)
+    gc.freeze()  # each pass of the cycle collector would otherwise walk all the libraries and series as well
+    fix = [f"FIX 4.2 to {launch.settings.fix.comp_id} on {fix_address}"] if fix_address else []
+    say(*_banner(server, launch), *fix, *console, f"Listening on {server.address}")
 
 
 async def _open_console(server: Server) -> list[str]:
@@ -69,6 +78,15 @@ def _watch_stdin(loop: asyncio.AbstractEventLoop, stop: asyncio.Event) -> None:
     call_from_thread(loop, stop.set)
 
 
+def _whereabouts(launch: Launch, open_orders: int) -> str:
+    if (replication := launch.settings.journal.replication) is not None:
+        stream = replication.stream_of(launch.settings.server.partition)
+        return f"Leading. The journal is the stream {stream}, with {open_orders:,} open orders."
+    if launch.data:
+        return f"The journal is in {launch.data}, with {open_orders:,} open orders."
+    return "This server keeps nothing: without --data, all is gone when it stops."
+
+
 def _banner(server: Server, launch: Launch) -> list[str]:
     exchange, sequencer = server.exchange, server.exchange.sequencer
     market = sequencer.state.market
@@ -80,9 +98,7 @@ def _banner(server: Server, launch: Launch) -> list[str]:
     lines = [
         f"{len(market.series):,} series on {market.business_date}. Venues: {', '.join(venues) or 'none'}.",
         f"Stock legs go to {broker.adapter}." if broker else "There is no broker-dealer, so no stock legs.",
-        f"The journal is in {launch.data}, with {len(market.orders):,} open orders."
-        if launch.data
-        else "This server keeps nothing: without --data, all is gone when it stops.",
+        _whereabouts(launch, len(market.orders)),
         *(f"Recovery: {notice}" for notice in exchange.notices),
         *(f"Settings: {notice}" for notice in exchange.settings_notices),
     ]

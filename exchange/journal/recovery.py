@@ -1,6 +1,7 @@
 """The state that a store holds: its newest sound snapshot, and the batches after that."""
 
 from dataclasses import dataclass
+from typing import Final
 
 from google.protobuf.message import DecodeError
 
@@ -28,24 +29,42 @@ class Recovery:
 
 def recover(store: Store) -> Recovery:
     """Raises `JournalError` rather than give a state that lacks something."""
-    notices: list[str] = []
-    start, state = _newest_snapshot(store, notices)
-    replay = Replay(store, state)
-    replay.run_to(store.last_position())
-    rebuilt = {
-        root: f"this release's rules would not give the events recorded from batch {position} on"
-        for root, position in replay.diverged.items()
-    }
-    if cause := rebuilt.pop(MEMBERS, ""):
-        notices.append(f"{MEMBERS} and risk counts are rebuilt from the recorded events: {cause}")
-    for root, other in tied_to(replay.state, rebuilt).items():
-        rebuilt[root] = f"a Complex Order has legs both in it and in {other}, which is rebuilt"
-    notices += [
-        f"{root} is halted, with its orders rebuilt from the recorded events: {cause}"
-        for root, cause in rebuilt.items()
-    ]
-    state = rebuild(replay, start, rebuilt) if replay.diverged else replay.state
-    return Recovery(state=state, replayed=replay.commands, rebuilt=rebuilt, notices=notices)
+    return Recovering(store).finish()
+
+
+class Recovering:
+    """A recovery that can keep up with a store that is still growing, as a standby's is."""
+
+    def __init__(self, store: Store) -> None:
+        self._store: Final = store
+        self._notices: Final[list[str]] = []
+        self._start, state = _newest_snapshot(store, self._notices)
+        self.replay = Replay(store, state)
+
+    def advance(self) -> Replay:
+        self.replay.run_to(self._store.last_position())
+        return self.replay
+
+    def go_on_from(self, snapshot: Snapshot) -> None:
+        """It is of the present state, so a rebuild need go no further back."""
+        self._start, self.replay = snapshot, Replay(self._store, self.replay.state)
+
+    def finish(self) -> Recovery:
+        replay, notices = self.advance(), self._notices
+        rebuilt = {
+            root: f"this release's rules would not give the events recorded from batch {position} on"
+            for root, position in replay.diverged.items()
+        }
+        if cause := rebuilt.pop(MEMBERS, ""):
+            notices.append(f"{MEMBERS} and risk counts are rebuilt from the recorded events: {cause}")
+        for root, other in tied_to(replay.state, rebuilt).items():
+            rebuilt[root] = f"a Complex Order has legs both in it and in {other}, which is rebuilt"
+        notices += [
+            f"{root} is halted, with its orders rebuilt from the recorded events: {cause}"
+            for root, cause in rebuilt.items()
+        ]
+        state = rebuild(replay, self._start, rebuilt) if replay.diverged else replay.state
+        return Recovery(state=state, replayed=replay.commands, rebuilt=rebuilt, notices=notices)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -92,7 +92,7 @@ class Store:
             self._unlock()
             raise
         try:
-            self.journal_id: Final = self._journal_id()
+            self.journal_id = self._journal_id()
             if max_bytes:
                 self._one(f"PRAGMA max_page_count = {max_bytes // self._one('PRAGMA page_size')[0]}")
         except BaseException:

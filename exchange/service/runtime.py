@@ -4,13 +4,13 @@ import asyncio
 import datetime as dt
 import logging
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Final, cast
 
 from exchange.engine.class_controls import Halt
 from exchange.engine.controls import SECOND, Restart
-from exchange.journal.recovery import recover
+from exchange.journal.recovery import Recovery, recover
 from exchange.journal.store import Store
 from exchange.service import placement
 from exchange.service.away.desk import Desk
@@ -35,13 +35,31 @@ log: Final = logging.getLogger(__name__)
 FIRST_WORD_SECONDS: Final = 2.0
 DEFAULT_SILENCE: Final = 5 * SECOND
 Factories = Mapping[str, VenueFactory | BrokerFactory]
+Leads = Callable[[], bool]
+"""Whether this process still leads a replicated journal. Any thread may ask."""
+
+
+def check_adapters(settings: Settings, factories: Factories) -> None:
+    """So that a standby does not find out at a takeover that one is not installed. Raises `VenueError`."""
+    for name, table in settings.venues.items():
+        if (adapter := (table.adapter or name).upper()) not in factories:
+            registry.load(adapter)
+    if settings.broker.enabled and (adapter := settings.broker.adapter.upper()) not in factories:
+        registry.load_broker(adapter)
 
 
 class Exchange:
-    def __init__(self, store: Store, settings: Settings, chain: Chain | None, telemetry: Telemetry) -> None:
-        """Recovers the store's state, and writes nothing. Raises `JournalError`."""
+    def __init__(
+        self,
+        store: Store,
+        settings: Settings,
+        chain: Chain | None,
+        telemetry: Telemetry,
+        recovery: Recovery | None = None,
+    ) -> None:
+        """Recovers the store's state, unless a standby has, and writes nothing. Raises `JournalError`."""
         with paused_collection():
-            self._recovery: Final = recover(store)
+            self._recovery: Final = recovery or recover(store)
         state = self._recovery.state
         self.settings: Final = settings
         self.notices: Final = self._recovery.notices
@@ -62,12 +80,16 @@ class Exchange:
         self._adapters: Final[list[HostedVenue | HostedBroker]] = []
         self._watch: asyncio.Task[None] | None = None
 
-    async def start(self, *, simulate: bool = False, factories: Factories | None = None) -> None:
+    async def start(
+        self, *, simulate: bool = False, factories: Factories | None = None, leads: Leads | None = None
+    ) -> None:
         """`factories` stand in for installed adapters. Raises as `serving` does."""
         for name in self.settings.venues:
             await self._host(name, simulate, factories or {})
         if self.settings.broker.enabled:
             await self._host_broker(factories or {})
+        for adapter in self._adapters:
+            adapter.may_send = leads
         unanswered = list(self.sequencer.state.market.stock_orders)
         self.sequencer.telemetry.resume(
             record.terms for record in self.sequencer.state.ledger.orders.values()

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final
@@ -11,6 +11,7 @@ from typing import Any, Final
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
+from exchange.journal.recovery import Recovery
 from exchange.journal.store import Store
 from exchange.service import network
 from exchange.service.draft import Draft
@@ -22,13 +23,15 @@ from exchange.service.rpc.away_quote import AwayQuotes
 from exchange.service.rpc.market_data import MarketData
 from exchange.service.rpc.operations import Operations
 from exchange.service.rpc.order_entry import OrderEntry
-from exchange.service.runtime import Exchange, Factories
+from exchange.service.runtime import Exchange, Factories, Leads
 from exchange.service.settings import Settings
 from exchange.telemetry import Telemetry
 from venues.chain import Chain
 
 log: Final = logging.getLogger(__name__)
 DRAIN_SECONDS: Final = 2.0
+LIVENESS: Final = "liveness"
+"""The name under which the health service says that a process is alive, whether or not it leads."""
 SERVICES: Final = tuple(
     f"exchange.v1.{name}Service" for name in ("OrderEntry", "MarketData", "AwayQuote", "Operations")
 )
@@ -55,6 +58,8 @@ class Server:
         self.gate: Final = Gate(
             sequencer, settings.limits, insecure or network.is_loopback(settings.server.host), relay
         )
+        self.on_closed: Final[list[Callable[[], Awaitable[None]]]] = []
+        """Run once nothing more will be committed."""
         self.on_drained: Final[list[Callable[[], Awaitable[None]]]] = [relay.close]
         self._grpc: Final = network.new_server(settings.limits)
         self._health: Final[Any] = health.aio.HealthServicer()
@@ -69,7 +74,7 @@ class Server:
 
     async def open(self) -> None:
         failed = self.exchange.sequencer.failure
-        for name in ("", *SERVICES):
+        for name in ("", LIVENESS, *SERVICES):
             await self._health.set(name, "NOT_SERVING" if failed else "SERVING")
         await self._grpc.start()
 
@@ -87,6 +92,7 @@ class Server:
         sequencer.stop_clock()
         await _until(lambda: not self._has_answers_coming())
         sequencer.close()
+        await asyncio.gather(*(closed() for closed in self.on_closed))
         await _until(lambda: sequencer.streams.depth() == 0)
         await asyncio.sleep(0.01)  # for the last messages to be handed to the transport
         self.gate.end_streams(sequencer.unavailable())
@@ -127,14 +133,21 @@ class Server:
 @asynccontextmanager
 async def serving(launch: Launch) -> AsyncIterator[Server]:
     """Raises `SettingsError`, `VenueError` or `JournalError` if it cannot start or stop cleanly."""
+    with closing(Store(launch.data, max_bytes=launch.settings.journal.max_megabytes << 20)) as store:
+        async with serving_from(store, launch) as server:
+            yield server
+
+
+@asynccontextmanager
+async def serving_from(
+    store: Store, launch: Launch, recovery: Recovery | None = None, leads: Leads | None = None
+) -> AsyncIterator[Server]:
     async with AsyncExitStack() as stack:
-        store = Store(launch.data, max_bytes=launch.settings.journal.max_megabytes << 20)
-        stack.callback(store.close)
-        exchange = Exchange(store, launch.settings, launch.chain, launch.telemetry)
+        exchange = Exchange(store, launch.settings, launch.chain, launch.telemetry, recovery)
         stack.push_async_callback(exchange.stop)
         server = Server(exchange, launch.insecure)
         try:
-            await exchange.start(simulate=launch.simulate, factories=launch.factories)
+            await exchange.start(simulate=launch.simulate, factories=launch.factories, leads=leads)
         except BaseException:
             await server.abandon()
             raise

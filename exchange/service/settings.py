@@ -119,6 +119,9 @@ def read_settings(path: Path) -> Settings:
         raise SettingsError(str(error)) from None
     except (ValueError, RecursionError) as error:
         raise SettingsError(f"{path}: {error}") from None
+    if (replication := settings.journal.replication) is not None:
+        journal = settings.journal.model_copy(update={"replication": replication.found_from(path.parent)})
+        settings = settings.model_copy(update={"journal": journal})
     names = {key: getattr(settings.server, key) for key in ("tls_certificate", "tls_key", "tls_ca")}
     return with_server(settings, **{key: str(path.parent / name) for key, name in names.items() if name})
 

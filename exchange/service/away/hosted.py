@@ -38,6 +38,7 @@ _Order = TypeVar("_Order")
 class Hosted(ABC, Generic[_Adapter, _Order]):
     def __init__(self, adapter: str, title: str, link: BaseLink) -> None:
         self.adapter: Final = adapter
+        self.may_send: Callable[[], bool] | None = None
         self._title: Final = title
         self._complain: Final = link.complain
         self._loop: Final = asyncio.new_event_loop()
@@ -129,6 +130,8 @@ class Hosted(ABC, Generic[_Adapter, _Order]):
                 pause = min(2 * pause, _LONGEST_PAUSE)
 
     async def _send(self, order: _Order) -> None:
+        if self.may_send is not None and not self.may_send():  # a new leader may already have given it up
+            return
         # The order may have gone out before the fault, so only the other end can say what became of it.
         if await self._execute(order) and not self._stopping:
             self._spawn(self._reconcile, order)

@@ -1,0 +1,73 @@
+"""A process that does not lead: it keeps a live state from the stream, and says at its port what it is."""
+
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any, Final
+
+import grpc
+from grpc_health.v1 import health, health_pb2_grpc
+
+from exchange.journal.capture import capture
+from exchange.journal.errors import JournalError
+from exchange.journal.recovery import Recovering
+from exchange.journal.store import Store
+from exchange.service import network
+from exchange.service.collector import paused_collection
+from exchange.service.server import LIVENESS, SERVICES
+from exchange.service.settings import Settings
+
+log: Final = logging.getLogger(__name__)
+REFUSAL: Final = "this server is a standby; try another of its partition's addresses"
+
+
+class LiveState:
+    def __init__(self, store: Store, snapshot_every: int) -> None:
+        self._store: Final = store
+        self._snapshot_every: Final = snapshot_every
+        self._warned: Final[set[str]] = set()
+        with paused_collection():
+            self.recovering: Final = Recovering(store)
+            self.advance()
+
+    def advance(self) -> None:
+        replay = self.recovering.advance()
+        for root in sorted(replay.diverged.keys() - self._warned):
+            self._warned.add(root)
+            log.warning("standby replays differently", extra={"root": root, "batch": replay.diverged[root]})
+        # A state that differs from the record is put right only at a takeover, so it must not be stored.
+        if replay.commands >= self._snapshot_every and not replay.diverged:
+            with paused_collection():
+                snapshot = capture(replay.state)
+            self.recovering.go_on_from(snapshot)
+            try:
+                self._store.save_snapshot(replay.state.position, snapshot.SerializeToString())
+            except JournalError as error:
+                log.error("snapshot failed", extra={"cause": str(error)})
+
+
+class _Refuser(grpc.GenericRpcHandler):
+    def service(self, handler_call_details: grpc.HandlerCallDetails) -> Any:
+        async def refuse(requests: object, context: grpc.aio.ServicerContext[Any, Any]) -> None:
+            await context.abort(grpc.StatusCode.UNAVAILABLE, REFUSAL)
+
+        is_ours = handler_call_details.method.startswith("/exchange.")
+        return grpc.stream_stream_rpc_method_handler(refuse) if is_ours else None
+
+
+@asynccontextmanager
+async def turning_away(settings: Settings) -> AsyncIterator[str]:
+    """Answers health checks and refuses all else, at the address that it gives. Raises `SettingsError`."""
+    server = network.new_server(settings.limits)
+    checks: Any = health.aio.HealthServicer()
+    for name in ("", *SERVICES):
+        await checks.set(name, "NOT_SERVING")
+    await checks.set(LIVENESS, "SERVING")
+    health_pb2_grpc.add_HealthServicer_to_server(checks, server)
+    server.add_generic_rpc_handlers([_Refuser()])
+    address = network.bind(server, settings.server)
+    await server.start()
+    try:
+        yield address
+    finally:
+        await server.stop(0.1)  # without any grace, a call in hand would end as CANCELLED
