@@ -33,6 +33,15 @@ def compiler_works() -> bool:
             return False
 
 
+def with_header(modules: list[Any]) -> list[Any]:
+    """native.h mends a fault in the generated C. The modules other than the libraries only import those."""
+    header = Path("exchange/engine/native.h").resolve()
+    for library in (module for module in modules if module.name.endswith("__mypyc")):
+        flags = [f"/FI{header}"] if sys.platform == "win32" else ["-include", str(header)]
+        library.extra_compile_args = [*library.extra_compile_args, *flags]
+    return modules
+
+
 def extensions() -> list[Any]:
     choice = os.environ.get("EXCHANGE_COMPILE", "")
     if choice == "0":
@@ -45,7 +54,9 @@ def extensions() -> list[Any]:
     sources = sorted(str(path) for path in Path("exchange/engine").rglob("*.py") if path.stem != "__init__")
     # The build environment lacks the service's libraries, so only the engine is checked here.
     options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports"]
-    return mypycify([*options, *sources], group_name="exchange.engine.native", opt_level="2", debug_level="0")
+    return with_header(
+        mypycify([*options, *sources], group_name="exchange.engine.native", opt_level="2", debug_level="0")
+    )
 
 
 class BuildWithExamples(build_py):

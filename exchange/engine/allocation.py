@@ -1,12 +1,12 @@
 """Who gets how much at one price (Options 3 §10(c)). Nothing here changes the book."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Final
 
 from mypy_extensions import mypyc_attr
 
 from exchange.engine import rules
-from exchange.engine.interest import Interest
+from exchange.engine.interest import Interest, stamp_of
 from exchange.engine.level import Level
 from exchange.engine.terms import ProRata
 
@@ -48,26 +48,36 @@ class Allocation:
 def allocate(level: Level, size: int, method: ProRata, entitlement: Entitlement | None) -> list[Share]:
     allocation = Allocation(size, method)
     _priority_customers(allocation, level)
-    if allocation.left and level.others.count:
+    if allocation.left and level.other_count:
         _others(allocation, level, entitlement)
-    if allocation.left and level.open > level.customers.shown + level.others.shown:
+    if allocation.left and level.open > level.shown_without_legging():
         _non_displayed(allocation, level)
         if level.legging is not None:
             allocation.give(level.legging, level.legging.open, rules.LEGGING_ORDERS)
     return allocation.shares
 
 
+def allocate_among(group: Sequence[Interest], size: int, method: ProRata) -> list[Share]:
+    """For interest that is on no level, in an opening or an auction, as if it were all at one price."""
+    level = Level(0)
+    for interest in sorted(group, key=stamp_of):
+        level.add(interest)
+    shares = allocate(level, size, method, None)
+    level.unlink()
+    return shares
+
+
 def _priority_customers(allocation: Allocation, level: Level) -> None:
     """(c)(1)(A): displayed Priority Customer size, in time order."""
-    customer = level.customers.oldest
-    while customer is not None and allocation.left:
+    customer = level.first
+    while customer is not None and allocation.left and customer.is_customer():
         allocation.give(customer, customer.shown, rules.PRIORITY_CUSTOMER)
-        customer = customer.newer
+        customer = customer.behind
 
 
 def _others(allocation: Allocation, level: Level, entitlement: Entitlement | None) -> None:
     """(c)(1)(B) to (E): one entitlement, then size pro-rata among the rest."""
-    shown = level.others.shown
+    shown = level.others_shown()
     holder: Interest | None = None
     if entitlement is not None:
         holder = entitlement.quote
@@ -82,19 +92,19 @@ def _entitlement(allocation: Allocation, level: Level, entitlement: Entitlement)
     if entitlement.small_order:
         allocation.give(quote, quote.shown, rules.SMALL_ORDER)
         return
-    rivals = level.others.count - 1
+    rivals = level.other_count - 1
     percent = 60 if rivals <= 1 else 40 if rivals == 2 or entitlement.preferred else 30
     by_percentage = _round_up(allocation.left * percent, 100)
-    by_size = _round_up(allocation.left * quote.shown, level.others.shown)
+    by_size = _round_up(allocation.left * quote.shown, level.others_shown())
     rule = rules.PREFERRED_MARKET_MAKER if entitlement.preferred else rules.PRIMARY_MARKET_MAKER
     allocation.give(quote, min(max(by_percentage, by_size), quote.shown), rule)
 
 
 def _non_displayed(allocation: Allocation, level: Level) -> None:
     """§7(g)(6): once every display has traded, hidden customer size in time order, then the rest pro-rata."""
-    for customer in level.customers.in_time_order():
+    for customer in level.customers():
         allocation.give(customer, _hidden(customer), rules.NON_DISPLAYED)
-    reserves = [interest for interest in level.others.in_time_order() if _hidden(interest)]
+    reserves = [interest for interest in level.others() if _hidden(interest)]
     reserves.sort(key=_hidden, reverse=True)  # a stable sort, so equals stay oldest first
     _pro_rata(allocation, reserves, sum(_hidden(interest) for interest in reserves), None, True)
 

@@ -3,12 +3,13 @@
 from exchange.engine import rules
 from exchange.engine.away import Venue
 from exchange.engine.control_events import StateChanged, TradingChanged
-from exchange.engine.events import Booked, Exposed, Held, Replaced
-from exchange.engine.interest import Interest, Order
+from exchange.engine.events import Booked, Exposed, Held, Replaced, Withdrawn
+from exchange.engine.interest import Interest, Order, QuoteSide
 from exchange.engine.market import Market
 from exchange.engine.prices import UNBOUNDED
 from exchange.engine.route_events import VenueChanged
 from exchange.engine.series import OptionClass, Series
+from exchange.engine.terms import CancelReason
 
 
 def booked(market: Market, interest: Interest, rule: str) -> None:
@@ -24,8 +25,8 @@ def booked(market: Market, interest: Interest, rule: str) -> None:
         interest.order_id,
         book.side,
         interest.limit_price(),
-        book.sign * interest.booked,
-        book.sign * interest.displayed,
+        book.signed(interest.booked),
+        book.signed(interest.displayed),
         interest.open,
         interest.shown,
         interest.stamp,
@@ -39,9 +40,14 @@ def held(market: Market, interest: Interest, rule: str) -> None:
     market.emit(Held(market.now, rule, *who, book.side, limit, interest.open, interest.stamp))
 
 
+def withdrawn(market: Market, quote: QuoteSide, reason: CancelReason, rule: str) -> None:
+    book = quote.book
+    market.emit(Withdrawn(market.now, rule, book.series.symbol, quote.member, book.side, quote.open, reason))
+
+
 def exposed(market: Market, order: Order, rule: str) -> None:
     book = order.book
-    symbol, price = book.series.symbol, book.sign * order.booked
+    symbol, price = book.series.symbol, book.signed(order.booked)
     market.emit(
         Exposed(market.now, rule, symbol, order.member, order.order_id, book.side, order.shown, price)
     )
@@ -66,7 +72,7 @@ def replaced(market: Market, order: Order, kept_priority: bool, rule: str = rule
         order.display_size,
         order.open,
         kept_priority,
-        order.book.sign * order.stop,
+        order.book.signed(order.stop),
     )
     market.emit(event)
 

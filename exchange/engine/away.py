@@ -2,9 +2,12 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.engine.prices import NO_OFFER
 
 
+@mypyc_attr(acyclic=True)
 class Venue:
     def __init__(self, name: str) -> None:
         self.name: Final = name
@@ -17,6 +20,7 @@ class Venue:
         return not (self.self_help or self.silent or self.stuck_routes > 0)
 
 
+@mypyc_attr(acyclic=True)
 class AwayOffer:
     def __init__(self, venue: Venue) -> None:
         self.venue: Final = venue
@@ -29,6 +33,7 @@ class AwayOffer:
         return self.size > 0 and self.firm and self.venue.is_firm()
 
 
+@mypyc_attr(acyclic=True)
 class AwayOffers:
     def __init__(self) -> None:
         self.offers: Final[list[AwayOffer]] = []

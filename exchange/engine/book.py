@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
+from mypy_extensions import i64
+
 from exchange.engine.away import AwayOffers
 from exchange.engine.interest import Interest, QuoteSide, RestingLeg
 from exchange.engine.level import Level
@@ -30,12 +32,16 @@ class Book:
         # Grouped by booked and displayed price, so that an away quote visits only the interest that it moves.
         self.repriced: Final[dict[int, dict[Interest, None]]] = {}
 
+    def signed(self, price: int) -> int:
+        """A real price as this side holds it, or the reverse. Compiled, a negative product is far slower."""
+        return price if self.sign > 0 else -price
+
     def reference_offer(self) -> int:
         """The better of the national and the internal offer."""
         return min(self.best_offer(), self.away.best)
 
     def contra(self) -> Book:
-        return self.series.offers if self.side is Side.BUY else self.series.bids
+        return self.series.offers if self.sign > 0 else self.series.bids
 
     def best_offer(self) -> int:
         """The best booked price on the other side."""
@@ -94,8 +100,20 @@ class Book:
 
     def resting(self) -> list[Interest]:
         """All the interest but a Legging Order, for the rare commands that concern all of it."""
-        queues = [queue for level in self.levels for queue in (level.customers, level.others)]
-        return [interest for queue in queues for interest in queue.in_time_order()]
+        return [interest for level in self.levels for interest in level.queue()]
+
+    def unlink(self) -> None:
+        """Let go of all its interest, since the cycle collector cannot."""
+        for level in self.levels:
+            level.unlink()
+        for quote in self.quotes.values():
+            quote.posting = None
+        self.levels.clear()
+        self.quotes.clear()
+        self.repriced.clear()
+        self.legging = None
+        self.watchlist.take_reaching(-NO_OFFER)
+        self.stops.take_reaching(-NO_OFFER)
 
     def _ungroup(self, interest: Interest) -> None:
         if interest.displayed != interest.limit:
@@ -107,7 +125,8 @@ class Book:
 
     def _position(self, price: int) -> int:
         # Compiled, this is several times as fast as `bisect` with a key.
-        low, high = 0, len(self.levels)
+        low: i64 = 0
+        high: i64 = len(self.levels)
         while low < high:
             middle = (low + high) >> 1
             if self.levels[middle].price < price:

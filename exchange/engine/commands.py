@@ -23,7 +23,11 @@ MAX_BULK_QUOTES: Final = 200
 
 @mypyc_attr(acyclic=True)
 class Command(Record):
-    """An input of the engine."""
+    """An input of the engine. Give its arguments by keyword.
+
+    The frequent commands have their required arguments before the `*` only for speed: the compiler would
+    otherwise search for every optional keyword before it came to those.
+    """
 
 
 @mypyc_attr(acyclic=True)
@@ -42,11 +46,11 @@ class NewOrder(Command):
 
     def __init__(
         self,
-        *,
         order_id: str,
         series: str,
         side: Side,
         size: int,
+        *,
         price: int = 0,
         capacity: Capacity = Capacity.FIRM,
         member: str = "",
@@ -86,12 +90,8 @@ class NewOrder(Command):
         self.order_type: Final = order_type
         self.time_in_force: Final = time_in_force
         self.routing: Final = routing
-        self.iso: Final = iso
-        self.all_or_none: Final = all_or_none
         self.display_size: Final = display_size
         self.preferred: Final = preferred
-        self.attributable: Final = attributable
-        self.cancel_on_disconnect: Final = cancel_on_disconnect
         self.client_order_id: Final = client_order_id
         self.traceparent: Final = traceparent
         self.stop_price: Final = stop_price
@@ -99,13 +99,18 @@ class NewOrder(Command):
         self.add_liquidity: Final = add_liquidity
         self.refresh: Final = refresh
         self.refresh_range: Final = refresh_range
-        self.timed_cancel: Final = timed_cancel
         self.position_effect: Final = position_effect
         self.account: Final = account
         self.give_up: Final = give_up
         self.cmta: Final = cmta
         self.port: Final = port
         self.auction_id: Final = auction_id
+        # Together, the flags take one word.
+        self.iso: Final = iso
+        self.all_or_none: Final = all_or_none
+        self.attributable: Final = attributable
+        self.cancel_on_disconnect: Final = cancel_on_disconnect
+        self.timed_cancel: Final = timed_cancel
         self.do_not_trade_through: Final = do_not_trade_through
         self.expose: Final = expose
 
@@ -115,7 +120,7 @@ class CancelOrder(Command):
     """Cancels an order. Given a `member`, it finds only that member's."""
 
     def __init__(
-        self, *, order_id: str, member: str = "", reason: CancelReason = CancelReason.REQUESTED
+        self, order_id: str, *, member: str = "", reason: CancelReason = CancelReason.REQUESTED
     ) -> None:
         self.order_id: Final = order_id
         self.member: Final = member
@@ -128,8 +133,8 @@ class ReplaceOrder(Command):
 
     def __init__(
         self,
-        *,
         order_id: str,
+        *,
         size: int | None = None,
         price: int | None = None,
         member: str = "",
@@ -152,9 +157,9 @@ class Quote(Command):
 
     def __init__(
         self,
-        *,
         member: str,
         series: str,
+        *,
         bid: int = 0,
         bid_size: int = 0,
         offer: int = 0,

@@ -71,9 +71,9 @@ class AwayQuote(Command):
 
     def __init__(
         self,
-        *,
         venue: str,
         series: str,
+        *,
         bid: int = 0,
         bid_size: int = 0,
         offer: int = 0,

@@ -2,11 +2,16 @@
 
 Their prices are signed: a sell's are negated, so that higher is better on both sides of the book and each
 rule is written once, for a buy.
+
+There may be millions of them. So they keep no copy of what they can look up, their small fields share a word,
+and the cycle collector does not see them: whatever refers back to one must be unlinked as it goes.
 """
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
+
+from mypy_extensions import i16, i32, mypyc_attr
 
 from exchange.engine.commands import NewOrder
 from exchange.engine.prices import UNBOUNDED
@@ -20,30 +25,37 @@ if TYPE_CHECKING:
     from exchange.engine.timers import MarketOrderTimer, PostingTimer, RouteTimer
 
 
+@mypyc_attr(acyclic=True)
 class Interest:
-    def __init__(
-        self, book: Book, member: str, order_id: str, capacity: Capacity, size: int, limit: int
-    ) -> None:
+    def __init__(self, book: Book, member: str, size: int, limit: int) -> None:
         self.book: Final = book
         self.member: Final = member
-        self.order_id: Final = order_id
-        self.capacity: Final = capacity
         self.own_limit = limit
         self.limit = limit  # its own, or the edge of its Acceptable Trade Range
-        self.ranges = 0  # how many Acceptable Trade Ranges it has had
         self.posting: PostingTimer | None = None
-        self.post_only = PostOnly.OFF
         self.total = size  # executed contracts included; 0 once a cancel is pending
         self.open = size
         self.display_size = 0
-        # The rest has meaning only while `level` is set.
-        self.level: Level | None = None
+        self.level: Level | None = None  # the next six have meaning only while this is set
         self.booked = 0
         self.displayed = 0
         self.shown = 0
         self.stamp = 0
-        self.older: Interest | None = None
-        self.newer: Interest | None = None
+        self.ahead: Interest | None = None
+        self.behind: Interest | None = None
+        self.ranges: i16 = 0  # how many Acceptable Trade Ranges it has had
+
+    @property
+    def order_id(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def capacity(self) -> Capacity:
+        raise NotImplementedError
+
+    @property
+    def post_only(self) -> PostOnly:
+        return PostOnly.OFF
 
     def is_customer(self) -> bool:
         return self.capacity is Capacity.PRIORITY_CUSTOMER
@@ -63,27 +75,47 @@ class Interest:
 
     def limit_price(self) -> int:
         """The limit as a member would write it; 0 for a Market Order."""
-        return 0 if self.own_limit == UNBOUNDED else self.book.sign * self.own_limit
+        return 0 if self.own_limit == UNBOUNDED else self.book.signed(self.own_limit)
 
 
+@mypyc_attr(acyclic=True)
 class Order(Interest):
     def __init__(self, book: Book, terms: NewOrder) -> None:
-        limit = UNBOUNDED if terms.order_type is OrderType.MARKET else written_sign(terms) * terms.price
-        super().__init__(book, terms.member, terms.order_id, terms.capacity, terms.size, limit)
+        limit = UNBOUNDED if terms.order_type is OrderType.MARKET else as_written(terms, terms.price)
+        stop = book.signed(terms.stop_price)
+        super().__init__(book, terms.member, terms.size, limit)
+        self.dnr_today = False  # a FIND order that may not route even in an opening
+        self.routes_sent: i32 = 0
         self.terms: Final = terms
         self.display_size = terms.display_size
-        self.post_only = terms.add_liquidity
-        self.routing: Final = terms.routing if _is_routable(terms) else Routing.DNR
-        self.dnr_today = False  # a FIND order that may not route even in an opening
-        self.stop = book.sign * terms.stop_price  # 0 once it is elected
+        self.stop = stop  # 0 once it is elected
         self.timeout: MarketOrderTimer | None = None
         self.auction: Auction | None = None  # the one that it is auctioned in, or responds to
         self.filled = 0
         self.away = 0
-        self.routes_sent = 0
         self.timer: RouteTimer | None = None
         self.watch_key = 0  # its place among the waiting SRCH orders, or the stops; 0 if among neither
         self.pending_cancel: CancelReason | None = None
+
+    @property
+    def order_id(self) -> str:
+        return self.terms.order_id
+
+    @property
+    def capacity(self) -> Capacity:
+        return self.terms.capacity
+
+    @property
+    def post_only(self) -> PostOnly:
+        return self.terms.add_liquidity
+
+    @property
+    def routing(self) -> Routing:
+        """Options 5 §4(a): terms that are inconsistent with routing prevail over a routing strategy."""
+        terms = self.terms
+        if terms.routing is Routing.DNR or terms.add_liquidity is not PostOnly.OFF or is_for_opening(terms):
+            return Routing.DNR
+        return terms.routing
 
     def is_committed(self) -> bool:
         """An Agency Order and its contra order stand until their auction ends, and any stock leg is done."""
@@ -96,20 +128,41 @@ class Order(Interest):
         return self.open == 0 and self.away > 0 and self.routes_sent == 0
 
 
+@mypyc_attr(acyclic=True)
 class QuoteSide(Interest):
+    post_only: PostOnly = PostOnly.OFF
+
     def __init__(self, book: Book, member: str, size: int, limit: int, cancel_if_repriced: bool) -> None:
-        super().__init__(book, member, "", Capacity.MARKET_MAKER, size, limit)
+        super().__init__(book, member, size, limit)
         self.cancel_if_repriced = cancel_if_repriced
 
+    @property
+    def order_id(self) -> str:
+        return ""
 
+    @property
+    def capacity(self) -> Capacity:
+        return Capacity.MARKET_MAKER
+
+
+@mypyc_attr(acyclic=True)
 class Leg(Interest):
     """One leg of a Complex Order, at work in a single-leg book under that order's id."""
 
     def __init__(self, book: Book, parent: Order, size: int, limit: int) -> None:
-        super().__init__(book, parent.member, parent.order_id, parent.capacity, size, limit)
+        super().__init__(book, parent.member, size, limit)
         self.parent: Final = parent
 
+    @property
+    def order_id(self) -> str:
+        return self.parent.order_id
 
+    @property
+    def capacity(self) -> Capacity:
+        return self.parent.capacity
+
+
+@mypyc_attr(acyclic=True)
 class RestingLeg(Leg):
     """A Legging Order, as the book knows it. What it does is in complex/legging_orders.py."""
 
@@ -125,9 +178,9 @@ class RestingLeg(Leg):
         raise NotImplementedError
 
 
-def written_sign(terms: NewOrder) -> int:
-    """Buying a strategy is selling its reverse at minus the price, so the signed limit is the same."""
-    return 1 if terms.side is Side.BUY else -1
+def as_written(terms: NewOrder, price: int) -> int:
+    """The signed limit. Buying a strategy is selling its reverse at minus the price, so that is the same."""
+    return price if terms.side is Side.BUY else -price
 
 
 def is_for_opening(terms: NewOrder) -> bool:
@@ -136,11 +189,6 @@ def is_for_opening(terms: NewOrder) -> bool:
 
 def is_immediate(terms: NewOrder) -> bool:
     return terms.time_in_force is TimeInForce.IOC or terms.time_in_force is TimeInForce.FOK
-
-
-def _is_routable(terms: NewOrder) -> bool:
-    """Options 5 §4(a): terms that are inconsistent with routing prevail over a routing strategy."""
-    return terms.add_liquidity is PostOnly.OFF and not is_for_opening(terms)
 
 
 def stamp_of(interest: Interest) -> int:

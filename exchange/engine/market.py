@@ -55,6 +55,18 @@ class Market:
         self.stirred: Final[dict[Series, None]] = {}  # those that may be able to open now
         self.breaches: Final[list[Breach]] = []
 
+    def __del__(self) -> None:
+        """Orders, quotes and levels are hidden from the cycle collector, so their cycles are undone here.
+
+        A book is therefore of use only while its market is kept.
+        """
+        for order in self.orders.values():
+            order.posting = order.timer = order.timeout = order.auction = None
+        for series in [*self.series.values(), *self.strategies.values()]:
+            series.auctions.clear()
+            series.bids.unlink()
+            series.offers.unlink()
+
     def find_series(self, symbol: str) -> Series | None:
         series = self.series.get(symbol)
         return series if series is not None else self.series.get(canonical(symbol))

@@ -36,7 +36,7 @@ def can_fill(incoming: Interest, up_to: int) -> bool:
             break
         missing -= level.open
         if _is_proprietary(incoming):
-            missing += sum(each.open for each in level.others.in_time_order() if _is_own(incoming, each))
+            missing += sum(each.open for each in level.others() if _is_own(incoming, each))
     return missing <= 0
 
 
@@ -85,7 +85,9 @@ def _execute(market: Market, incoming: Interest, level: Level, shares: list[Shar
         was_displayed = resting.shown > 0
         level.resize(resting, resting.open - share.size, max(0, resting.shown - share.size))
         take(incoming, share.size)
-        trade(market, incoming, resting, share.size, resting.book.sign * level.price, share.rule, ON_THE_BOOK)
+        trade(
+            market, incoming, resting, share.size, resting.book.signed(level.price), share.rule, ON_THE_BOOK
+        )
         if isinstance(resting, RestingLeg):
             resting.complete(market, share.size)
         elif resting.open == 0:

@@ -21,7 +21,7 @@ def step_back(market: Market, interest: Interest, rule: str) -> bool:
     book = interest.book
     offer = book.reference_offer() if isinstance(interest, Order) else book.best_offer()
     limit = book.series.options.increments.below(offer)
-    if interest.post_only is PostOnly.CANCEL or not 0 < book.sign * limit <= MAX_PRICE:
+    if interest.post_only is PostOnly.CANCEL or not 0 < book.signed(limit) <= MAX_PRICE:
         remove(market, interest, CancelReason.WOULD_TAKE_LIQUIDITY, rule)
         return False
     give_new_limit(market, interest, limit, rule)

@@ -11,7 +11,7 @@ from exchange.engine.interest import QuoteSide
 from exchange.engine.listing import find_class
 from exchange.engine.market import Market
 from exchange.engine.protection import trade_and_book
-from exchange.engine.removal import take, withdraw
+from exchange.engine.removal import lift, take, withdraw
 from exchange.engine.risk.members import purge
 from exchange.engine.risk.trade_range import start_range
 from exchange.engine.series import Series
@@ -49,28 +49,33 @@ def withdraw_quotes(market: Market, command: WithdrawQuotes) -> None:
 
 def _requote(market: Market, series: Series, command: Quote) -> None:
     """Both old sides go before either new one enters, so that no quote trades with the one it replaces."""
+    bid, offer = series.bids.quotes.get(command.member), series.offers.quotes.get(command.member)
     bid_size = command.bid_size if command.bid else 0
-    bid_kept = _keep_or_withdraw(market, series.bids, command, command.bid, bid_size)
-    offer_kept = _keep_or_withdraw(market, series.offers, command, -command.offer, command.offer_size)
+    bid_kept = bid is not None and _keep_or_withdraw(market, bid, command, command.bid, bid_size)
+    offer_kept = offer is not None and _keep_or_withdraw(
+        market, offer, command, -command.offer, command.offer_size
+    )
     if bid_size and not bid_kept:
-        _enter(market, series.bids, command, command.bid, bid_size)
+        _enter(market, bid or _new_side(series.bids, command.member), command, command.bid, bid_size)
     if command.offer_size and not offer_kept:
-        _enter(market, series.offers, command, -command.offer, command.offer_size)
+        _enter(
+            market,
+            offer or _new_side(series.offers, command.member),
+            command,
+            -command.offer,
+            command.offer_size,
+        )
 
 
-def _keep_or_withdraw(market: Market, book: Book, command: Quote, limit: int, size: int) -> bool:
+def _keep_or_withdraw(market: Market, side: QuoteSide, command: Quote, limit: int, size: int) -> bool:
     """A side keeps its priority at the same price, for no more than the size that remained."""
-    side = book.quotes.get(command.member)
-    if side is None:
+    if size == 0:
+        withdraw(market, side, CancelReason.REPLACED, rules.QUOTES)
         return False
     unwanted = command.cancel_if_repriced and side.displayed != side.own_limit
-    if (
-        side.own_limit != limit
-        or side.post_only is not command.post_only
-        or not 0 < size <= side.open
-        or unwanted
-    ):
-        withdraw(market, side, CancelReason.REPLACED, rules.QUOTES)
+    if side.own_limit != limit or side.post_only is not command.post_only or size > side.open or unwanted:
+        announce.withdrawn(market, side, CancelReason.REPLACED, rules.QUOTES)
+        lift(market, side)  # it stays among the book's quotes, and enters again on the new terms
         return False
     side.total = size
     side.cancel_if_repriced = command.cancel_if_repriced
@@ -80,10 +85,15 @@ def _keep_or_withdraw(market: Market, book: Book, command: Quote, limit: int, si
     return True
 
 
-def _enter(market: Market, book: Book, command: Quote, limit: int, size: int) -> None:
-    side = book.quotes[command.member] = QuoteSide(
-        book, command.member, size, limit, command.cancel_if_repriced
-    )
+def _new_side(book: Book, member: str) -> QuoteSide:
+    side = book.quotes[member] = QuoteSide(book, member, 0, 0, False)
+    return side
+
+
+def _enter(market: Market, side: QuoteSide, command: Quote, limit: int, size: int) -> None:
+    side.own_limit = side.limit = limit
+    side.total = side.open = size
     side.post_only = command.post_only
+    side.cancel_if_repriced = command.cancel_if_repriced
     start_range(side)
-    trade_and_book(market, side, rules.QUOTES if limit < book.away.best else rules.QUOTE_REPRICING)
+    trade_and_book(market, side, rules.QUOTES if limit < side.book.away.best else rules.QUOTE_REPRICING)

@@ -1,7 +1,7 @@
 """How size leaves the book."""
 
-from exchange.engine import rules
-from exchange.engine.events import Cancelled, CancelPending, Withdrawn
+from exchange.engine import announce, rules
+from exchange.engine.events import Cancelled, CancelPending
 from exchange.engine.interest import Interest, Order, QuoteSide
 from exchange.engine.market import Market
 from exchange.engine.route_events import TimerEnded
@@ -23,7 +23,8 @@ def lift(market: Market, interest: Interest) -> None:
     interest.book.remove(interest)
     interest.stop_posting()
     if isinstance(interest, Order):
-        (interest.book.stops if interest.stop else interest.book.watchlist).discard(interest)
+        if interest.watch_key:
+            (interest.book.stops if interest.stop else interest.book.watchlist).discard(interest)
         end_timer(market, interest, False)
 
 
@@ -87,8 +88,7 @@ def cancel_open(market: Market, order: Order, reason: CancelReason, rule: str) -
 
 
 def withdraw(market: Market, quote: QuoteSide, reason: CancelReason, rule: str) -> None:
-    book = quote.book
-    market.emit(Withdrawn(market.now, rule, book.series.symbol, quote.member, book.side, quote.open, reason))
+    announce.withdrawn(market, quote, reason, rule)
     retire(market, quote)
 
 

@@ -17,7 +17,7 @@ from exchange.engine.complex.checks import check_complex_change, check_replaceme
 from exchange.engine.complex.orders import arrive_complex
 from exchange.engine.complex.strategy import Strategy
 from exchange.engine.entry_checks import check_state
-from exchange.engine.interest import Order, written_sign
+from exchange.engine.interest import Order, as_written
 from exchange.engine.market import Market
 from exchange.engine.orders import find_order
 from exchange.engine.prices import UNBOUNDED
@@ -46,7 +46,7 @@ def replace_order(market: Market, command: ReplaceOrder) -> None:
     total = order.total if command.size is None else command.size
     limit = _new_limit(order, command)
     display_size = order.display_size if command.display_size is None else command.display_size
-    stop = order.stop if command.stop_price is None else order.book.sign * command.stop_price
+    stop = order.stop if command.stop_price is None else order.book.signed(command.stop_price)
     keeps_priority = stop == order.stop and _keeps_priority(order, total, limit, display_size)
     malformed = _check_form(order, command, total, limit) or _check_allowed(
         market, order, limit, keeps_priority
@@ -67,7 +67,7 @@ def replace_order(market: Market, command: ReplaceOrder) -> None:
 def _new_limit(order: Order, command: ReplaceOrder) -> int:
     if command.order_type is OrderType.MARKET:
         return UNBOUNDED
-    return order.own_limit if command.price is None else written_sign(order.terms) * command.price
+    return order.own_limit if command.price is None else as_written(order.terms, command.price)
 
 
 def _check_form(order: Order, command: ReplaceOrder, total: int, limit: int) -> Problem | None:

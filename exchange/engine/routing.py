@@ -48,7 +48,7 @@ def _route(market: Market, order: Order, up_to: int, rule: str) -> None:
 def send(market: Market, order: Order, offer: AwayOffer, size: int, rule: str) -> None:
     """The size comes off the away quote too, so that no two orders route for the same contracts."""
     book = order.book
-    price = book.sign * offer.price
+    price = book.signed(offer.price)
     offer.size -= size
     take(order, size)
     order.away += size

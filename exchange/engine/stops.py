@@ -28,7 +28,7 @@ def take_elected(series: Series, traded: list[int]) -> list[Order]:
     elected: list[Order] = []
     for book in (series.bids, series.offers):
         if book.stops.count:
-            highest = max([book.displayed_bid(), *[book.sign * price for price in traded]])
+            highest = max([book.displayed_bid(), *[book.signed(price) for price in traded]])
             elected += book.stops.take_reaching(-highest)
     return sorted(elected, key=stamp_of)
 

@@ -78,18 +78,18 @@ def _displayed(book: Book) -> Lot:
         size += level.shown_here if is_here else level.shown_behind
         customer += level.customer_here if is_here else level.customer_behind
         professional += level.professional_here if is_here else level.professional_behind
-    return Lot(size, book.sign * bid, customer, professional)
+    return Lot(size, book.signed(bid), customer, professional)
 
 
 def _complex_displayed(book: Book) -> Lot:
     level = best_limit_level(book)
     if level is None or not book.series.is_open():
         return _NOTHING
-    return Lot(level.open, book.sign * level.price, level.customer_here, level.professional_here)
+    return Lot(level.open, book.signed(level.price), level.customer_here, level.professional_here)
 
 
 def _away(book: Book) -> Lot:
-    return _NOTHING if book.away.best == NO_OFFER else Lot(book.away.best_size(), book.sign * book.away.best)
+    return _NOTHING if book.away.best == NO_OFFER else Lot(book.away.best_size(), book.signed(book.away.best))
 
 
 def _better(ours: Lot, away: Lot, sign: int) -> Lot:

@@ -52,7 +52,7 @@ def _member(member: MemberRisk) -> Fields:
 
 
 def _window(root: str, counted: str, window: Window) -> Fields:
-    times, amounts = zip(*window.entries, strict=True)
+    times, amounts = window.times[window.start :], window.amounts[window.start :]
     return {"root": root, "counted": counted, "times": times, "amounts": amounts}
 
 
@@ -62,7 +62,8 @@ def _fill_in(member: MemberRisk, saved: Snapshot.MemberRisk) -> None:
         member.quote_limits[canonical(limits.root)] = _build_quote_limits(limits)
     for each in saved.windows:
         window = member.windows[each.root, each.counted] = Window()
-        window.entries.extend(zip(each.times, each.amounts, strict=True))
+        window.times.extend(each.times)
+        window.amounts.extend(each.amounts)
         window.total = sum(each.amounts)
     for restricted in saved.restrictions:
         member.restrictions[restricted.root, Restriction(restricted.restriction)] = None

@@ -97,19 +97,25 @@ def recount(book):
     grouped = [interest for group in book.repriced.values() for interest in group]
     assert sorted(map(id, grouped)) == sorted(id(each) for each in resting if each.displayed != each.limit)
     assert all(len({(i.booked, i.displayed) for i in group}) == 1 for group in book.repriced.values())
-    watched = book.watchlist._orders or {}
-    assert all(order.level and order.timer is None and order.watch_key for order in watched.values())
-    limits = [order.limit for order in watched.values()]
+    watched = book.watchlist.orders()
+    assert all(order.level and order.timer is None and order.watch_key for order in watched)
+    limits = [order.limit for order in watched]
     assert limits == sorted(limits)
     assert all(limit <= book.watchlist.ceiling for limit in limits)
 
 
 def _recount_level(level):
-    customers, others = level.customers.in_time_order(), level.others.in_time_order()
-    for queue, found in ((level.customers, customers), (level.others, others)):
-        assert (queue.count, queue.shown) == (len(found), sum(each.shown for each in found))
+    customers, others = level.customers(), level.others()
+    for found, is_customer, shown in (
+        (customers, True, level.customers_shown()),
+        (others, False, level.others_shown()),
+    ):
+        assert all(each.is_customer() == is_customer for each in found)
+        assert shown == sum(each.shown for each in found)
         assert [each.stamp for each in found] == sorted({each.stamp for each in found})
     both = customers + others
+    assert (level.queue(), level.other_count) == (both, len(others))
+    assert [each.ahead for each in both] + [level.last] == [None, *both]
     assert all(each.level is level and each.booked == level.price for each in both)
     assert level.open == sum(each.open for each in both) > 0
     assert level.shown_here == sum(each.shown for each in both if each.displayed == level.price)

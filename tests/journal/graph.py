@@ -44,6 +44,9 @@ DERIVED = {
     "Market.stock_quotes": _sorted("stock_quotes"),
     "MemberRisk.quote_limits": _sorted("quote_limits"),
     "MemberRisk.windows": _sorted("windows"),
+    "Window.times": lambda window: window.times[window.start :],
+    "Window.amounts": lambda window: window.amounts[window.start :],
+    "Window.start": lambda window: None,
     "Market.market_access": _sorted("market_access"),
     "State.members": _sorted("members"),
     "State.last_trades": _sorted("last_trades"),
@@ -51,7 +54,7 @@ DERIVED = {
     "Book.quotes": _sorted("quotes"),
     "Book.repriced": _groups,
     "Level._by_size": lambda level: None,  # built when it is first needed
-    "Watchlist._orders": lambda watchlist: sorted((watchlist._orders or {}).values(), key=lambda o: o.stamp),
+    "Watchlist._orders": lambda watchlist: sorted(watchlist.orders(), key=lambda o: o.stamp),
     "Watchlist.ceiling": _watched,
     "Order.watch_key": lambda order: bool(order.watch_key),
     "Interest.booked": _while_resting("booked"),
@@ -77,13 +80,12 @@ REBUILT = {
     "OptionLeg": "series ratio",
     "Worth": "name least most",
     "Book": "series side sign levels watchlist stops postings",
-    "Level": "price customers others legging open shown_here shown_behind"
+    "Level": "price first last_customer last other_count legging open shown_here shown_behind"
     " customer_here customer_behind professional_here professional_behind",
     "Watchlist": "count",
-    "Queue": "oldest newest count shown",
-    "Interest": "book member order_id capacity level older newer posting",
-    "Order": "timer timeout routing post_only auction",
-    "Leg": "parent post_only",
+    "Interest": "book member level ahead behind posting",
+    "Order": "timer timeout auction",
+    "Leg": "parent",
     "Auction": "responses timer",
     "AuctionTimer": "auction",
     "AwayOffers": "offers best",
@@ -94,7 +96,7 @@ REBUILT = {
     "PostingTimer": "interest",
     "MarketOrderTimer": "order",
     "MemberRisk": "name",
-    "Window": "entries total",
+    "Window": "total",
 }
 
 # A class is otherwise stored in the messages that have its name, or that of a base class.

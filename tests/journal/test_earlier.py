@@ -106,7 +106,8 @@ def test_quotes_and_venues_that_lack_a_field_have_the_defaults():
     away = [x.AwayQuote(venue="BOX", series=ABC, firm=False), x.SetVenue(venue="BOX", routable=False)]
     snapshot = Recording([x.ListSeries(series=ABC), quote, *away]).take_snapshot()
     assert strip(snapshot, "QuoteSide.post_only", "Venue.routable", "AwayOffer.firm") == 4
-    book = restore(snapshot).market.series[ABC].bids
+    market = restore(snapshot).market
+    book = market.series[ABC].bids
     (offer,) = book.away.offers
     assert (book.quotes["MM1"].post_only, offer.venue.routable, offer.firm) == (x.PostOnly.OFF, True, True)
 

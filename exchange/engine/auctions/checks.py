@@ -13,7 +13,7 @@ from exchange.engine.complex.checks import check_legs, check_limit
 from exchange.engine.complex.strategy import Strategy, largest_ratio, smallest_ratio
 from exchange.engine.entry_checks import check_id, check_state
 from exchange.engine.increments import ALL_PENNY, Increments
-from exchange.engine.interest import written_sign
+from exchange.engine.interest import as_written
 from exchange.engine.market import Market
 from exchange.engine.ports import is_fix_or_precise
 from exchange.engine.prices import CENT, MAX_PRICE, NO_OFFER, format_price
@@ -125,7 +125,7 @@ def _check_contras(series: Series, command: NewAuction, rule: str) -> Problem | 
     elif any(series.book_for(each) in (None, series.book_for(order)) for each in contras):
         fault = "a contra order is on the other side of the same series"
     elif (
-        any(written_sign(each) * each.price != -written_sign(order) * order.price for each in contras)
+        any(as_written(each, each.price) != -as_written(order, order.price) for each in contras)
         or sum(each.size for each in contras) != order.size
     ):
         fault = "the contra orders are at the same price, and add up to the same size"
@@ -140,14 +140,16 @@ def _check_contras(series: Series, command: NewAuction, rule: str) -> Problem | 
 
 def _check_options(series: Series, command: NewAuction, rule: str) -> Problem | None:
     mechanism, limit = command.mechanism, command.auto_match_limit
-    sign = written_sign(command.order)
+    order = command.order
     if mechanism is Mechanism.EXPOSURE:
         return conflict("a Complex Order asks for exposure by itself", rule)
     if not MECHANISMS[mechanism].has_share and (command.share != MAX_SHARE or command.auto_match):
         return conflict("only a PIM or a Facilitation has a share, or auto-match", rule)
     if not 0 <= command.share <= MAX_SHARE:
         return conflict(f"the contra order's share is from 0 to {MAX_SHARE} percent", rule)
-    if limit is not None and (not command.auto_match or sign * limit > sign * command.order.price):
+    if limit is not None and (
+        not command.auto_match or as_written(order, limit) > as_written(order, order.price)
+    ):
         return conflict("an auto-match limit needs auto-match, and is at the crossing price or better", rule)
     if mechanism is not Mechanism.BLOCK and (command.hide_side or command.hide_price or command.hide_size):
         return conflict("only a Block Order can hide its terms", rule)
@@ -171,7 +173,7 @@ def _check_stock(command: NewAuction) -> Problem | None:
 def _check_market(book: Book, command: NewAuction, rule: str) -> Problem | None:
     """The sender of an ISO has dealt with the away markets, and the auction itself sweeps our offers."""
     order, contra = command.order, book.contra()
-    price = book.sign * order.price
+    price = book.signed(order.price)
     bid = book.displayed_bid() if order.iso else -national_offer(contra)
     offer = NO_OFFER if order.iso else national_offer(book)
     if not bid <= price <= offer:

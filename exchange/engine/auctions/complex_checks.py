@@ -9,7 +9,7 @@ from exchange.engine.complex.checks import check_net_protections
 from exchange.engine.complex.leg_markets import net_offer
 from exchange.engine.complex.leg_prices import price_legs, tolerance_for
 from exchange.engine.complex.strategy import Strategy, best_limit, has_customer_limit
-from exchange.engine.interest import written_sign
+from exchange.engine.interest import as_written
 from exchange.engine.market import Market
 from exchange.engine.prices import CENT, format_price
 from exchange.engine.terms import CancelReason, Mechanism, RejectReason
@@ -19,7 +19,7 @@ def check_complex_auction(
     market: Market, strategy: Strategy, command: NewAuction, rule: str
 ) -> Problem | None:
     order, mechanism = command.order, command.mechanism
-    book, limit = strategy.book_for(order) or strategy.bids, written_sign(order) * order.price
+    book, limit = strategy.book_for(order) or strategy.bids, as_written(order, order.price)
     if mechanism is Mechanism.BLOCK or order.iso or (mechanism is Mechanism.QCC and strategy.stock_lots):
         return conflict(
             "a Complex Order cannot be a Block Order or an ISO, nor a QCC have a stock leg in it", rule
@@ -52,7 +52,7 @@ def cross_prices(
         return CancelReason.PRIORITY_CUSTOMER
     is_qcc = mechanism is Mechanism.QCC
     tolerance = tolerance_for(strategy, is_qcc or do_not_trade_through)
-    prices = price_legs(market, strategy, book.sign * limit, tolerance, shun_customers=is_qcc)
+    prices = price_legs(market, strategy, book.signed(limit), tolerance, shun_customers=is_qcc)
     return prices or CancelReason.WOULD_TRADE_THROUGH
 
 
@@ -64,7 +64,7 @@ def _check_start(
     offer = min(-best_limit(book.contra()), net_offer(market, book, True))
     # Priority Customers on the legs do not bar a price at which the order will trade with them first.
     legs_in = strategy.may_leg_in() and limit == net_offer(market, book, False)
-    if not bid <= limit <= offer or not (legs_in or price_legs(market, strategy, book.sign * limit, 0)):
+    if not bid <= limit <= offer or not (legs_in or price_legs(market, strategy, book.signed(limit), 0)):
         text = (
             f"{format_price(command.order.price)} is outside the complex book, or what the legs' NBBOs allow"
         )

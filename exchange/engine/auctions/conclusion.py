@@ -99,7 +99,7 @@ def _trade(market: Market, auction: Auction, awarded: Award, rule: str) -> None:
         other.level.resize(other, other.open - size, max(0, other.shown - size))
     else:
         other.open -= size
-    trade(market, agency, other, size, agency.book.sign * awarded.price, rule, _roles(auction, other))
+    trade(market, agency, other, size, agency.book.signed(awarded.price), rule, _roles(auction, other))
 
 
 def _roles(auction: Auction, other: Interest) -> Roles:

@@ -9,7 +9,7 @@ from exchange.engine.auctions.start import start
 from exchange.engine.auctions.state import Auction
 from exchange.engine.checks import Problem, reject
 from exchange.engine.complex.lookup import find_instrument, register
-from exchange.engine.interest import Order, written_sign
+from exchange.engine.interest import Order, as_written
 from exchange.engine.market import Market
 from exchange.engine.prices import UNBOUNDED
 from exchange.engine.terms import RequestKind
@@ -37,5 +37,5 @@ def _start(market: Market, command: NewAuction, agency: Order, contra: Order | N
     auction, limit = Auction(command.mechanism, agency, contra), command.auto_match_limit
     auction.share = command.share
     if command.auto_match:
-        auction.auto_match_limit = -UNBOUNDED if limit is None else written_sign(agency.terms) * limit
+        auction.auto_match_limit = -UNBOUNDED if limit is None else as_written(agency.terms, limit)
     start(market, auction, command.hide_side, command.hide_price, command.hide_size)

@@ -2,13 +2,15 @@
 
 from typing import Final
 
-from exchange.engine.allocation import allocate
+from mypy_extensions import mypyc_attr
+
+from exchange.engine.allocation import allocate_among
 from exchange.engine.auctions.state import Auction
 from exchange.engine.interest import Interest, stamp_of
-from exchange.engine.level import Level
-from exchange.engine.terms import ProRata
+from exchange.engine.terms import Capacity, ProRata
 
 
+@mypyc_attr(acyclic=True)
 class Offer(Interest):
     """A stand-in for a response or for resting interest, so that sharing it out disturbs neither.
 
@@ -16,13 +18,22 @@ class Offer(Interest):
     """
 
     def __init__(self, real: Interest, size: int, shown: int, price: int) -> None:
-        super().__init__(real.book, real.member, real.order_id, real.capacity, size, real.limit)
+        super().__init__(real.book, real.member, size, real.limit)
         self.real: Final = real
         self.shown = shown
         self.stamp = real.stamp
         self.price = price
 
+    @property
+    def order_id(self) -> str:
+        return self.real.order_id
 
+    @property
+    def capacity(self) -> Capacity:
+        return self.real.capacity
+
+
+@mypyc_attr(acyclic=True)
 class LegsOffer(Offer):
     """What the single-leg books offer a Complex Order. It stands in the auctioned order's own name."""
 
@@ -63,7 +74,7 @@ def gather(auction: Auction, floor: int, ceiling: int) -> list[Offer]:
     for level in reversed(agency.book.contra().levels):
         if -level.price > ceiling:
             break
-        for each in level.customers.in_time_order() + level.others.in_time_order():
+        for each in level.queue():
             offers.append(Offer(each, each.open, each.shown, max(floor, -level.price)))
     for response in auction.responses:
         if response.book is not agency.book and response.open and -response.limit <= ceiling:
@@ -111,14 +122,12 @@ class Awards:
 
     def _share(self, offers: list[Offer], price: int) -> None:
         """Customers on the legs come before the other customers, and the rest of the legs after everyone."""
-        level = Level(price)
         legs = [offer for offer in offers if isinstance(offer, LegsOffer)]
-        for offer in sorted(offers, key=stamp_of):
-            if not isinstance(offer, LegsOffer):
-                level.add(offer)
-            elif offer.of_customers:
+        for offer in sorted(legs, key=stamp_of):
+            if offer.of_customers:
                 self.give(offer.real, offer.open, price)
-        for share in allocate(level, self.left, self._method, None):
+        rest = [each for each in offers if not isinstance(each, LegsOffer)]
+        for share in allocate_among(rest, self.left, self._method):
             assert isinstance(share.interest, Offer)
             self.give(share.interest.real, share.size, price)
         for offer in legs:

@@ -11,7 +11,7 @@ from exchange.engine.commands import NewOrder, ReplaceOrder
 from exchange.engine.complex.checks import check_limit
 from exchange.engine.complex.strategy import largest_ratio
 from exchange.engine.increments import ALL_PENNY
-from exchange.engine.interest import Order, written_sign
+from exchange.engine.interest import Order, as_written
 from exchange.engine.market import Market
 from exchange.engine.removal import cancel
 from exchange.engine.risk.counting import count_order
@@ -52,7 +52,7 @@ def respond(market: Market, terms: NewOrder) -> None:
 def change_in_auction(market: Market, order: Order, auction: Auction, command: ReplaceOrder) -> None:
     """A change that is refused leaves the order as it was."""
     total = order.total if command.size is None else command.size
-    limit = order.limit if command.price is None else written_sign(order.terms) * command.price
+    limit = order.limit if command.price is None else as_written(order.terms, command.price)
     problem = _check_improvement(order, auction, total, limit) if not order.terms.auction_id else None
     problem = problem or _check_change(market, order, command, total, limit)
     if problem is not None:
@@ -128,7 +128,7 @@ def _check_change(
     adds = total > order.total or abs(limit) > abs(order.limit)
     return (
         check_size(total)
-        or check_limit(order.book.series, order.book.sign * limit, ALL_PENNY)
+        or check_limit(order.book.series, order.book.signed(limit), ALL_PENNY)
         or (check_restriction(market, order.book.series, order.terms) if adds else None)
         or check_size_limitation(order.book.series, order.terms, total * largest_ratio(order.book.series))
         or check_firm_limits(market, order.terms, total, limit, order.total, abs(order.limit_price()))

@@ -17,7 +17,7 @@ def single_leg_field(auction: Auction) -> Field:
 
 def has_customer_at(book: Book, price: int) -> bool:
     """Whether a Priority Customer is at this price, and it is the best on this side."""
-    return bool(book.levels) and book.levels[-1].price == price and book.levels[-1].customers.count > 0
+    return bool(book.levels) and book.levels[-1].price == price and book.levels[-1].has_customer()
 
 
 def outbid_pim(series: Series) -> Auction | None:
@@ -70,11 +70,7 @@ def _best_bid(book: Book) -> int:
 
 
 def _at_best_price(book: Book) -> list[Interest]:
-    return [
-        each
-        for level in book.levels[-1:]
-        for each in level.customers.in_time_order() + level.others.in_time_order()
-    ]
+    return book.levels[-1].queue() if book.levels else []
 
 
 def _highest_order_limit(book: Book) -> int:

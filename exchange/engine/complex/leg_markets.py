@@ -54,9 +54,8 @@ def offer_after(book: Book, taken: int) -> tuple[int, bool]:
     """Our best offer once this many contracts are taken, and whether a customer may be left at it."""
     for level in reversed(book.contra().levels):
         if taken < level.size_without_legging():
-            customers = level.customers
-            is_left = taken < customers.shown or any(
-                each.open > each.shown for each in customers.in_time_order()
+            is_left = taken < level.customers_shown() or any(
+                each.open > each.shown for each in level.customers()
             )
             return -level.price, is_left
         taken -= level.size_without_legging()
@@ -72,7 +71,7 @@ def net_offer(market: Market, book: Book, national: bool) -> int:
         if offer == NO_OFFER:
             return NO_OFFER
         net += abs(leg.ratio) * offer
-    lots = book.sign * strategy.stock_lots
+    lots = book.signed(strategy.stock_lots)
     if lots == 0:
         return net
     quote = market.stock_quotes.get(strategy.options.underlying)
@@ -130,4 +129,4 @@ class _Cursor:
         level = firm_level(self.book.contra(), self.depth)
         if level is not None:
             self.price, self.size = -level.price, level.size_without_legging()
-            self.customer_size = level.customers.shown
+            self.customer_size = level.customers_shown()

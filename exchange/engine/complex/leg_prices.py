@@ -64,9 +64,9 @@ def lowest_net(market: Market, strategy: Strategy, order: Order) -> int:
     book = order.book
     ranges = _Ranges(strategy, tolerance_for(strategy, order.terms.do_not_trade_through), 0, False)
     lowest = CENT * (ranges.least() if book.sign > 0 else -ranges.most())
-    if book.sign * lowest in ranges.barred:
+    if book.signed(lowest) in ranges.barred:
         lowest += CENT
-    lots, quote = book.sign * strategy.stock_lots, market.stock_quotes.get(strategy.options.underlying)
+    lots, quote = book.signed(strategy.stock_lots), market.stock_quotes.get(strategy.options.underlying)
     return lowest if quote is None else lowest + min(lots * quote.bid, lots * quote.offer)
 
 
@@ -79,7 +79,7 @@ class _Highs:
         self.net_offer = 0
         for leg in strategy_of(book).legs:
             side, ratio = leg.book(book), abs(leg.ratio)
-            offer, is_customer = offer_after(side, max(0, book.sign * legged) * ratio)
+            offer, is_customer = offer_after(side, max(0, book.signed(legged)) * ratio)
             self.has_customer = self.has_customer or is_customer
             self.net_offer = (
                 NO_OFFER if NO_OFFER in (offer, self.net_offer) else self.net_offer + ratio * offer

@@ -36,7 +36,7 @@ def take_leg(market: Market, order: Order, book: Book, ratio: int, units: int, p
     leg.total = ratio * order.total  # a part of a large order is not a small order
     match(market, leg, offer, preferred)
     assert leg.open == 0, "a leg must never be left part done"
-    return book.sign * offer
+    return book.signed(offer)
 
 
 def record_legged(market: Market, order: Order, units: int, prices: list[int], made: int) -> None:

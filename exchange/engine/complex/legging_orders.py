@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.engine import rules
 from exchange.engine.book import Book
 from exchange.engine.complex.events import LeggingChanged
@@ -22,6 +24,7 @@ class Terms:
         self.price: Final = price
 
 
+@mypyc_attr(acyclic=True)
 class LeggingOrder(RestingLeg):
     def confirm(self, market: Market) -> bool:
         """Earlier in the same step its parent may have traded, or a market moved."""
@@ -37,7 +40,7 @@ class LeggingOrder(RestingLeg):
     def complete(self, market: Market, size: int) -> None:
         own, other = _legs(self.parent, self.book)
         self.shrink(market, self.open)
-        prices = [self.book.sign * self.limit] * 2
+        prices = [self.book.signed(self.limit)] * 2
         prices[1 - own] = take_leg(market, self.parent, other, 1, size, "")
         record_legged(market, self.parent, size, prices, own)
 
@@ -115,13 +118,13 @@ def _possible(parent: Order, book: Book) -> Terms | None:
         return None
     price = book.series.options.increments.floor(parent.limit + _displayed(other.contra(), level))
     # A size that counted reserves would give them away.
-    return Terms(parent, min(parent.open, level.customers.shown + level.others.shown), price)
+    return Terms(parent, min(parent.open, level.shown_without_legging()), price)
 
 
 def _may_display(book: Book, price: int) -> bool:
     """(k)(1): at or above the best displayed bid, locking no market, and not during a Posting Period."""
     level = firm_level(book)
-    if not 0 < book.sign * price <= MAX_PRICE or price >= book.reference_offer() or book.series.auctions:
+    if not 0 < book.signed(price) <= MAX_PRICE or price >= book.reference_offer() or book.series.auctions:
         return False
     if level is None:
         return True
@@ -145,6 +148,6 @@ def _announce(market: Market, order: LeggingOrder, size: int) -> None:
     who = (book.series.symbol, order.member, order.order_id)
     market.emit(
         LeggingChanged(
-            market.now, rules.LEGGING_ORDERS, *who, book.side, size, book.sign * order.limit, order.stamp
+            market.now, rules.LEGGING_ORDERS, *who, book.side, size, book.signed(order.limit), order.stamp
         )
     )

@@ -67,13 +67,13 @@ def is_barred(order: Interest) -> bool:
 
 def in_time_order(level: Level) -> Iterator[Order]:
     """The complex book is price-time, whoever an order is for. Do not change the level while reading."""
-    customer, other = level.customers.oldest, level.others.oldest
+    customer, other = level.first if level.has_customer() else None, level.first_other()
     while customer is not None or other is not None:
         if customer is not None and (other is None or customer.stamp < other.stamp):
-            each, customer = customer, customer.newer
+            each, customer = customer, None if customer is level.last_customer else customer.behind
         else:
             assert other is not None
-            each, other = other, other.newer
+            each, other = other, other.behind
         assert isinstance(each, Order)
         yield each
 

@@ -18,13 +18,13 @@ def trade_spread(
     """At a net price signed as the first order's. If the legs cannot be priced, nothing happens."""
     legs = prices_between(market, order, other, price)
     if legs is not None:
-        execute_match(market, Match(order, other, size, order.book.sign * price, legs, roles), rule)
+        execute_match(market, Match(order, other, size, order.book.signed(price), legs, roles), rule)
 
 
 def execute_match(market: Market, match: Match, rule: str) -> None:
     first, series = match.first, match.first.book.series
     if isinstance(series, Strategy) and series.stock_lots:
-        shares = first.book.sign * series.stock_lots * SHARES_PER_CONTRACT * match.size
+        shares = first.book.signed(series.stock_lots) * SHARES_PER_CONTRACT * match.size
         send_stock(market, [match], shares, match.legs[-1])
         return
     take(first, match.size)

@@ -6,7 +6,7 @@ from exchange.engine.book import Book
 from exchange.engine.commands import NewOrder
 from exchange.engine.complex.notation import canonical_legs, orientation, read_legs, write_legs
 from exchange.engine.complex.values import worth_of
-from exchange.engine.interest import written_sign
+from exchange.engine.interest import as_written
 from exchange.engine.level import Level
 from exchange.engine.prices import CENT, NO_OFFER, UNBOUNDED
 from exchange.engine.series import Series
@@ -40,7 +40,7 @@ class Strategy(Series):
         legs = read_legs(terms.series)
         if legs is None or write_legs(canonical_legs(legs)) != self.symbol:
             return None
-        return self.bids if written_sign(terms) * orientation(terms.series) > 0 else self.offers
+        return self.bids if as_written(terms, orientation(terms.series)) > 0 else self.offers
 
     def legs_state(self) -> TradingState:
         """It can trade only while every leg does."""
@@ -84,7 +84,7 @@ def best_limit(book: Book) -> int:
 
 def has_customer_limit(book: Book, price: int) -> bool:
     level = best_limit_level(book)
-    return level is not None and level.price == price and level.customers.count > 0
+    return level is not None and level.price == price and level.has_customer()
 
 
 def smallest_ratio(series: Series) -> int:

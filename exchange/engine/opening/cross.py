@@ -3,11 +3,10 @@
 from itertools import groupby
 
 from exchange.engine import rules
-from exchange.engine.allocation import Share, allocate
+from exchange.engine.allocation import Share, allocate_among
 from exchange.engine.arrival import enter_after_opening
 from exchange.engine.executions import trade
-from exchange.engine.interest import Interest, Order, is_for_opening, limit_of, stamp_of
-from exchange.engine.level import Level
+from exchange.engine.interest import Interest, Order, is_for_opening, limit_of
 from exchange.engine.market import Market
 from exchange.engine.opening.demand import is_eligible, is_routable
 from exchange.engine.opening.events import Opened
@@ -91,25 +90,23 @@ def _trade(market: Market, plan: Plan, rule: str) -> None:
 def _shares(by_limit: list[Interest], size: int) -> list[Share]:
     """§8(b)(2): best limit first, and §10(c) within each. No order is incoming, so no entitlements."""
     shares: list[Share] = []
-    for limit, group in groupby(reversed(by_limit), key=limit_of):
+    for _, group in groupby(reversed(by_limit), key=limit_of):
         if size == 0:
             break
-        level, members = Level(limit), sorted([each for each in group if each.open], key=stamp_of)
+        members = [each for each in group if each.open]
         for interest in members:
             interest.shown = interest.full_display()
-            level.add(interest)
-        for share in allocate(level, size, by_limit[0].book.series.options.pro_rata, None):
+        for share in allocate_among(members, size, by_limit[0].book.series.options.pro_rata):
             shares.append(share)
             size -= share.size
         for interest in members:
-            level.remove(interest)
             interest.shown = 0
     return shares
 
 
 def _clear_away(market: Market, interest: Interest, plan: Plan | None, rule: str) -> None:
     """Put away what is done, what was only for the opening, and what may not stay priced through it."""
-    is_through = plan is not None and interest.limit > interest.book.sign * plan.price
+    is_through = plan is not None and interest.limit > interest.book.signed(plan.price)
     if interest.open == 0:
         retire(market, interest)
     elif isinstance(interest, Order) and is_for_opening(interest.terms):

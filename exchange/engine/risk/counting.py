@@ -55,7 +55,7 @@ def _count_quote(market: Market, member: MemberRisk, quote: Interest, size: int)
     limits = member.quote_limits.get(root) or member.quote_limits.get("")
     if limits is None:
         return
-    bought = book.sign * size
+    bought = book.signed(size)
     for what, amount, limit, unit in (
         ("percentage", 100 * _MILLIONTHS * size // quote.total, limits.percentage, _MILLIONTHS),
         ("volume", size, limits.volume, 1),

@@ -16,7 +16,7 @@ from exchange.engine.terms import OrderType, Port, RejectReason, Restriction
 
 def check_protections(market: Market, series: Series, order: NewOrder) -> Problem | None:
     book = series.book(order.side)
-    limit = UNBOUNDED if order.order_type is OrderType.MARKET else book.sign * order.price
+    limit = UNBOUNDED if order.order_type is OrderType.MARKET else book.signed(order.price)
     if market.members or market.firms:
         problem = check_restriction(market, series, order) or check_firm_limits(
             market, order, order.size, limit, 0, 0

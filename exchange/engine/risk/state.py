@@ -1,6 +1,5 @@
 """What is counted for members and firms."""
 
-from collections import deque
 from typing import Final
 
 from exchange.engine.risk.commands import SetFirmLimits, SetMemberLimits, SetQuoteLimits
@@ -8,21 +7,32 @@ from exchange.engine.terms import Restriction
 
 
 class Window:
-    """A total over a rolling interval."""
+    """A total over a rolling interval. What is before `start` has left it, and is dropped now and then."""
 
     def __init__(self) -> None:
-        self.entries: Final[deque[tuple[int, int]]] = deque()
+        self.times: Final[list[int]] = []
+        self.amounts: Final[list[int]] = []
+        self.start = 0
         self.total = 0
 
     def add(self, now: int, amount: int, interval: int) -> int:
         """The new total. What happened a whole interval ago no longer counts."""
-        while self.entries and self.entries[0][0] <= now - interval:
-            self.total -= self.entries.popleft()[1]
         self.total += amount
-        if self.entries and self.entries[-1][0] == now:
-            amount += self.entries.pop()[1]
-        self.entries.append((now, amount))
+        self._expire(now - interval)
+        if self.times and self.times[-1] == now:
+            self.amounts[-1] += amount
+        else:
+            self.times.append(now)
+            self.amounts.append(amount)
         return self.total
+
+    def _expire(self, through: int) -> None:
+        while self.start < len(self.times) and self.times[self.start] <= through:
+            self.total -= self.amounts[self.start]
+            self.start += 1
+        if 2 * self.start > len(self.times):
+            del self.times[: self.start], self.amounts[: self.start]
+            self.start = 0
 
 
 class MemberRisk:
@@ -44,7 +54,7 @@ class MemberRisk:
             del self.windows[key]
 
     def is_restricted(self, restriction: Restriction, root: str = "") -> bool:
-        return (root, restriction) in self.restrictions
+        return bool(self.restrictions) and (root, restriction) in self.restrictions
 
 
 class FirmRisk:

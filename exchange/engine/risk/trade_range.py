@@ -50,4 +50,4 @@ def _edge(book: Book, reference: int, least: int) -> int:
         width = price * options.trade_range_percent // 100
     # Never short of the reference itself, which an away market may quote off our increments.
     edge = max(options.increments.floor(reference + width), -options.increments.floor(-least))
-    return edge if options.trade_range and 0 < book.sign * edge <= MAX_PRICE else UNBOUNDED
+    return edge if options.trade_range and 0 < book.signed(edge) <= MAX_PRICE else UNBOUNDED
