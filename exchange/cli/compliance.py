@@ -1,12 +1,13 @@
-"""`exchange explain` and `exchange audit`, which read a data folder. A server may be using it."""
+"""`exchange explain` and `exchange audit`, which read a journal. A server may be using it."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
+from exchange.cli.journal import Config, Data, Partition, open_journal
 from exchange.cli.output import INTERRUPTED, MISTAKE, REFUSED, AsJson, fail, say, say_json
 from exchange.text import counted
 
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
     from exchange.audit.auditor import Audit
     from exchange.audit.findings import Finding
     from exchange.journal.store import Store
-
-Data = Annotated[Path, typer.Option("--data", metavar="DIR", readable=False, help="The data folder.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -27,7 +26,9 @@ def explain(
     order_id: Annotated[
         str, typer.Argument(metavar="ORDER_ID", help="The exchange's id, or a client order id.")
     ],
-    data: Data,
+    data: Data = None,
+    config: Config = None,
+    partition: Partition = None,
     member: Annotated[str, typer.Option(metavar="NAME", help="Look only among this member's orders.")] = "",
     as_json: AsJson = False,
 ) -> None:
@@ -37,7 +38,7 @@ def explain(
     from exchange.explain.story import NoSuchOrder, tell
     from exchange.service.clock import EASTERN
 
-    with _journal(data) as store:
+    with _journal(data, config, partition) as store:
         try:
             story = tell(store, order_id, member.upper())
         except NoSuchOrder as error:
@@ -60,7 +61,9 @@ def explain(
 
 
 def audit(
-    data: Data,
+    data: Data = None,
+    config: Config = None,
+    partition: Partition = None,
     orders: Annotated[Path | None, typer.Option(metavar="FILE", help="Export the orders as CSV.")] = None,
     executions: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Export the executions as CSV.")
@@ -81,7 +84,7 @@ def audit(
 
     _check_targets(data, [path for path in (orders, executions) if path is not None])
     try:
-        with _journal(data) as store, ExitStack() as files:
+        with _journal(data, config, partition) as store, ExitStack() as files:
             sheets = {"orders": _create(files, orders), "executions": _create(files, executions)}
             result = auditor.audit(store, late_after=late_ms * 10**6, **sheets)
     except OSError as error:
@@ -94,13 +97,12 @@ def audit(
 
 
 @contextmanager
-def _journal(data: Path) -> Iterator["Store"]:
+def _journal(data: Path | None, config: Path | None, partition: int | None) -> Iterator["Store"]:
     from exchange.journal.codec import UnknownValue
     from exchange.journal.errors import JournalError
-    from exchange.journal.store import Store
 
     try:
-        with closing(Store(data, read_only=True)) as store:
+        with open_journal(data, config, partition) as store:
             yield store
     except (JournalError, UnknownValue) as error:
         fail(str(error), MISTAKE)
@@ -108,12 +110,12 @@ def _journal(data: Path) -> Iterator["Store"]:
         fail("interrupted before the end of the journal, so any export is incomplete", INTERRUPTED)
 
 
-def _check_targets(data: Path, paths: list[Path]) -> None:
+def _check_targets(data: Path | None, paths: list[Path]) -> None:
     resolved = [path.resolve() for path in paths]
     if len(set(resolved)) < len(resolved):
         fail("the orders and the executions need a file each", MISTAKE)
     for path in resolved:
-        if path.parent == data.resolve() and (path.name == "lock" or ".sqlite" in path.name):
+        if data and path.parent == data.resolve() and (path.name == "lock" or ".sqlite" in path.name):
             fail(f"{path} belongs to the data folder; export to another file", MISTAKE)
 
 

@@ -13,6 +13,7 @@ from exchange.cli.output import REFUSED, say
 from exchange.engine.record import COMPILED
 from exchange.fix.gateway import open_gateway
 from exchange.journal.errors import JournalError
+from exchange.journal.replicated.index import PLACE_IN_STREAM
 from exchange.service.away.link import call_from_thread
 from exchange.service.sample import SAMPLE_SERIES
 from exchange.service.server import Launch, Server, serving
@@ -102,6 +103,8 @@ def _banner(server: Server, launch: Launch) -> list[str]:
         *(f"Recovery: {notice}" for notice in exchange.notices),
         *(f"Settings: {notice}" for notice in exchange.settings_notices),
     ]
+    if launch.settings.journal.replication is None and sequencer.store.memo(PLACE_IN_STREAM):
+        lines.append("This folder was a copy of a stream. It now goes its own way, and cannot rejoin.")
     if exchange.schedule is not None:
         lines.append(exchange.schedule.describe())
     if not sequencer.roster.has_tokens():

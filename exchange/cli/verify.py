@@ -1,19 +1,13 @@
-"""`exchange verify`: reads a whole data folder."""
-
-from contextlib import closing
-from pathlib import Path
-from typing import Annotated
+"""`exchange verify`: reads a whole journal."""
 
 import typer
 
+from exchange.cli.journal import Config, Data, Partition, open_journal
 from exchange.cli.output import MISTAKE, REFUSED, AsJson, fail, say, say_json
 
 
 def verify(
-    data: Annotated[
-        Path, typer.Option(metavar="DIR", readable=False, help="The data folder. It may be in use.")
-    ],
-    as_json: AsJson = False,
+    data: Data = None, config: Config = None, partition: Partition = None, as_json: AsJson = False
 ) -> None:
     """Check every checksum, replay from the first batch, and compare the state with each snapshot.
 
@@ -21,10 +15,9 @@ def verify(
     """
     from exchange.journal import recovery
     from exchange.journal.errors import Corrupt, JournalError
-    from exchange.journal.store import Store
 
     try:
-        with closing(Store(data, read_only=True)) as store:
+        with open_journal(data, config, partition) as store:
             verdict = recovery.verify(store)
     except JournalError as error:
         fail(str(error), REFUSED if isinstance(error, Corrupt) else MISTAKE)

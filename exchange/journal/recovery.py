@@ -63,7 +63,8 @@ class Recovering:
             f"{root} is halted, with its orders rebuilt from the recorded events: {cause}"
             for root, cause in rebuilt.items()
         ]
-        state = rebuild(replay, self._start, rebuilt) if replay.diverged else replay.state
+        start, self._start = self._start, Snapshot()  # it is as large as the state
+        state = rebuild(replay, start, rebuilt) if replay.diverged else replay.state
         return Recovery(state=state, replayed=replay.commands, rebuilt=rebuilt, notices=notices)
 
 

@@ -13,13 +13,16 @@ from exchange.journal.recovery import Recovery
 from exchange.journal.replicated.access import Access, Unanswered
 from exchange.journal.replicated.lead import Lead
 from exchange.journal.replicated.replica import Replica, replica_in
+from exchange.journal.state import State
 from exchange.service import network
 from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
+from exchange.service.memos import Memos
+from exchange.service.placement import place_classes
 from exchange.service.roster import Roster
 from exchange.service.runtime import check_adapters
 from exchange.service.server import Launch, Server, serving_from
-from exchange.service.settings import with_server
+from exchange.service.settings import check_partition, with_server
 from exchange.service.standby import LiveState, turning_away
 
 log: Final = logging.getLogger(__name__)
@@ -31,8 +34,9 @@ async def take_turns(
     launch: Launch, access: Access, stop: asyncio.Event, attend: Attend, say: Callable[[str], object]
 ) -> bool:
     """Until `stop` is set, or else False if intake fails here. Raises as `serving` does."""
+    check_partition(launch.settings)
     check_adapters(launch.settings, launch.factories)
-    async with replica_in(launch.data, access, launch.settings.journal.max_megabytes << 20) as replica:
+    with replica_in(launch.data, access, launch.settings.journal.max_megabytes << 20) as replica:
         candidate = _Candidate(launch, replica, say)
         while not stop.is_set():
             standing_by = asyncio.create_task(candidate.stand_by())
@@ -60,9 +64,7 @@ class _Candidate:
             port = int(address.rpartition(":")[2])  # so that one that was picked stays the same
             self._launch = replace(self._launch, settings=with_server(settings, port=port))
             live = await self._catch_up()
-            members = live.recovering.replay.state.members
-            has_tokens = Roster(settings.members, members, settings.broker.enabled).has_tokens()
-            network.check_exposure(settings.server, has_tokens, self._launch.insecure)
+            self._check_settings(live.recovering.replay.state)
             position = replica.index.place.position
             self._say(f"Standing by on {address}, at batch {position:,} of {replica.stream.title}")
             while True:
@@ -72,7 +74,7 @@ class _Candidate:
                     if await lead.claim():
                         return lead, live
                 except Unanswered as error:
-                    log.error("claim failed", extra={"cause": str(error)})
+                    await replica.look_into(error)
 
     async def lead(self, lead: Lead, live: LiveState, stop: asyncio.Event, attend: Attend) -> bool:
         """False if intake failed for a cause of this process's own."""
@@ -95,14 +97,23 @@ class _Candidate:
         """Only the first time does it give up on NATS, since then the settings may well be wrong."""
         while True:
             try:
-                await self._replica.catch_up(await self._replica.open(create=not self._has_stood_by))
+                last = await self._replica.open(create=not self._has_stood_by)
+                live = LiveState(self._replica.index, self._launch.settings.journal.snapshot_every)
+                await self._replica.catch_up(last, live.advance)
             except Unanswered as error:
                 if not self._has_stood_by:
                     raise
                 log.error("standby cut off", extra={"cause": str(error)})
             else:
                 self._has_stood_by = True
-                return LiveState(self._replica.index, self._launch.settings.journal.snapshot_every)
+                return live
+
+    def _check_settings(self, state: State) -> None:
+        """What would stop it from leading is better found now than at a takeover."""
+        settings = self._launch.settings
+        has_tokens = Roster(settings.members, state.members, settings.broker.enabled).has_tokens()
+        network.check_exposure(settings.server, has_tokens, self._launch.insecure)
+        place_classes(settings, self._launch.chain, state, Memos(self._replica.index))
 
     async def _serve(self, lead: Lead, recovery: Recovery, stop: asyncio.Event, attend: Attend) -> str:
         failed, watch = asyncio.Event(), None

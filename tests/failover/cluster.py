@@ -12,6 +12,7 @@ class Member(ServerProcess):
     def __init__(self, folder, settings, **options):
         super().__init__(folder, settings, **options)
         self.folder, self.config, self.lines = folder, folder.with_suffix(".toml"), []
+        self._is_frozen = False
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
 
@@ -26,7 +27,7 @@ class Member(ServerProcess):
 
     def _last_word(self):
         said = [line for line in self.lines if line.startswith(("Standing by", "Listening", "No longer"))]
-        return said[-1] if said and self.process.poll() is None else ""
+        return said[-1] if said and self.process.poll() is None and not self._is_frozen else ""
 
     def leads(self):
         return self._last_word().startswith("Listening on")
@@ -39,9 +40,11 @@ class Member(ServerProcess):
 
     def freeze(self):
         self.process.send_signal(signal.SIGSTOP)
+        self._is_frozen = True
 
     def thaw(self):
         self.process.send_signal(signal.SIGCONT)
+        self._is_frozen = False
 
 
 class Cluster(ExitStack):

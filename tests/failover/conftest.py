@@ -3,7 +3,7 @@ import secrets
 
 import pytest
 
-pytest.register_assert_rewrite("tests.journal.history")
+pytest.register_assert_rewrite("tests.journal.history", "tests.journal.world")
 
 
 @pytest.fixture(scope="session")

@@ -25,7 +25,7 @@ def free_ports(count):
 
 
 class Nats:
-    def __init__(self, folder, count=3, settings=""):
+    def __init__(self, folder, count=3, settings="", jetstream=True):
         folder.mkdir()
         ports = free_ports(2 * count)
         self.folder, self.ports, self.nodes = folder, ports[:count], {}
@@ -36,7 +36,8 @@ class Nats:
             (folder / f"{node}.conf").write_text(
                 f'server_name: n{node}\nlisten: "127.0.0.1:{port}"\n{settings}\n'
                 f"{cluster if count > 1 else ''}\n"
-                f'jetstream {{ store_dir: "{folder / str(node)}", sync_interval: always }}\n'
+                f'jetstream {{ store_dir: "{folder / str(node)}", sync_interval: always,'
+                f" enable: {jetstream} }}\n"
             )
 
     def __enter__(self):

@@ -2,7 +2,9 @@ from contextlib import ExitStack
 
 import pytest
 
-pytest.register_assert_rewrite(*(f"tests.journal.{name}" for name in ("history", "simulation", "states")))
+pytest.register_assert_rewrite(
+    *(f"tests.journal.{name}" for name in ("history", "simulation", "states", "world"))
+)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""How to reach a stream. This module alone can be imported without `nats-py`."""
+"""How to reach a stream. The settings import this, so it does without `nats-py`."""
 
 import ssl
 from collections.abc import Sequence

@@ -4,6 +4,7 @@ import asyncio
 import json
 import logging
 import random
+import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any, Final, TypeVar
@@ -16,6 +17,7 @@ from exchange.journal.replicated.access import PATIENCE, Access, Unanswered
 log: Final = logging.getLogger(__name__)
 ANSWER_SECONDS: Final = 1.0
 _PAUSE: Final = 0.05
+_NO_QUORUM: Final = 10008
 _T = TypeVar("_T")
 
 
@@ -35,6 +37,7 @@ class Connection:
         self._client = Client()
         self._connecting: Final = asyncio.Lock()
         self._fault = ""
+        self._failing_since: float | None = None
 
     async def client(self) -> Client:
         """Raises `Unanswered`. The library's own reconnection would send stale messages, and can give up."""
@@ -55,38 +58,48 @@ class Connection:
         try:
             message = await client.request(subject, body, timeout=ANSWER_SECONDS, headers=headers)
             answer: dict[str, Any] = json.loads(message.data)
-        except errors.NoRespondersError:
-            raise Unanswered("JetStream is off, has no leader, or lacks the stream") from None
         except (OSError, ValueError, errors.Error) as error:
-            raise Unanswered(self._fault or describe(error)) from None
-        self._fault = ""
+            cause = self._fault or describe(error)
+            await self._move_on_if_stuck()
+            raise Unanswered(cause) from None
+        if answer.get("error", {}).get("err_code") == _NO_QUORUM:
+            await self._move_on_if_stuck()
+        else:
+            self._fault, self._failing_since = "", None
         if "error" in answer:
             raise Refused(answer["error"])
         return answer
+
+    async def _move_on_if_stuck(self) -> None:
+        """A node that is cut off from the others still answers pings."""
+        if self._failing_since is None:
+            self._failing_since = time.monotonic()
+        elif time.monotonic() - self._failing_since > 2 * ANSWER_SECONDS:
+            self._failing_since = None
+            await self.close()
 
     async def _connect(self) -> Client:
         for _ in self._access.servers:
             server = self._servers.pop(0)
             self._servers.append(server)
-            client = Client()
+            client, self._fault = Client(), ""
             try:
                 await asyncio.wait_for(self._open(client, server), 2 * ANSWER_SECONDS)
             except (OSError, errors.Error) as error:
-                cause = f"{server}: {describe(error)}"
+                cause = f"{server}: {self._fault or describe(error)}"
                 with suppress(Exception):  # it cannot always close what it has half opened
                     await client.close()
                 if "authorization violation" in cause.lower():
+                    await asyncio.sleep(ANSWER_SECONDS)  # each try is a line in that server's log
                     raise Unanswered(f"{server} refuses the credentials, or needs some") from None
             else:
-                log.debug("connected to NATS", extra={"server": server})
                 self._fault = ""
                 return client
         raise Unanswered(f"no server can be reached; {cause}")
 
     async def _open(self, client: Client, server: str) -> None:
         async def note(error: Exception) -> None:
-            if "permissions violation" in str(error).lower():  # the request itself only times out
-                self._fault = describe(error)
+            self._fault = describe(error)  # what is raised says less, and a forbidden request only times out
 
         async def hear(message: Any) -> None:
             self._hear(message.data)
@@ -112,7 +125,7 @@ class Connection:
 async def persist(what: str, attempt: Callable[[], Awaitable[_T]]) -> _T:
     """Try until it is answered. After `PATIENCE` it raises `Unanswered`, with the last cause."""
     clock = asyncio.get_running_loop().time
-    waited = 0.0
+    waited, has_warned = 0.0, False
     while True:
         began = clock()
         try:
@@ -122,8 +135,14 @@ async def persist(what: str, attempt: Callable[[], Awaitable[_T]]) -> _T:
             waited += min(clock() - began, 3 * ANSWER_SECONDS)  # any more, and this process was frozen
             if waited > PATIENCE:
                 raise Unanswered(f"{what} in {PATIENCE:g} s: {error}") from None
+            if waited > 2 * ANSWER_SECONDS and not has_warned:
+                has_warned = True
+                log.warning("waiting for NATS", extra={"cause": str(error)})
 
 
 def describe(error: Exception) -> str:
-    text = getattr(error, "strerror", None) or str(error).removeprefix("nats: ")
-    return "NATS does not answer" if isinstance(error, TimeoutError) else text or repr(error)
+    if isinstance(error, errors.NoRespondersError):
+        return "JetStream is off, has no leader, or lacks the stream"
+    if isinstance(error, TimeoutError):
+        return "NATS does not answer"
+    return getattr(error, "strerror", None) or str(error).removeprefix("nats: ") or repr(error)

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 from exchange.journal.errors import Corrupt, JournalError
 from exchange.journal.store import Commit, Store
 
-MEMO: Final = "place in the stream"
+PLACE_IN_STREAM: Final = "place in the stream"
 
 
 class Place(NamedTuple):
@@ -44,7 +44,9 @@ class Index(Store):
         if commit.position != self.place.position + 1:
             found = f"message {place.sequence} of the stream holds batch {commit.position}"
             raise Corrupt(f"{found}, and batch {self.place.position + 1} is due")
-        super().commit(replace(commit, memos={**commit.memos, MEMO: json.dumps(place._asdict()).encode()}))
+        super().commit(
+            replace(commit, memos={**commit.memos, PLACE_IN_STREAM: json.dumps(place._asdict()).encode()})
+        )
         self.place = place
 
     def adopt(self, journal_id: str) -> None:
@@ -60,7 +62,7 @@ class Index(Store):
         self.journal_id = journal_id
 
     def _stored_place(self) -> Place:
-        place = Place(**json.loads(self.memo(MEMO) or "{}"))
+        place = Place(**json.loads(self.memo(PLACE_IN_STREAM) or "{}"))
         if self.last_position() != place.position:
             what = "has been served without its stream" if place.position else "was never replicated"
             raise JournalError(

@@ -141,7 +141,7 @@ class Lead:
             self.lost = _TAKEN
 
     async def _repeat(self, chore: Callable[[], Coroutine[Any, Any, None]]) -> None:
-        while not self.lost:
+        while not (self.lost or self._released):
             if self._waits_for_nats or time.monotonic() < self._alive_until:
                 with suppress(JournalError):  # `watch` acts on a failure that lasts
                     await chore()

@@ -3,8 +3,8 @@
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Callable
-from contextlib import AsyncExitStack, asynccontextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -53,13 +53,14 @@ class Replica:
             )
         return last or 0
 
-    async def catch_up(self, last: int) -> None:
+    async def catch_up(self, last: int, on_progress: Callable[[], None] = lambda: None) -> None:
         async def read_more() -> None:
             if not await self._read():
                 raise Unanswered(f"no node gives message {self.sequence + 1}")
 
         while self.sequence < last:
             await persist(f"{self.stream.title} could not be read", read_more)
+            on_progress()
 
     async def follow(self, takeover_after: float, on_progress: Callable[[], None]) -> None:
         """Until the leader has left, or has been silent for so many seconds."""
@@ -78,17 +79,18 @@ class Replica:
             if heard != (heard := self.stream.heartbeats[self._leader]):
                 silence = 0
 
+    async def look_into(self, error: Unanswered) -> None:
+        """Raises `JournalError` if NATS is there, and the stream is no longer the one that was read."""
+        log.error("standby cut off", extra={"cause": str(error)})
+        with suppress(Unanswered):
+            await self.open(create=False)
+
     async def _read_patiently(self) -> bool:
-        """For as long as NATS is away. Raises `JournalError` if it comes back without the stream."""
         while True:
             try:
                 return await persist(f"{self.stream.title} could not be read", self._read)
             except Unanswered as error:
-                log.error("standby cut off", extra={"cause": str(error)})
-            try:
-                await self.open(create=False)
-            except Unanswered:
-                await asyncio.sleep(POLL_SECONDS)
+                await self.look_into(error)
 
     async def _read(self) -> bool:
         bodies = await self.courier.run(self.stream.read(self.sequence))
@@ -130,13 +132,25 @@ class Replica:
         return record.journal_id, record.writer
 
 
-@asynccontextmanager
-async def replica_in(folder: Path | None, access: Access, max_bytes: int = 0) -> AsyncIterator[Replica]:
+@contextmanager
+def replica_in(folder: Path | None, access: Access, max_bytes: int = 0) -> Iterator[Replica]:
     """With no folder, in a temporary one. It has not yet spoken to NATS. Raises `JournalError`."""
-    async with AsyncExitStack() as stack:
+    with ExitStack() as stack:
         index = Index(folder or Path(stack.enter_context(TemporaryDirectory(prefix="exchange-"))), max_bytes)
         stack.callback(index.close)
         courier, stream = Courier(), Stream(access)
         stack.callback(courier.close)
         stack.callback(lambda: courier.start(stream.close()).result())
         yield Replica(index, stream, courier)
+
+
+@contextmanager
+def copy_of(access: Access) -> Iterator[Index]:
+    """All that the stream holds now, in a temporary folder. Raises `JournalError`."""
+    with replica_in(None, access) as replica:
+
+        async def copy() -> None:
+            await replica.catch_up(await replica.open(create=False))
+
+        asyncio.run(copy())
+        yield replica.index
