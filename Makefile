@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-ENGINE := $(shell find exchange/engine -name '*.py')
+COMPILED := $(shell find exchange/engine exchange/journal exchange/service exchange/telemetry -name '*.py')
 
 .PHONY: install demo serve test lint bench stubs clean
 
@@ -38,7 +38,7 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml setup.py $(ENGINE) | $(BIN)/python
+.venv/installed: pyproject.toml setup.py $(COMPILED) | $(BIN)/python
 	@echo "Installing into .venv and compiling the engine, which takes about two minutes..."
 	@find exchange -name '*.so' -delete
 	$(PIP) -e '.[dev]'

@@ -17,6 +17,16 @@ from setuptools import setup
 from setuptools.command.build_py import build_py
 
 NOTICE = "options-exchange: no working C compiler, so the engine will run interpreted (same results, slower)."
+# Each library, and its modules: the engine, and what else every order passes through.
+COMPILED = {
+    "exchange.engine.native": ["engine/**/*"],
+    "exchange.service.native": [
+        *(f"journal/{name}" for name in ("capture", "codec", "ledger", "restore", "state", "wire")),
+        *(f"service/{name}" for name in ("draft", "entry", "intake", "legs", "refusal", "report", "reports")),
+        *(f"service/{name}" for name in ("feeds/*", "latest", "roster", "tails", "views")),
+        *(f"telemetry/{name}" for name in ("counts", "sampling", "tracer")),
+    ],
+}
 
 
 def compiler_works() -> bool:
@@ -42,6 +52,11 @@ def with_header(modules: list[Any]) -> list[Any]:
     return modules
 
 
+def sources(patterns: list[str]) -> list[str]:
+    paths = (path for pattern in patterns for path in Path("exchange").glob(f"{pattern}.py"))
+    return sorted(str(path) for path in paths if path.stem != "__init__")
+
+
 def extensions() -> list[Any]:
     choice = os.environ.get("EXCHANGE_COMPILE", "")
     if choice == "0":
@@ -51,12 +66,13 @@ def extensions() -> list[Any]:
         return []
     from mypyc.build import mypycify
 
-    sources = sorted(str(path) for path in Path("exchange/engine").rglob("*.py") if path.stem != "__init__")
-    # The build environment lacks the service's libraries, so only the engine is checked here.
+    groups: list[tuple[list[str], str | None]] = [
+        (sources(patterns), name) for name, patterns in COMPILED.items()
+    ]
+    # The build environment lacks the service's libraries, so only what is compiled is checked here.
     options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports"]
-    return with_header(
-        mypycify([*options, *sources], group_name="exchange.engine.native", opt_level="2", debug_level="0")
-    )
+    paths = [path for group, _ in groups for path in group]
+    return with_header(mypycify([*options, *paths], separate=groups, opt_level="2", debug_level="0"))
 
 
 class BuildWithExamples(build_py):
@@ -71,4 +87,8 @@ class BuildWithExamples(build_py):
                 shutil.copy(path, folder)
 
 
-setup(ext_modules=extensions(), cmdclass={"build_py": BuildWithExamples})
+setup(
+    ext_modules=extensions(),
+    cmdclass={"build_py": BuildWithExamples},
+    options={"build_ext": {"parallel": str(len(COMPILED))}},
+)

@@ -2,15 +2,18 @@ from pathlib import Path
 
 import pytest
 
-from exchange.engine import engine
+import exchange
 from exchange.engine.record import COMPILED
 
 
 def pytest_sessionstart():
     """A compiled module hides its source, so an edit since the build would go untested."""
-    built = Path(engine.__file__)
-    if COMPILED and any(path.stat().st_mtime > built.stat().st_mtime for path in built.parent.rglob("*.py")):
-        pytest.exit("the engine has changed since it was compiled: run `make test`, or `make clean`", 2)
+    built = list(Path(exchange.__file__).parent.rglob("*.so"))
+    for source in (path.with_name(path.name.partition(".")[0] + ".py") for path in built):
+        if source.exists() and all(source.stat().st_mtime > path.stat().st_mtime for path in built):
+            pytest.exit(
+                f"{source.name} has changed since it was compiled: run `make test`, or `make clean`", 2
+            )
 
 
 def pytest_report_header():

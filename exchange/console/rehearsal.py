@@ -58,8 +58,8 @@ def _reports_by_order(outcome: Outcome) -> list[Reports]:
         for event in step.events:
             state.fold(event)
             # The report of a stuck stock order is made from the engine, which has moved on.
-            for fields in () if isinstance(event, StockStuck) else reports_of(event, state):
-                made = ExecutionReport(**fields)
+            for told in () if isinstance(event, StockStuck) else reports_of(event, state):
+                made = ExecutionReport.FromString(told.body)
                 if made.kind == REPORT_KIND_ACCEPTED:  # a finished order's name may be used again
                     latest[made.order.order_id] = []
                     orders.append(latest[made.order.order_id])

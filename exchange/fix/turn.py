@@ -18,7 +18,7 @@ from exchange.service.entry import Entry
 from exchange.service.gate import Gate
 from exchange.service.lookups import finished_row
 from exchange.service.refusal import Refusal, checked_text
-from exchange.service.reports import order_fields
+from exchange.service.report import encode_order
 from exchange.service.roster import Caller
 from exchange.service.streams import firm_stream, member_stream
 from exchange.v1.order_entry_pb2 import CancelOrderRequest, OrderRef, SubmitAuctionRequest
@@ -102,8 +102,9 @@ class Turn:
             self.refuse(message, error)
 
     def kill(self, request_id: str) -> None:
-        rejection = self._entry.carry_out(KillSwitch(member=self._member))["rejection"]
-        status, text = ("0", "") if rejection is None else ("2", answers.plain(rejection.text))
+        outcome = self._entry.outcome_of(KillSwitch(member=self._member))
+        is_refused = outcome.HasField("rejection")
+        status, text = ("2", answers.plain(outcome.rejection.text)) if is_refused else ("0", "")
         fields = {Tag.EntitlementRequestID: request_id, Tag.EntitlementRequestStatus: status, Tag.Text: text}
         self.reply(("UDB", list(fields.items())))
 
@@ -141,10 +142,10 @@ class Turn:
 
     def _carry_out_change(self, message: Message, order_id: str, request: intake.OrderRequest) -> None:
         firsts = [self._draft.last_item(stream) + 1 for stream in self._streams]
-        outcome = self._entry.carry_out(request)
-        if outcome.get("repeated"):
+        outcome = self._entry.outcome_of(request)
+        if outcome.repeated:
             raise Untranslatable("the ClOrdID has been used", codes.DUPLICATE)
-        link = (int(request.kind), request.id, message[Tag.OrigClOrdID], outcome["rejection"] is None)
+        link = (int(request.kind), request.id, message[Tag.OrigClOrdID], not outcome.HasField("rejection"))
         for stream, first in zip(self._streams, firsts, strict=True):
             if (last := self._draft.last_item(stream)) >= first:
                 self.changes.append(Change(stream, order_id, first, last, *link))
@@ -159,7 +160,7 @@ class Turn:
         draft = self._draft
         record = draft.state.ledger.orders.get(order_id) or draft.finished.get(order_id)
         if record is not None:
-            return Order(**order_fields(record)) if record.terms.member == self._member else None
+            return Order.FromString(encode_order(record)) if record.terms.member == self._member else None
         row = finished_row(draft.store, self._member, order_id)
         return None if row is None else Order.FromString(row.body)
 

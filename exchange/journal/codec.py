@@ -4,19 +4,20 @@ A message and its class have the same field names, and an enum has the same numb
 command or event needs its message and nothing here.
 """
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 from typing import Any, Final, TypeVar
 
 from google.protobuf.message import Message
+from librt.strings import BytesWriter
 
 from exchange.engine import terms
 from exchange.engine.engine import Engine  # noqa: F401 - it brings in every command and event
 from exchange.engine.record import Record
-from exchange.v1 import commands_pb2, events_pb2
-
-Fields = dict[str, Any]
-"""The keyword arguments of a message. Protobuf builds nested messages from them in one native call."""
+from exchange.journal.wire import Encoder
+from exchange.journal.wire import Fields as Fields
+from exchange.v1 import commands_pb2, events_pb2, journal_pb2
 
 _M = TypeVar("_M", bound=Message)
 
@@ -39,7 +40,7 @@ class Writer:
 
     def __init__(self, descriptor: Any, without: Sequence[str] = ()) -> None:
         fields = [field for field in descriptor.fields if field.name not in without]
-        self._names: Final = [field.name for field in fields]
+        self._names: Final = [sys.intern(field.name) for field in fields]
         self._get: Final = _getter(self._names)
         self._nested: Final = [
             (field.name, Writer(field.message_type), field.is_repeated)
@@ -54,44 +55,54 @@ class Writer:
         return fields
 
 
+class _FieldReader:
+    def __init__(self, field: Any, as_is: bool) -> None:
+        self.name: Final[str] = sys.intern(field.name)
+        self._is_repeated: Final[bool] = field.is_repeated
+        kind = getattr(terms, field.enum_type.name) if field.enum_type else ()
+        self._members: Final[dict[int, object]] = {int(member): member for member in kind}
+        self._build: Final = builder(field.message_type) if field.message_type and not as_is else None
+
+    def put(self, fields: Fields, value: Any) -> None:
+        build = self._build
+        if self._is_repeated:
+            fields[self.name] = list(value) if build is None else [build(each) for each in value]
+        elif not self._members:
+            fields[self.name] = value if build is None else build(value)
+        elif value in self._members:
+            fields[self.name] = self._members[value]
+        elif value:
+            raise UnknownValue(f"{self.name} has the unknown value {value}")
+
+
 class Reader:
-    """Turns a message into keyword arguments. Unspecified enums and unset optional fields are left out."""
+    """Turns a message into keyword arguments. Unspecified enums and unset optional fields are left out.
 
-    def __init__(self, descriptor: Any, without: Sequence[str] = ()) -> None:
+    A message inside becomes the engine's class of its name, unless its field is to be taken `as_is`.
+    """
+
+    def __init__(self, descriptor: Any, without: Sequence[str] = (), as_is: Sequence[str] = ()) -> None:
         fields = [field for field in descriptor.fields if field.name not in without]
-        self._optional: Final = [field.name for field in fields if _is_optional_value(field)]
-        self._names: Final = [field.name for field in fields]
-        self._get: Final = _getter(self._names)
-        self._lists: Final = [field.name for field in fields if field.is_repeated and not field.message_type]
-        self._enums: Final = [
-            (field.name, {int(value): value for value in getattr(terms, field.enum_type.name)})
-            for field in fields
-            if field.enum_type
-        ]
-        self._nested: Final = [
-            (field.name, builder(field.message_type), field.is_repeated)
-            for field in fields
-            if field.message_type
-        ]
+        self._readers: Final = {field: _FieldReader(field, field.name in as_is) for field in fields}
+        plain = [field for field in fields if not (field.has_presence or field.enum_type)]
+        self._blanks: Final = {sys.intern(each.name): _blank(each) for each in plain if not each.is_repeated}
+        self._lists: Final[list[str]] = [field.name for field in plain if field.is_repeated]
 
-    def __call__(self, message: Message) -> Fields:
-        fields = dict(zip(self._names, self._get(message), strict=False))
+    def __call__(self, message: Any) -> Fields:
+        fields = self._blanks.copy()
         for name in self._lists:
-            fields[name] = list(fields[name])
-        for name in self._optional:
-            if not fields[name] and not message.HasField(name):
-                del fields[name]
-        for name, members in self._enums:
-            if number := fields.pop(name, 0):
-                if number not in members:
-                    raise UnknownValue(f"{name} has the unknown value {number}")
-                fields[name] = members[number]
-        for name, build, repeated in self._nested:
-            value = fields.pop(name)
-            if repeated:
-                fields[name] = [build(each) for each in value]
-            elif message.HasField(name):
-                fields[name] = build(value)
+            fields[name] = []
+        return self._add_given(fields, message)
+
+    def given(self, message: Any) -> Fields:
+        """Without the fields that are zero or empty."""
+        return self._add_given({}, message)
+
+    def _add_given(self, fields: Fields, message: Any) -> Fields:
+        for field, value in message.ListFields():
+            reader = self._readers.get(field)
+            if reader is not None:
+                reader.put(fields, value)
         return fields
 
     def fill_in(self, target: object, message: Message) -> None:
@@ -103,10 +114,6 @@ class Reader:
 def pick(source: object, *names: str) -> Fields:
     """An unspecified enum stays unspecified, and so gives the engine's default."""
     return {name: getattr(source, name) for name in names}
-
-
-def _is_optional_value(field: Any) -> bool:
-    return bool(field.has_presence and not field.message_type)
 
 
 def engine_class(name: str) -> Any:
@@ -162,12 +169,14 @@ class Union:
 
     def __init__(self, descriptor: Any) -> None:
         kinds = [(field.name, field.message_type) for field in descriptor.fields]
-        self._writers: Final = {engine_class(kind.name): (name, Writer(kind)) for name, kind in kinds}
+        encoder = Encoder(descriptor)
+        self._cases: Final = {engine_class(kind.name): encoder[name] for name, kind in kinds}
         self._builders: Final = {name: builder(kind) for name, kind in kinds}
 
-    def write(self, record: object) -> Fields:
-        name, write = self._writers[type(record)]
-        return {name: write(record)}
+    def encode(self, record: object) -> bytes:
+        out = BytesWriter()
+        self._cases[type(record)].put(out, record)
+        return out.getvalue()
 
     def read(self, message: Message) -> Any:
         name = message.WhichOneof("kind")
@@ -183,3 +192,13 @@ def _getter(names: Sequence[str]) -> Callable[[Any], Sequence[Any]]:
 
 COMMANDS: Final = Union(commands_pb2.Command.DESCRIPTOR)
 EVENTS: Final = Union(events_pb2.Event.DESCRIPTOR)
+_ENTRY: Final = Encoder(journal_pb2.Entry.DESCRIPTOR)
+
+
+def encode_entry(kind: str, command: object, events: Sequence[object]) -> bytes:
+    """`kind` is "command" or "refused"."""
+    out = BytesWriter()
+    _ENTRY[kind].put_bytes(out, COMMANDS.encode(command))
+    for event in events:
+        _ENTRY["events"].put_bytes(out, EVENTS.encode(event))
+    return out.getvalue()

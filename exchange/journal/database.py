@@ -16,6 +16,9 @@ BEGIN;
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE batches (position INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, body BLOB NOT NULL);
 CREATE TABLE snapshots (position INTEGER PRIMARY KEY, state_hash TEXT NOT NULL, body BLOB NOT NULL);
+CREATE TABLE snapshot_parts (
+    position INTEGER, start INTEGER, body BLOB NOT NULL, PRIMARY KEY (position, start)
+);
 CREATE TABLE pages (
     stream TEXT, first INTEGER NOT NULL, last INTEGER, position INTEGER NOT NULL, checksum INTEGER NOT NULL,
     body BLOB NOT NULL, PRIMARY KEY (stream, last)

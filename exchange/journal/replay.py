@@ -9,7 +9,7 @@ from google.protobuf.message import DecodeError
 from exchange.engine.commands import Command
 from exchange.engine.events import Event
 from exchange.engine.risk.events import Reentered, Restricted
-from exchange.journal.codec import COMMANDS, EVENTS, UnknownValue, parse_whole
+from exchange.journal.codec import COMMANDS, EVENTS, UnknownValue, encode_entry, parse_whole
 from exchange.journal.earlier import agrees
 from exchange.journal.errors import Corrupt, JournalError
 from exchange.journal.recorded_risk import Restrictions
@@ -60,18 +60,23 @@ class Replay:
     def _command(self, entry: Entry) -> None:
         self.commands += 1
         command = COMMANDS.read(entry.command)
-        recorded: list[Event] = [EVENTS.read(event) for event in entry.events]
+        try:
+            replayed = self.state.engine.apply(command)
+            is_same = encode_entry("command", command, replayed) == entry.SerializeToString()
+        except Exception:  # the record can still be trusted, though this engine no longer can
+            recorded = self._fold([EVENTS.read(event) for event in entry.events])
+            self._diverge([*self.state.market.classes, *(root_of(event.series) for event in recorded)])
+        else:
+            recorded = self._fold(replayed if is_same else [EVENTS.read(event) for event in entry.events])
+            if not is_same and replayed != recorded:
+                self._diverge(_differing(entry.events, replayed))
+
+    def _fold(self, recorded: list[Event]) -> list[Event]:
         for event in recorded:
             self.state.fold(event)
             self.restrictions.fold(event)
         self.state.ledger.take_finished()
-        try:
-            replayed = self.state.engine.apply(command)
-        except Exception:  # the record can still be trusted, though this engine no longer can
-            self._diverge([*self.state.market.classes, *(root_of(event.series) for event in recorded)])
-        else:
-            if replayed != recorded:
-                self._diverge(_differing(entry.events, replayed))
+        return recorded
 
     def _diverge(self, roots: Sequence[str]) -> None:
         for root in filter(None, roots):
@@ -90,7 +95,7 @@ def recorded_steps(store: Store, after: int, last: int) -> Iterator[tuple[Comman
 
 def _differing(recorded: Sequence[StoredEvent], replayed: list[Event]) -> list[str]:
     then = _by_class(recorded)
-    now = _by_class([StoredEvent(**EVENTS.write(event)) for event in replayed])
+    now = _by_class([StoredEvent.FromString(EVENTS.encode(event)) for event in replayed])
     return [
         root
         for root in sorted({*then, *now})

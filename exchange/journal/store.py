@@ -1,5 +1,6 @@
 """The journal in SQLite. A batch, and all that can be looked up about it, is one transaction."""
 
+import json
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -13,6 +14,7 @@ from exchange.journal.capture import state_hash
 from exchange.journal.errors import Corrupt, JournalError
 
 SNAPSHOTS_KEPT: Final = 3
+PART_BYTES: Final = 256 << 10
 _FAULTS: Final = {
     "the file": "SELECT integrity_check FROM pragma_integrity_check WHERE integrity_check != 'ok'",
     "the pages": """
@@ -137,12 +139,25 @@ class Store:
         return self._checked(what, *row)
 
     def save_snapshot(self, position: int, body: bytes) -> None:
+        for _ in self.saving_snapshot(position, body, state_hash(body)):
+            pass
+
+    def saving_snapshot(self, position: int, body: bytes, digest: str) -> Iterator[None]:
+        """One short transaction for each step. The row in `snapshots`, with the first part, comes last."""
+        what = f"the snapshot at batch {position}"
+        self._write(what, ("DELETE FROM snapshots WHERE position = ?", [(position,)]))
+        yield from self._dropping_parts(what)
+        for at in range(PART_BYTES, len(body), PART_BYTES):
+            part = (position, at, body[at : at + PART_BYTES])
+            self._write(what, ("INSERT INTO snapshot_parts VALUES (?, ?, ?)", [part]))
+            yield
         older = "SELECT position FROM snapshots ORDER BY position DESC LIMIT -1 OFFSET ?"
         self._write(
-            f"the snapshot at batch {position}",
-            ("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?)", [(position, state_hash(body), body)]),
+            what,
+            ("INSERT INTO snapshots VALUES (?, ?, ?)", [(position, digest, body[:PART_BYTES])]),
             (f"DELETE FROM snapshots WHERE position IN ({older})", [(SNAPSHOTS_KEPT,)]),
         )
+        yield from self._dropping_parts(what)
 
     def snapshot_positions(self) -> list[int]:
         """Newest first."""
@@ -152,9 +167,14 @@ class Store:
     def snapshot(self, position: int) -> bytes:
         what = f"the snapshot at batch {position}"
         row = self._one("SELECT state_hash, body FROM snapshots WHERE position = ?", position, what=what)
-        if row is None or not isinstance(row[1], bytes) or state_hash(row[1]) != row[0]:
+        rest = self._all(
+            "SELECT body FROM snapshot_parts WHERE position = ? ORDER BY start", position, what=what
+        )
+        parts = [] if row is None else [row[1], *(each[0] for each in rest)]
+        body = b"".join(part for part in parts if isinstance(part, bytes))
+        if row is None or state_hash(body) != row[0]:
             raise Corrupt(f"{self.name}: {what} does not match its state hash")
-        return row[1]
+        return body
 
     def last_sequence(self, stream: str) -> int:
         return int(self._one("SELECT coalesce(max(last), 0) FROM pages WHERE stream = ?", stream)[0])
@@ -173,6 +193,14 @@ class Store:
             "SELECT * FROM requests WHERE member = ? AND kind = ? AND id = ?", member, kind, request_id
         )
         return None if row is None else RequestRow(*row)
+
+    def requests(self, member: str, kind: int, ids: Sequence[str]) -> list[RequestRow]:
+        query = """
+            SELECT requests.* FROM json_each(?) AS wanted CROSS JOIN requests
+            WHERE member = ? AND kind = ? AND requests.id = wanted.value"""
+        return list(
+            map(RequestRow._make, self._all(query, json.dumps(ids, ensure_ascii=False), member, kind))
+        )
 
     def finished_orders(self, member: str, first: int, count: int) -> list[FinishedRow]:
         """Up to `count` of a member's finished orders, from the number `first` up."""
@@ -205,6 +233,12 @@ class Store:
                 yield from (str(row[0]) for row in self._all(query, what=what))
             except Corrupt as error:
                 yield str(error)
+
+    def _dropping_parts(self, what: str) -> Iterator[None]:
+        unused = "SELECT rowid FROM snapshot_parts WHERE position NOT IN (SELECT position FROM snapshots)"
+        for row in self._all(unused, what=what):
+            self._write(what, ("DELETE FROM snapshot_parts WHERE rowid = ?", [row]))
+            yield
 
     def _journal_id(self) -> str:
         row = self._one("SELECT value FROM meta WHERE key = 'journal_id'", what="the journal's id")

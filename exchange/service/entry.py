@@ -20,11 +20,10 @@ from exchange.engine.complex.lookup import find_instrument
 from exchange.engine.events import Rejected
 from exchange.engine.risk.commands import KillSwitch
 from exchange.engine.terms import CancelReason, Capacity, Port, RejectReason, RequestKind
-from exchange.journal.codec import Fields
 from exchange.journal.ledger import OrderRecord
 from exchange.journal.state import root_of
 from exchange.journal.store import RequestRow
-from exchange.service.draft import Draft
+from exchange.service.draft import Draft, RequestKey
 from exchange.service.intake import (
     AuctionRequest,
     MemberRequest,
@@ -35,12 +34,13 @@ from exchange.service.intake import (
 )
 from exchange.service.legs import has_stock, named_series
 from exchange.service.lookups import finished_row
+from exchange.service.report import encode_outcome
 from exchange.service.roster import Caller
-from exchange.v1.reports_pb2 import ExecutionReport
+from exchange.v1.order_entry_pb2 import Outcome
 
 
 class Entry:
-    """One caller's requests in one batch. Each gives the fields of an `Outcome`."""
+    """One caller's requests in one batch. Each gives the bytes of an `Outcome`."""
 
     def __init__(
         self, draft: Draft, caller: Caller, max_open: int, cancel_on_disconnect: bool = False
@@ -50,18 +50,27 @@ class Entry:
         self._member: Final = caller.name
         self._max_open: Final = max_open
         self._cancel_on_disconnect: Final = cancel_on_disconnect
+        self._reports: Final = draft.reports_for(caller.name)
+        self._stored: Final[dict[RequestKey, RequestRow | None]] = {}
         self.entered: Final[list[str]] = []
         draft.tick()  # so that the reports of timers are not taken for a request's
 
-    def carry_out(self, request: MemberRequest) -> Fields:
-        first = self._draft.last_report(self._member) + 1
+    def carry_out_all(self, requests: list[MemberRequest]) -> list[bytes]:
+        self._look_up_ids(requests)
+        return [self.carry_out(request) for request in requests]
+
+    def outcome_of(self, request: MemberRequest) -> Outcome:
+        return Outcome.FromString(self.carry_out(request))
+
+    def carry_out(self, request: MemberRequest) -> bytes:
+        first = self._reports.last + 1
         order_id = ""
         if isinstance(request, AuctionRequest):
             return self._auction(request, first)
         if isinstance(request, OrderRequest):
             earlier = self._remembered(request.kind, request.id)
             if earlier is not None and earlier.digest == request.digest:
-                return {**self._outcome(earlier.order_id, earlier.first, earlier.last), "repeated": True}
+                return self._repeat(earlier)
             order_id = self._order_request(request, earlier is not None, first)
         elif isinstance(request, QuotesRequest):
             self._quote([Quote(member=self._member, **fields) for fields in request.quotes])
@@ -71,7 +80,7 @@ class Entry:
             self._allocate(request)
         else:
             self._manage_risk(request)
-        return self._outcome(order_id, first, self._draft.last_report(self._member))
+        return self._outcome(order_id, first)
 
     def use_of(self, request_id: str) -> RequestRow | None:
         """The order, cancel or replace that has this id. FIX has one set of ids for all three."""
@@ -92,11 +101,11 @@ class Entry:
         self._remember(request, request.digest, command.order_id, first)
         return command.order_id
 
-    def _auction(self, request: AuctionRequest, first: int) -> Fields:
+    def _auction(self, request: AuctionRequest, first: int) -> bytes:
         contras = len(request.orders) - 1
         earlier = self._remembered(RequestKind.ORDER, request.orders[0].id)
         if earlier is not None and earlier.digest == request.digest:
-            return {**self._outcome(earlier.order_id, earlier.first, earlier.last, contras), "repeated": True}
+            return self._repeat(earlier, contras)
         orders = [self._numbered(each, False) for each in request.orders]
         command = NewAuction(order=orders[0], contras=orders[1:], **request.fields)
         if (problem := self._check_ids([each.id for each in request.orders if each.id])) is not None:
@@ -106,7 +115,7 @@ class Entry:
             # A contra order's id has no digest, since no request can repeat that order alone.
             for each, order in zip(request.orders, orders, strict=True):
                 self._remember(each, request.digest if order is command.order else b"", order.order_id, first)
-        return self._outcome(orders[0].order_id, first, self._draft.last_report(self._member), contras)
+        return self._outcome(orders[0].order_id, first, contras)
 
     def _check_ids(self, ids: list[str]) -> Problem | None:
         for at, each in enumerate(ids):
@@ -116,7 +125,7 @@ class Entry:
 
     def _remember(self, request: OrderRequest, digest: bytes, order_id: str, first: int) -> None:
         if request.id:
-            day, last = self._draft.state.market.business_date, self._draft.last_report(self._member)
+            day, last = self._draft.state.market.business_date, self._reports.last
             key = (self._member, int(request.kind), request.id)
             self._draft.requests[key] = RequestRow(*key, day, digest, order_id, first, last)
 
@@ -129,10 +138,10 @@ class Entry:
 
     def _command(self, request: OrderRequest) -> NewOrder | CancelOrder | ReplaceOrder:
         member = self._member
-        if request.ref is None:
+        if request.kind is RequestKind.ORDER:
             return self._numbered(request, self._cancel_on_disconnect)
-        named = self._latest(RequestKind.ORDER, request.ref.client_order_id)
-        order_id = request.ref.order_id if named is None else named.order_id
+        named = self._latest(RequestKind.ORDER, request.client_order_id)
+        order_id = request.order_id if named is None else named.order_id
         if request.kind is RequestKind.CANCEL:
             return CancelOrder(order_id=order_id, member=member)
         return ReplaceOrder(order_id=order_id, member=member, **request.fields)
@@ -169,8 +178,7 @@ class Entry:
         if command.order_id in self._open_orders():
             self._draft.apply(command)
         else:
-            assert request.ref is not None
-            text = f"{self._member} has no open order {request.ref.order_id or request.ref.client_order_id!r}"
+            text = f"{self._member} has no open order {request.order_id or request.client_order_id!r}"
             self._refuse(command, request.kind, Problem(RejectReason.UNKNOWN_ORDER, text))
 
     def _quote(self, quotes: list[Quote]) -> None:
@@ -241,7 +249,23 @@ class Entry:
         if not request_id:
             return None
         key = (self._member, int(kind), request_id)
-        return self._draft.requests.get(key) or self._draft.store.request(*key)
+        row = self._draft.requests.get(key)
+        if row is not None:
+            return row
+        return self._stored[key] if key in self._stored else self._draft.store.request(*key)
+
+    def _look_up_ids(self, requests: list[MemberRequest]) -> None:
+        """One query for a batch's ids costs a fraction of one for each."""
+        wanted: dict[int, list[str]] = {}
+        for request in requests:
+            if isinstance(request, OrderRequest):
+                for kind, each in ((request.kind, request.id), (RequestKind.ORDER, request.client_order_id)):
+                    if each:
+                        wanted.setdefault(int(kind), []).append(each)
+                        self._stored[self._member, int(kind), each] = None
+        for number, ids in wanted.items():
+            for row in self._draft.store.requests(self._member, number, ids):
+                self._stored[self._member, number, row.id] = row
 
     def _remembered(self, kind: RequestKind, request_id: str) -> RequestRow | None:
         """An id is remembered on its business day, while its order is open, and on the day that finishes."""
@@ -253,15 +277,13 @@ class Entry:
         finished = finished_row(self._draft.store, self._member, row.order_id)
         return row if finished is not None and finished.day == today else None
 
-    def _outcome(self, order_id: str, first: int, last: int, contras: int = 0) -> Fields:
-        """Contra orders are numbered straight after their auctioned order."""
-        reports = self._draft.reports(self._member, first, last)
-        return {
-            "reports": reports,
-            "rejection": _first_rejection(reports),
-            "order": _order(reports, order_id),
-            "contras": [_order(reports, str(int(order_id) + at + 1)) for at in range(contras)],
-        }
+    def _outcome(self, order_id: str, first: int, contras: int = 0) -> bytes:
+        reports = self._reports.between(first, self._reports.last)
+        return encode_outcome(reports, order_id, contras, repeated=False)
+
+    def _repeat(self, earlier: RequestRow, contras: int = 0) -> bytes:
+        reports = self._reports.between(earlier.first, earlier.last)
+        return encode_outcome(reports, earlier.order_id, contras, repeated=True)
 
 
 def cancel_all(draft: Draft, member: str, order_ids: list[str], reason: CancelReason, quotes: bool) -> None:
@@ -277,12 +299,3 @@ def cancel_all(draft: Draft, member: str, order_ids: list[str], reason: CancelRe
 
 def _duplicate(request_id: str) -> Problem:
     return Problem(RejectReason.DUPLICATE_ID, f"the id {request_id!r} has been used, with other terms")
-
-
-def _first_rejection(reports: list[ExecutionReport]) -> object:
-    return next((report.rejection for report in reports if report.HasField("rejection")), None)
-
-
-def _order(reports: list[ExecutionReport], order_id: str) -> object:
-    orders = (report.order for report in reversed(reports))
-    return next((order for order in orders if order.order_id == order_id), None) if order_id else None

@@ -1,22 +1,9 @@
 """Finds a member's executions, by way of the reports that told of them."""
 
 from exchange.journal.errors import Corrupt
-from exchange.journal.store import ExecutionRow, Store
-from exchange.service.draft import Draft
+from exchange.journal.store import Store
 from exchange.service.streams import Streams, member_stream
-from exchange.v1.reports_pb2 import REPORT_KIND_FILL, ExecutionReport
-
-
-def execution_rows(draft: Draft) -> list[ExecutionRow]:
-    prefix = member_stream("")
-    return [
-        ExecutionRow(report.member, report.execution.execution_id, report.sequence)
-        for stream, pages in draft.pages.items()
-        if stream.startswith(prefix)
-        for page in pages
-        for report in page.items
-        if report.kind == REPORT_KIND_FILL
-    ]
+from exchange.v1.reports_pb2 import ExecutionReport
 
 
 def find_fill(store: Store, streams: Streams, member: str, execution_id: str) -> ExecutionReport | None:

@@ -1,8 +1,9 @@
 """Checks the form of members' requests, before any of them reaches the sequencer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from hashlib import blake2b
-from typing import Any, Final
+from typing import Any, Final, cast
 
 from google.protobuf.message import Message
 from google.protobuf.unknown_fields import UnknownFieldSet
@@ -14,7 +15,7 @@ from exchange.engine.complex.notation import orientation
 from exchange.engine.prices import MAX_PRICE
 from exchange.engine.risk.commands import KillSwitch, ReenterQuotes, SetQuoteLimits
 from exchange.engine.symbols import canonical
-from exchange.engine.terms import Port, RequestKind, Side
+from exchange.engine.terms import Capacity, OrderType, Port, RequestKind, Side
 from exchange.journal.codec import Fields, Reader, UnknownValue
 from exchange.service.legs import read_instrument
 from exchange.service.refusal import Refusal, check_count, checked_text, malformed
@@ -22,10 +23,10 @@ from exchange.service.roster import Caller
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.reports_pb2 import AccountShare as ShareMessage
 from exchange.v1.reports_pb2 import OrderTerms
-from exchange.v1.types_pb2 import CAPACITY_MARKET_MAKER, ORDER_TYPE_OPENING_SWEEP, SIDE_BUY, SIDE_SELL
+from exchange.v1.types_pb2 import CAPACITY_MARKET_MAKER, SIDE_BUY, SIDE_SELL
 
 _MAX_TRACEPARENT: Final = 128
-_read_terms: Final = Reader(OrderTerms.DESCRIPTOR, without=("legs",))
+_read_terms: Final = Reader(OrderTerms.DESCRIPTOR, as_is=("legs",)).given
 _read_auction: Final = Reader(
     pb.SubmitAuctionRequest.DESCRIPTOR, without=("terms", "contras", "stock", "traceparent")
 )
@@ -35,18 +36,21 @@ _read_changes: Final = Reader(pb.ReplaceOrderRequest.DESCRIPTOR, without=("order
 _read_limits: Final = Reader(pb.QuoteLimits.DESCRIPTOR)
 _read_share: Final = Reader(ShareMessage.DESCRIPTOR)
 _CLEARING: Final = ("account", "give_up", "cmta")
-_ENUMS: Final = [field.name for field in OrderTerms.DESCRIPTOR.fields if field.enum_type]
+_ORDER_TEXTS: Final = {"client_order_id", "expire_date", "auction_id", *_CLEARING}
+_ENUMS: Final = {field.name for field in OrderTerms.DESCRIPTOR.fields if field.enum_type}
 
 
-@dataclass(slots=True)
 class OrderRequest:
     """A new order, cancel or replace. `digest` tells a retry from another request with the same `id`."""
 
-    kind: RequestKind
-    id: str
-    digest: bytes
-    fields: Fields
-    ref: pb.OrderRef | None = None
+    def __init__(self, kind: RequestKind, request_id: str, message: Message, fields: Fields) -> None:
+        self.kind: Final = kind
+        self.id: Final = request_id
+        self.digest: Final = _digest(message) if request_id else b""
+        self.fields: Final = fields
+        # A cancel or replace names its order by one of these.
+        self.order_id = ""
+        self.client_order_id = ""
 
 
 @dataclass(slots=True)
@@ -111,45 +115,53 @@ def _complete_contra(contra: OrderTerms, request: pb.SubmitAuctionRequest, order
     sign = orientation(order["series"]) * orientation(read_instrument(contra.series, contra.legs))
     if not contra.side:
         contra.side = SIDE_SELL if (order["side"] is Side.BUY) == (sign > 0) else SIDE_BUY
-    if not contra.price and abs(order["price"]) <= MAX_PRICE:  # minus the lowest int64 is no int64
-        contra.price = sign * order["price"]
+    if not contra.price and abs(request.terms.price) <= MAX_PRICE:  # minus the lowest int64 is no int64
+        contra.price = sign * request.terms.price
     if not contra.size and len(request.contras) == 1:
         contra.size = order["size"]
 
 
 def _read_order(terms: OrderTerms, caller: Caller, traceparent: str) -> OrderRequest:
-    if not terms.side:
+    """`terms` are put in their one spelling, so that a retry in another is still a retry."""
+    fields = read_whole(_read_terms, terms)
+    if "side" not in fields:
         raise malformed("an order needs a side")
-    instrument = read_instrument(terms.series, terms.legs)
-    terms.series = "" if terms.legs else instrument
-    for leg in terms.legs:
+    series, legs = fields.get("series", ""), fields.pop("legs", ())
+    instrument = fields["series"] = read_instrument(series, legs)
+    if legs or instrument != series:
+        terms.series = "" if legs else instrument
+    for leg in legs:
         _check_known(leg)
-    if terms.preferred:
-        terms.preferred = checked_text("preferred", terms.preferred).upper()
-    port = caller.port_for(terms.order_type == ORDER_TYPE_OPENING_SWEEP)
-    if port is Port.SQF and not terms.capacity:
-        terms.capacity = CAPACITY_MARKET_MAKER
-    fields = _checked_texts(read_whole(_read_terms, terms), "expire_date", "auction_id", *_CLEARING)
-    fields["series"], fields["port"] = instrument, port
-    usable = len(traceparent) <= _MAX_TRACEPARENT and traceparent.isprintable()
-    fields["traceparent"] = traceparent if usable else ""  # W3C: a bad context is ignored, not refused
-    client_order_id = checked_text("client_order_id", terms.client_order_id)
-    for name in _ENUMS:
-        if getattr(terms, name) == 1:  # the default, so that spelling it out does not make other terms
-            terms.ClearField(name)  # type: ignore[arg-type]
-    return OrderRequest(RequestKind.ORDER, client_order_id, _digest(terms), fields)
+    if "preferred" in fields:
+        terms.preferred = fields["preferred"] = checked_text("preferred", terms.preferred).upper()
+    port = fields["port"] = caller.port_for(fields.get("order_type") is OrderType.OPENING_SWEEP)
+    if port is Port.SQF and "capacity" not in fields:
+        terms.capacity, fields["capacity"] = CAPACITY_MARKET_MAKER, Capacity.MARKET_MAKER
+    for name, value in fields.items():
+        if name in _ORDER_TEXTS:
+            checked_text(name, value)
+        elif name in _ENUMS and value == 1:  # the default
+            terms.ClearField(cast(Any, name))
+    fields.setdefault("size", 0)
+    if traceparent and len(traceparent) <= _MAX_TRACEPARENT and traceparent.isprintable():
+        fields["traceparent"] = traceparent  # W3C: a bad context is ignored, not refused
+    return OrderRequest(RequestKind.ORDER, fields.get("client_order_id", ""), terms, fields)
 
 
 def read_cancel(request: pb.CancelOrderRequest) -> OrderRequest:
-    request_id = checked_text("request_id", request.request_id)
-    return OrderRequest(RequestKind.CANCEL, request_id, _digest(request), {}, checked_ref(request.order))
+    return _read_change(RequestKind.CANCEL, request, {})
 
 
 def read_replace(request: pb.ReplaceOrderRequest) -> OrderRequest:
-    request_id, changes = checked_text("request_id", request.request_id), read_whole(_read_changes, request)
-    return OrderRequest(
-        RequestKind.REPLACE, request_id, _digest(request), changes, checked_ref(request.order)
-    )
+    return _read_change(RequestKind.REPLACE, request, read_whole(_read_changes, request))
+
+
+def _read_change(kind: RequestKind, request: Any, changes: Fields) -> OrderRequest:
+    read = OrderRequest(kind, checked_text("request_id", request.request_id), request, changes)
+    ref = request.order
+    read.order_id, read.client_order_id = ref.order_id, ref.client_order_id
+    _check_ref(read.order_id or read.client_order_id)
+    return read
 
 
 def read_quotes(request: pb.SubmitQuotesRequest) -> QuotesRequest:
@@ -180,6 +192,31 @@ def read_shares(request: pb.AllocateExecutionRequest) -> list[AccountShare]:
     ]
 
 
+def read_batch(batch: pb.StreamBatchesRequest, caller: Caller, traceparent: str) -> list[MemberRequest]:
+    requests: list[MemberRequest] = []
+    try:
+        for request in batch.requests:
+            requests.append(read_request(request, caller, traceparent))
+    except Refusal as refusal:
+        raise malformed(f"request {len(requests) + 1} of the batch: {refusal.text}") from None
+    return requests
+
+
+def cost(requests: list[MemberRequest]) -> int:
+    """Each quote and each order counts against the caller's rate."""
+    total = 0
+    for each in requests:
+        if isinstance(each, QuotesRequest):
+            total += max(1, len(each.quotes))
+        else:
+            total += len(each.orders) if isinstance(each, AuctionRequest) else 1
+    return total
+
+
+def has_quoting(requests: list[MemberRequest]) -> bool:
+    return any(isinstance(each, QuotesRequest | WithdrawRequest) for each in requests)
+
+
 def read_request(request: pb.Request, caller: Caller, traceparent: str) -> MemberRequest:
     kind = request.WhichOneof("kind")
     if kind is None:
@@ -193,15 +230,19 @@ def read_request(request: pb.Request, caller: Caller, traceparent: str) -> Membe
 
 
 def checked_ref(ref: pb.OrderRef) -> pb.OrderRef:
-    if not checked_text("the order's id", ref.order_id or ref.client_order_id):
-        raise malformed("name the order by its order_id or client_order_id")
+    _check_ref(ref.order_id or ref.client_order_id)
     return ref
 
 
-def read_whole(reader: Reader, message: Message) -> Fields:
+def _check_ref(either_id: str) -> None:
+    if not checked_text("the order's id", either_id):
+        raise malformed("name the order by its order_id or client_order_id")
+
+
+def read_whole(read: Callable[[Any], Fields], message: Message) -> Fields:
     _check_known(message)
     try:
-        return reader(message)
+        return read(message)
     except UnknownValue as error:
         raise malformed(str(error)) from None
 

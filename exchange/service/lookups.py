@@ -7,7 +7,7 @@ from typing import Final
 from exchange.engine.terms import RequestKind
 from exchange.journal.state import State
 from exchange.journal.store import FinishedRow, Store
-from exchange.service.reports import order_fields
+from exchange.service.report import encode_order
 from exchange.v1.order_entry_pb2 import OrderRef
 from exchange.v1.reports_pb2 import Order
 
@@ -34,7 +34,7 @@ def find_order(state: State, store: Store, member: str, ref: OrderRef) -> Order 
         order_id = "" if request is None else request.order_id
     record = state.ledger.by_member.get(member, {}).get(order_id)
     if record is not None:
-        return Order(**order_fields(record))
+        return Order.FromString(encode_order(record))
     row = finished_row(store, member, order_id)
     return None if row is None else Order.FromString(row.body)
 
@@ -45,7 +45,7 @@ def list_orders(
     """Up to `count` orders, from the number `first` up."""
     records = state.ledger.by_member.get(member, {})
     numbers = nsmallest(count, (number for number in map(int, records) if number >= first))
-    still_open = (Order(**order_fields(records[str(number)])) for number in numbers)
+    still_open = (Order.FromString(encode_order(records[str(number)])) for number in numbers)
     rows = store.finished_orders(member, first, count) if finished else []
     done = (Order.FromString(row.body) for row in rows)
     return list(islice(merge(still_open, done, key=lambda order: int(order.order_id)), count))

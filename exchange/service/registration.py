@@ -9,7 +9,7 @@ from typing import Any, Final
 
 import grpc
 from google.protobuf import descriptor_pool, message_factory
-from google.protobuf.message import DecodeError
+from google.protobuf.message import DecodeError, Message
 
 from exchange.service.refusal import malformed
 
@@ -26,11 +26,15 @@ def add_service(server: grpc.aio.Server, name: str, service: object) -> None:
         method.name: _KINDS[method.client_streaming, method.server_streaming](
             getattr(service, method.name),
             request_deserializer=_parser(method),
-            response_serializer=message_factory.GetMessageClass(method.output_type).SerializeToString,
+            response_serializer=_serialized,
         )
         for method in descriptor_pool.Default().FindServiceByName(name).methods
     }
     server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(name, handlers)])
+
+
+def _serialized(response: Message | bytes) -> bytes:
+    return response if isinstance(response, bytes) else response.SerializeToString()
 
 
 def _parser(method: Any) -> Callable[[bytes], object]:

@@ -1,7 +1,7 @@
 """The execution reports that an event gives rise to."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, Final
 
 from exchange.engine import events, route_events
@@ -10,40 +10,41 @@ from exchange.engine.auctions.state import StockOrder
 from exchange.engine.complex.events import LegFill, LeggedIn, SpreadTrade
 from exchange.engine.risk.events import Reentered, Restricted
 from exchange.engine.rules import QUOTE_REPRICING
-from exchange.engine.terms import CancelReason, Liquidity, OrderType, Side
+from exchange.engine.terms import CancelReason, Liquidity, Side
 from exchange.journal.codec import Fields, Writer
 from exchange.journal.ledger import OrderRecord
 from exchange.journal.state import State, trade_id
-from exchange.service.legs import named_series, written
+from exchange.service.legs import named_series
+from exchange.service.report import Report, report
 from exchange.v1 import reports_pb2 as pb
 from exchange.v1.types_pb2 import Rejection
 
-_write_terms: Final = Writer(pb.OrderTerms.DESCRIPTOR, without=("legs",))
 _write_share: Final = Writer(pb.AccountShare.DESCRIPTOR)
 write_rejection: Final = Writer(Rejection.DESCRIPTOR)
 
 
-def reports_of(event: events.Event, state: State) -> Iterator[Fields]:
+def reports_of(event: events.Event, state: State) -> list[Report]:
     """Ask once the ledger has taken the event in."""
-    ledger, details = state.ledger, _DETAILS.get(type(event))
+    orders, details = state.ledger.orders, _DETAILS.get(type(event))
     if details is not None:
         about: Any = event
-        record = ledger.orders.get(getattr(event, "order_id", ""))
-        if record is not None and record.terms.member != about.member:
+        member: str = about.member
+        record = orders.get(event.order_id) if isinstance(event, events.OrderEvent) else None
+        if record is not None and record.terms.member != member:
             record = None  # a refusal that named another member's order
-        fields = details(event, record) if about.member else None
-        if fields is not None:
-            yield report(event, about.member, record, fields)
-    elif isinstance(event, events.Trade | SpreadTrade):
+        fields = details(event, record) if member else None
+        return [] if fields is None else [report(event, member, record, fields)]
+    found = []
+    if isinstance(event, events.Trade | SpreadTrade):
         for side, party in ((Side.BUY, event.buyer), (Side.SELL, event.seller)):
-            record = ledger.orders.get(party.order_id)
+            record = orders.get(party.order_id)
             if record is None or record.series == event.series:  # a leg's trade is told with its `LeggedIn`
-                yield report(event, party.member, record, _fill(event, side, party, record))
+                found.append(report(event, party.member, record, _fill(event, side, party, record)))
     elif isinstance(event, auction_events.StockStuck):
         for order_id, size in waiting_sizes(state.market.stock_orders[event.stock_id]).items():
-            record = ledger.orders[order_id]
             stuck = {"kind": pb.REPORT_KIND_STOCK_STUCK, "stock_id": event.stock_id, "size": size}
-            yield report(event, record.terms.member, record, stuck)
+            found.append(report(event, orders[order_id].terms.member, orders[order_id], stuck))
+    return found
 
 
 def waiting_sizes(sent: StockOrder) -> Counter[str]:
@@ -54,58 +55,8 @@ def waiting_sizes(sent: StockOrder) -> Counter[str]:
     return sizes
 
 
-def report(event: events.Event, member: str, record: OrderRecord | None, fields: Fields) -> Fields:
-    fields.update(time=event.time, member=member, rule=event.rule)
-    fields.setdefault("series", event.series)
-    if record is not None:
-        fields.update(side=record.terms.side, order=order_fields(record))
-        if record.orientation < 0 and "price" in fields:
-            fields["price"] *= -1
-    return fields
-
-
-def order_fields(record: OrderRecord) -> Fields:
-    """The ledger has a Complex Order's prices in canonical form. The member gets them as it wrote them."""
-    terms, strategy, sign = _write_terms(record.terms), written(record.terms.series), record.orientation
-    terms["size"] = record.size
-    terms["display_size"] = record.display_size
-    terms["stop_price"] = record.stop_price
-    if strategy is not None:
-        terms.update(series=strategy.symbol, legs=strategy.leg_fields(), price=sign * record.limit)
-    elif record.limit != record.terms.price:
-        terms["price"] = record.limit
-        terms["order_type"] = OrderType.LIMIT if record.limit else OrderType.MARKET
-    return {
-        "order_id": record.terms.order_id,
-        "member": record.terms.member,
-        "terms": terms,
-        "status": _status(record),
-        "filled": record.filled,
-        "open": record.open,
-        "away": record.away,
-        "cancelled": record.cancelled,
-        "filled_value": sign * record.filled_value,
-        "booked_price": sign * record.booked,
-        "displayed_price": sign * record.displayed,
-        "shown": record.shown,
-        "held": record.is_held(),
-        "awaits_election": record.awaits_election and record.open > 0,
-        "port": record.terms.port,
-    }
-
-
 def rejected(event: events.Rejected, record: OrderRecord | None = None) -> Fields:
     return {"kind": pb.REPORT_KIND_REJECTED, "rejection": write_rejection(event)}
-
-
-def _status(record: OrderRecord) -> int:
-    if record.open or record.away:
-        if record.pending_cancel:
-            return pb.ORDER_STATUS_PENDING_CANCEL
-        return pb.ORDER_STATUS_PARTIALLY_FILLED if record.filled else pb.ORDER_STATUS_NEW
-    if record.filled:
-        return pb.ORDER_STATUS_FILLED if record.filled >= record.size else pb.ORDER_STATUS_CANCELLED
-    return pb.ORDER_STATUS_CANCELLED if record.cancelled else pb.ORDER_STATUS_REJECTED
 
 
 def _fill(
@@ -193,7 +144,14 @@ def _filled_away(event: route_events.FilledAway, record: OrderRecord) -> Fields:
 def _copy(kind: int, *names: str, **renamed: str) -> Callable[[Any, OrderRecord | None], Fields]:
     """A report that only repeats attributes of its event."""
     pairs = [*zip(names, names, strict=True), *renamed.items()]
-    return lambda event, _: {"kind": kind, **{field: getattr(event, name) for field, name in pairs}}
+
+    def details(event: object, record: OrderRecord | None) -> Fields:
+        fields: Fields = {"kind": kind}
+        for field, name in pairs:
+            fields[field] = getattr(event, name)
+        return fields
+
+    return details
 
 
 _OTHER_SIDE: Final = {Side.BUY: Side.SELL, Side.SELL: Side.BUY}

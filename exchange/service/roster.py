@@ -46,7 +46,7 @@ class Roster:
     def __init__(
         self, settings: Mapping[str, MemberSettings], added: Mapping[str, StoredMember], has_broker: bool
     ) -> None:
-        self.has_broker: Final = has_broker
+        self.has_broker = has_broker
         self.from_settings: Final = {name: _stored(name, member) for name, member in settings.items()}
         self._added: Final = added
         self.refresh()

@@ -12,18 +12,16 @@ from typing import Any, Final, TypeVar
 
 from grpc import StatusCode
 
-from exchange.journal.capture import capture, state_hash
 from exchange.journal.errors import JournalError
 from exchange.journal.state import State
 from exchange.journal.store import Store
 from exchange.service.clock import Clock
-from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
-from exchange.service.executions import execution_rows
 from exchange.service.memos import Memos
 from exchange.service.refusal import Refusal
 from exchange.service.roster import Roster
 from exchange.service.settings import Settings
+from exchange.service.snapshots import Snapshots, log_failure
 from exchange.service.streams import Streams
 from exchange.telemetry import Telemetry
 
@@ -49,6 +47,7 @@ class Sequencer:
         self.failure = ""
         self.committed = state.position
         self.since_snapshot = 0
+        self._snapshots: Final = Snapshots(state, store)
         self._snapshot_every: Final = settings.journal.snapshot_every
         self._waiting: list[tuple[Job[Any], asyncio.Future[Any] | None]] = []
         self._waiting_since = 0
@@ -115,6 +114,7 @@ class Sequencer:
     def close(self) -> None:
         """Finish the jobs in hand, and take no more."""
         self._closed = True
+        self._snapshots.abandon()
         self.flush()
 
     def snapshot(self) -> str:
@@ -122,22 +122,20 @@ class Sequencer:
         if self.failure:
             raise JournalError(f"no snapshot is taken once intake has stopped: {self.failure}")
         self.since_snapshot = 0
-        with paused_collection():
-            body = capture(self.state).SerializeToString()
-        if self.store.durable:
-            self.store.save_snapshot(self.state.position, body)
-        return state_hash(body)
+        return self._snapshots.take()
 
     def try_snapshot(self) -> None:
         """A failure is only logged, since the journal is whole without a snapshot."""
         try:
             self.snapshot()
         except JournalError as error:
-            log.error("snapshot failed", extra={"cause": str(error)})
+            log_failure(error)
 
     def _periodic_snapshot(self) -> None:
-        if self.since_snapshot >= self._snapshot_every and self.store.durable and not self.failure:
-            self.try_snapshot()
+        is_due = self.since_snapshot >= self._snapshot_every and self.store.durable
+        if is_due and not (self.failure or self._closed or self._snapshots.is_busy()):
+            self.since_snapshot = 0
+            self._snapshots.begin()
 
     def _run(self, jobs: list[Job[Any]]) -> list[object] | None:
         """The committed results, or None once intake has stopped."""
@@ -169,7 +167,7 @@ class Sequencer:
     def _commit(self, draft: Draft, arrived: int, began: int) -> None:
         if not draft.is_empty() or self.memos.has_changed():
             commit = draft.seal()
-            commit.executions, commit.memos = execution_rows(draft), self.memos.take_changed()
+            commit.memos = self.memos.take_changed()
             self.store.commit(commit)
             self.committed = self.state.position
             self.since_snapshot += len(draft.steps)

@@ -8,7 +8,7 @@ from typing import Any, Final
 from grpc import StatusCode
 
 from exchange.journal.state import State
-from exchange.journal.store import Store
+from exchange.journal.store import PageRow, Store
 from exchange.service.feeds.items import DEPTH, ORDER_FEED, PAGES, SPREAD_FEED, TRADES
 from exchange.service.feeds.publisher import Publisher
 from exchange.service.refusal import Refusal, check_journal
@@ -20,16 +20,12 @@ __all__ = [
     "PAGE_ITEMS",
     "SPREAD_FEED",
     "TRADES",
-    "Page",
     "Streams",
     "firm_stream",
     "member_stream",
     "page_type",
 ]
 PAGE_ITEMS: Final = 500
-
-Page = Any
-"""A `ReportPage`, or the page of a feed: consecutive `items`, each with a `sequence`."""
 
 
 def member_stream(member: str) -> str:
@@ -46,7 +42,7 @@ def page_type(stream: str) -> Any:
 
 class _Reader:
     def __init__(self) -> None:
-        self.pages: Final[deque[Page]] = deque()
+        self.pages: Final[deque[PageRow]] = deque()
         self.items = 0
         self.is_cut_off = False
         self.ready: Final = asyncio.Event()
@@ -82,10 +78,10 @@ class Streams:
         items = self._page_after(stream, after)
         return list(items[after + 1 - items[0].sequence :])
 
-    def publish(self, committed: Mapping[str, list[Page]]) -> None:
+    def publish(self, committed: Mapping[str, list[PageRow]]) -> None:
         for stream, pages in committed.items():
-            count = pages[-1].items[-1].sequence - pages[0].items[0].sequence + 1
-            self._last[stream] = pages[-1].items[-1].sequence
+            count = pages[-1].last - pages[0].first + 1
+            self._last[stream] = pages[-1].last
             for reader in self._readers.get(stream, ()):
                 # Judged before this commit is added, so that one large commit does not cut off a keen reader.
                 if reader.items > self._reader_queue or reader.is_cut_off:
@@ -143,8 +139,9 @@ class Streams:
                 raise Refusal(StatusCode.RESOURCE_EXHAUSTED, text, (("resume-after", str(after)),))
             reader.ready.clear()
             await reader.ready.wait()
-        items = list(reader.pages.popleft().items)
+        items: list[Any] = []
         while reader.pages and len(items) < PAGE_ITEMS:
-            items += reader.pages.popleft().items
+            page = reader.pages.popleft()
+            items += page_type(page.stream).FromString(page.body).items
         reader.items -= len(items)
         return items

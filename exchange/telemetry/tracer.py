@@ -43,6 +43,7 @@ class Tracer:
         self._touched: Final[dict[str, OrderTrace | None]] = {}
         self._batch: Attributes = {}
         self._now = 0
+        self.max_open_traces = MAX_OPEN_TRACES
         self.dropped: Final = {"open_trace_limit": 0, "order_span_limit": 0}
 
     def open_traces(self) -> int:
@@ -168,7 +169,7 @@ class Tracer:
 
     def _keep(self, order_id: str, trace: OrderTrace) -> None:
         """The longest idle trace makes room, or resting orders would shut out every new one."""
-        if len(self._traces) >= MAX_OPEN_TRACES:
+        if len(self._traces) >= self.max_open_traces:
             idle_id, idle = self._traces.popitem(last=False)
             self._evicted.add(idle_id)
             idle.cut_short(self._now, "open_trace_limit")

@@ -2,9 +2,9 @@
 
 from exchange import Engine
 from exchange.audit.auditor import audit
-from exchange.journal.codec import COMMANDS, EVENTS
+from exchange.journal.codec import encode_entry
 from exchange.scenario import run_text
-from exchange.v1.journal_pb2 import Batch
+from exchange.v1.journal_pb2 import Batch, Entry
 
 
 class Journal:
@@ -21,10 +21,7 @@ class Journal:
 
             def apply(self, command):
                 events = self.engine.apply(command)
-                entry = {
-                    "command": COMMANDS.write(command),
-                    "events": [EVENTS.write(each) for each in events],
-                }
+                entry = Entry.FromString(encode_entry("command", command, events))
                 journal.batches.append(Batch(position=len(journal.batches) + 1, entries=[entry]))
                 return events
 

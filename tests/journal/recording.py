@@ -3,6 +3,7 @@
 from exchange.journal.capture import capture
 from exchange.journal.codec import COMMANDS, EVENTS
 from exchange.journal.state import State
+from exchange.v1.commands_pb2 import Command
 from exchange.v1.journal_pb2 import Batch
 from tests.journal.states import step
 
@@ -20,12 +21,12 @@ class Recording:
     def apply(self, command):
         batch = Batch(position=self.state.position + 1)
         try:
-            entry = batch.entries.add(command=COMMANDS.write(command))
+            entry = batch.entries.add(command=Command.FromString(COMMANDS.encode(command)))
         except ValueError:  # a number too large for the wire, which the service would have refused
             return []
         events = step(self.state, command)
         for event in events:
-            entry.events.add(**EVENTS.write(event))
+            entry.events.add().ParseFromString(EVENTS.encode(event))
         self.state.position += 1
         self.batches.append(batch)
         return events

@@ -119,7 +119,7 @@ class Rig:
 
         def job(draft):
             entry = Entry(draft, caller, 100_000)
-            return [Outcome(**entry.carry_out(each)) for each in read]
+            return list(map(Outcome.FromString, entry.carry_out_all(read)))
 
         return job
 

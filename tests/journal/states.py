@@ -5,6 +5,7 @@ from exchange.journal.capture import capture
 from exchange.journal.restore import restore
 from exchange.journal.state import State
 from exchange.v1.snapshot_pb2 import Snapshot
+from tests.journal.graph import attributes
 
 
 def step(state, command):
@@ -28,7 +29,7 @@ def copied(state):
 
 def records(state):
     orders = state.ledger.orders.values()
-    return [{name: getattr(record, name) for name in record.__slots__} for record in orders]
+    return [{name: getattr(record, name) for name in attributes(record)} for record in orders]
 
 
 def check_ledger(state):
@@ -36,7 +37,9 @@ def check_ledger(state):
     assert list(state.ledger.orders) == list(state.market.orders)
     for order_id, order in state.market.orders.items():
         record, view = state.ledger.orders[order_id], state.engine.order(order_id).as_dict()
-        held = {name: view[name] if name in view else getattr(order, name, None) for name in record.__slots__}
+        held = {
+            name: view[name] if name in view else getattr(order, name, None) for name in attributes(record)
+        }
         held["stamp"] = order.stamp if order.level or order.stop else 0
         shared = [name for name in held if name in view or hasattr(order, name)]
         assert {name: getattr(record, name) for name in shared} == {name: held[name] for name in shared}

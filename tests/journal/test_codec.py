@@ -61,7 +61,7 @@ def value_for(field, numbers):
 
 def round_trip(base, record):
     union, message = UNIONS[base]
-    return union.read(parse_whole(message, message(**union.write(record)).SerializeToString()))
+    return union.read(parse_whole(message, union.encode(record)))
 
 
 @pytest.mark.parametrize(("base", "kind"), KINDS)

@@ -80,7 +80,7 @@ UNSET = {
 def test_an_event_can_be_read_whatever_it_lacks(field):
     event = EVENTS.read(Event(**{field.name: {}}))
     assert [name for name, value in event.as_dict().items() if value is None] == UNSET.get(field.name, [])
-    assert EVENTS.read(Event(**EVENTS.write(event))) == event
+    assert EVENTS.read(Event.FromString(EVENTS.encode(event))) == event
 
 
 def test_a_snapshot_that_lacks_settings_has_the_engines_defaults():
@@ -126,7 +126,7 @@ def test_events_that_lack_fields_are_no_difference(names):
         def apply(self, command):
             """An earlier release could not have been given what its commands had no field for."""
             try:
-                stored = Command(**COMMANDS.write(command))
+                stored = Command.FromString(COMMANDS.encode(command))
             except ValueError:
                 return []
             strip(stored, *names)

@@ -178,4 +178,4 @@ def test_verify_finds_no_fault(folder):
 
 
 def test_the_fixture_is_one_small_file():
-    assert {path.name: path.stat().st_size for path in FIXTURE.iterdir()} == {"journal.sqlite": 69_632}
+    assert {path.name: path.stat().st_size for path in FIXTURE.iterdir()} == {"journal.sqlite": 77_824}

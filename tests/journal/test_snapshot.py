@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from exchange.engine.record import COMPILED
 from exchange.journal.capture import capture
 from exchange.journal.state import State
 from exchange.scenario import run_file
@@ -128,6 +129,7 @@ def test_the_guard_notices_a_value_that_is_lost():
     assert Comparison(state, restored).differing == {"Order.routes_sent", "OptionClass.trades"}
 
 
+@pytest.mark.skipif(COMPILED, reason="a compiled class takes no new attribute")
 def test_the_guard_notices_new_state_that_still_has_its_first_value():
     state = after(10)
     restored = copied(state)

@@ -19,10 +19,10 @@ from exchange.service.feeds.items import DEPTH, ORDER_FEED, PAGES, SPREAD_FEED, 
 from exchange.service.feeds.snapshots import snapshot
 from exchange.service.filters import Filter
 from exchange.service.latest import LatestFeed
+from exchange.service.partitions import Partitions
 from exchange.service.sequencer import Sequencer
 from exchange.service.settings import parse_settings
 from exchange.telemetry import Telemetry
-from exchange.v1.commands_pb2 import Command
 from exchange.v1.market_data_pb2 import SeriesStatus, TopOfBook
 from exchange.v1.types_pb2 import SeriesFilter
 from tests.engine.flow import START, Flow
@@ -35,8 +35,8 @@ SEEDS, STEPS = [range(4), range(4, 8)], 400
 
 def fits_the_wire(command):
     try:
-        Command(**COMMANDS.write(command))
-    except ValueError:
+        COMMANDS.encode(command)
+    except (ValueError, OverflowError):
         return False
     return True
 
@@ -65,7 +65,7 @@ class Bench(ExitStack):
         self.tops = {top["series"]: TopOfBook(**top) for top in tops}
 
     def everything(self):
-        return Filter(self.state.market, SeriesFilter())
+        return Filter(self.state.market, SeriesFilter(), Partitions([], 0))
 
     def number(self, order):
         """The service numbers orders itself."""

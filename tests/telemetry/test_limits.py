@@ -2,7 +2,6 @@ import pytest
 from opentelemetry.sdk.trace.export.in_memory_span_exporter import InMemorySpanExporter
 
 import exchange as x
-from exchange.telemetry import tracer
 from exchange.telemetry.counts import MAX_LABELS
 from exchange.telemetry.order_trace import MAX_SPANS_PER_ORDER
 from exchange.telemetry.spans import MAX_EVENTS_PER_SPAN
@@ -41,8 +40,8 @@ def test_an_order_has_only_so_many_spans(desk, collector):
     assert dropped(desk, collector) == {"order_span_limit": 10}
 
 
-def test_the_longest_idle_trace_makes_room(desk, collector, monkeypatch):
-    monkeypatch.setattr(tracer, "MAX_OPEN_TRACES", 2)
+def test_the_longest_idle_trace_makes_room(desk, collector):
+    desk.telemetry._tracer.max_open_traces = 2
     desk.do(order("busy", price="1.00"), away(), order("idle", routing=x.Routing.FIND))
     desk.do(x.ReplaceOrder(order_id="busy", size=4), order("new", price="1.00"))
     expected = {"order_id": "idle", "outcome": "open", "cut_short": "open_trace_limit"}

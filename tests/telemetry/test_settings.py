@@ -78,7 +78,7 @@ def test_a_bad_setting_names_itself(name, value):
 
 def test_a_missing_extra_says_how_to_install_it(open_desk, collector, monkeypatch):
     monkeypatch.setitem(sys.modules, "opentelemetry.exporter.otlp.proto.grpc.trace_exporter", None)
-    with pytest.raises(TelemetryError, match=r"options-exchange\[otlp\]"):
+    with pytest.raises(TelemetryError, match=r"pip install .*\[otlp\]"):
         open_desk(**collector.settings)
 
 

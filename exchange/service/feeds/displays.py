@@ -4,8 +4,7 @@ Only a step's net change is told. So the Order Feed does not show a Reserve Orde
 leave and return because its hidden size was replaced, and a change of hidden size in place shows nowhere.
 """
 
-from collections.abc import Iterator
-from typing import Final, NamedTuple
+from typing import Final
 
 from exchange.engine.commands import NewOrder
 from exchange.engine.complex.events import LeggingChanged, SpreadTrade
@@ -19,21 +18,48 @@ from exchange.journal.ledger import OrderRecord
 from exchange.journal.state import State
 from exchange.service.feeds.items import Display, Item, depth_entry, public_order
 
-
-class _QuoteKey(NamedTuple):
-    series: str
-    member: str | None
-    """None for the Legging Order, of which a side has at most one."""
-    side: Side
+_QuoteKey = tuple[str, str | None, Side]
+"""A series, a member and a side. The Legging Order, of which a side has at most one, has no member."""
 
 
-class _Change(NamedTuple):
-    series: str
-    terms: NewOrder | None
-    """None for a side of a quote, or a Legging Order."""
-    is_quote: bool
-    before: Display | None
-    after: Display | None
+class _Change:
+    """A side of a quote, or a Legging Order, has no `terms`."""
+
+    def __init__(self, series: str, terms: NewOrder | None, is_quote: bool, before: Display | None) -> None:
+        self.series: Final = series
+        self.terms: Final = terms
+        self.is_quote: Final = is_quote
+        self.before: Final = before
+        self.after: Display | None = None
+
+    def stays_in_line(self) -> bool:
+        return self.before is not None and self.after is not None and self.before.stamp == self.after.stamp
+
+    def looks_the_same(self) -> bool:
+        before, after = self.before, self.after
+        if before is None or after is None:
+            return before is after
+        return before.size == after.size and before.price == after.price
+
+    def add_departures(self, items: list[Item], time: int) -> None:
+        series, terms, before = self.series, self.terms, self.before
+        if before is None:
+            return
+        if not self.stays_in_line() and not is_strategy(series):
+            items.append(Item(time, series, "entry", depth_entry(before, 0, self.is_quote)))
+        if terms is not None and self.after is None:
+            items.append(Item(time, series, "displayed", public_order(terms, before.side, 0, before.price)))
+
+    def add_arrivals(self, items: list[Item], time: int) -> None:
+        series, terms, after = self.series, self.terms, self.after
+        if after is None or (self.stays_in_line() and self.looks_the_same()):
+            return
+        if not is_strategy(series):
+            items.append(Item(time, series, "entry", depth_entry(after, after.size, self.is_quote)))
+        if terms is not None and not self.looks_the_same():
+            items.append(
+                Item(time, series, "displayed", public_order(terms, after.side, after.size, after.price))
+            )
 
 
 def displayed_in(series: Series) -> list[tuple[Display, Interest]]:
@@ -54,20 +80,20 @@ class Displays:
 
     def __init__(self, state: State) -> None:
         self._orders: Final = state.ledger.orders
-        self._quotes: Final[dict[_QuoteKey, Display | None]] = {
-            _QuoteKey(series.symbol, None if each.order_id else each.member, display.side): display
+        self._quotes: Final[dict[_QuoteKey, Display]] = {
+            (series.symbol, None if each.order_id else each.member, display.side): display
             for series in state.market.series.values()
             if series.bids.quotes or series.offers.quotes or series.strategies
             for display, each in displayed_in(series)
             if not isinstance(each, Order)
         }
-        self._before: Final[dict[OrderRecord | _QuoteKey, Display | None]] = {}
+        self._changes: Final[dict[OrderRecord | _QuoteKey, _Change]] = {}
 
     def fold(self, event: Event) -> None:
         """Call this before the ledger takes the event in."""
         if isinstance(event, LeggingChanged):
             display = _display(event.series, event.stamp, event.side, event.price, event.size)
-            self._set_quote(_QuoteKey(event.series, None, event.side), display)
+            self._set_quote((event.series, None, event.side), display)
         elif isinstance(event, OrderEvent) and event.order_id:
             self._note_order(event.order_id)
         elif isinstance(event, Trade | SpreadTrade):
@@ -75,57 +101,50 @@ class Displays:
             self._trade(event.series, event.seller, Side.SELL)
         elif isinstance(event, Booked):
             display = _display(event.series, event.stamp, event.side, event.displayed, event.shown)
-            self._set_quote(_QuoteKey(event.series, event.member, event.side), display)
+            self._set_quote((event.series, event.member, event.side), display)
         elif isinstance(event, Held | Withdrawn):
-            self._set_quote(_QuoteKey(event.series, event.member, event.side), None)
+            self._set_quote((event.series, event.member, event.side), None)
 
     def take_items(self, time: int) -> list[Item]:
         """The changes since the last call. What leaves comes first, so that no reader sees a false cross."""
-        if not self._before:
-            return []
-        changes = [self._change(key, before) for key, before in self._before.items()]
-        self._before.clear()
-        changes = [change for change in changes if change.before != change.after]
-        changes.sort(key=lambda change: change.after.stamp if change.after else 0)
-        return [*_departures(time, changes), *_arrivals(time, changes)]
+        items: list[Item] = []
+        if not self._changes:
+            return items
+        for key, change in self._changes.items():
+            change.after = _order_display(key) if isinstance(key, OrderRecord) else self._quotes.get(key)
+        changes = list(self._changes.values())
+        self._changes.clear()
+        if len(changes) > 1:
+            changes.sort(key=_arrival)
+        for change in changes:
+            change.add_departures(items, time)
+        for change in changes:
+            change.add_arrivals(items, time)
+        return items
 
     def _note_order(self, order_id: str) -> None:
         record = self._orders.get(order_id)
-        if record is not None and record not in self._before:
-            self._before[record] = _order_display(record)
+        if record is not None and record not in self._changes:
+            self._changes[record] = _Change(record.series, record.terms, False, _order_display(record))
 
     def _trade(self, series: str, party: Party, side: Side) -> None:
-        key = _QuoteKey(series, party.member, side)
+        key = (series, party.member, side)
         if party.order_id:
             self._note_order(party.order_id)
         elif old := self._quotes.get(key):
             self._set_quote(key, _display(series, old.stamp, side, old.price, party.shown))
 
     def _set_quote(self, key: _QuoteKey, display: Display | None) -> None:
-        self._before.setdefault(key, self._quotes.pop(key, None))
-        if display:
+        series, member, _ = key
+        before = self._quotes.pop(key, None)
+        if key not in self._changes:
+            self._changes[key] = _Change(series, None, member is not None, before)
+        if display is not None:
             self._quotes[key] = display
 
-    def _change(self, key: OrderRecord | _QuoteKey, before: Display | None) -> _Change:
-        if isinstance(key, OrderRecord):
-            return _Change(key.series, key.terms, False, before, _order_display(key))
-        return _Change(key.series, None, key.member is not None, before, self._quotes.get(key))
 
-
-def _departures(time: int, changes: list[_Change]) -> Iterator[Item]:
-    for series, terms, is_quote, before, after in changes:
-        if before and not (after and after.stamp == before.stamp) and not is_strategy(series):
-            yield Item(time, series, "entry", depth_entry(before._replace(size=0), is_quote))
-        if before and terms and not after:
-            yield Item(time, series, "displayed", public_order(terms, before.side, 0, before.price))
-
-
-def _arrivals(time: int, changes: list[_Change]) -> Iterator[Item]:
-    for series, terms, is_quote, before, after in changes:
-        if after and not is_strategy(series):
-            yield Item(time, series, "entry", depth_entry(after, is_quote))
-        if after and terms and not (before and (before.size, before.price) == (after.size, after.price)):
-            yield Item(time, series, "displayed", public_order(terms, after.side, after.size, after.price))
+def _arrival(change: _Change) -> int:
+    return 0 if change.after is None else change.after.stamp
 
 
 def _order_display(record: OrderRecord) -> Display | None:

@@ -2,6 +2,8 @@
 
 from typing import Any, Final, NamedTuple
 
+from librt.strings import BytesWriter
+
 from exchange.engine.auctions.events import AuctionEnded, AuctionStarted
 from exchange.engine.commands import NewOrder
 from exchange.engine.complex.events import LeggedIn, SpreadTrade
@@ -13,6 +15,7 @@ from exchange.engine.terms import LimitState, Liquidity, Side, TradingState
 from exchange.engine.views import Lot
 from exchange.journal.codec import Fields, Writer
 from exchange.journal.state import trade_id
+from exchange.journal.wire import Encoder
 from exchange.v1 import journal_pb2, market_data_pb2
 
 DEPTH: Final = "depth"
@@ -38,30 +41,42 @@ CARRIERS: Final[dict[str, tuple[str, ...]]] = {
 }
 """For a series. A kind is named as its case of `kind` is, in the item of every feed that carries it."""
 
+_ENCODERS: Final = {
+    feed: Encoder(page.DESCRIPTOR.fields_by_name["items"].message_type) for feed, page in PAGES.items()
+}
 _ATTRIBUTION: Final = ("member", "account", "give_up", "cmta")
 _write_leg: Final = Writer(market_data_pb2.LegSale.DESCRIPTOR)
 
 
-class Item(NamedTuple):
-    time: int
-    series: str
-    kind: str
-    body: Fields
+class Item:
+    def __init__(self, time: int, series: str, kind: str, body: Fields) -> None:
+        self.time: Final = time
+        self.series: Final = series
+        self.kind: Final = kind
+        self.body: Final = body
 
     def fields(self) -> Fields:
         return {"time": self.time, "series": self.series, self.kind: self.body}
+
+    def encode(self, feed: str) -> bytes:
+        out, encoder = BytesWriter(), _ENCODERS[feed]
+        encoder["time"].put_number(out, self.time)
+        encoder["series"].put_text(out, self.series)
+        encoder[self.kind].put(out, self.body)
+        return out.getvalue()
 
     def feeds(self) -> tuple[str, ...]:
         return (SPREAD_FEED,) if is_strategy(self.series) else CARRIERS[self.kind]
 
 
-class Display(NamedTuple):
+class Display:
     """What is shown of an order, or of one side of a quote."""
 
-    stamp: int
-    side: Side
-    price: int
-    size: int
+    def __init__(self, stamp: int, side: Side, price: int, size: int) -> None:
+        self.stamp: Final = stamp
+        self.side: Final = side
+        self.price: Final = price
+        self.size: Final = size
 
 
 class Status(NamedTuple):
@@ -79,8 +94,8 @@ def status_of(series: Series) -> Status:
     return Status(series.state, closing_only, series.options.limit_state, series.options.fast)
 
 
-def depth_entry(display: Display, is_quote: bool) -> Fields:
-    stamp, side, price, size = display
+def depth_entry(display: Display, size: int, is_quote: bool) -> Fields:
+    stamp, side, price = display.stamp, display.side, display.price
     return {"reference": stamp, "side": side, "size": size, "price": price, "is_quote": is_quote}
 
 
@@ -91,19 +106,14 @@ def our_lot(lot: Lot) -> Fields:
 
 def public_order(terms: NewOrder, side: Side, size: int, price: int) -> Fields:
     """The side is not that of the terms if they write a strategy in reverse."""
-    return {"order_id": terms.order_id, "side": side, "size": size, "price": price, **_owner(terms)}
+    return _with_owner({"order_id": terms.order_id, "side": side, "size": size, "price": price}, terms)
 
 
 def auction_notice(event: AuctionStarted, terms: NewOrder) -> Fields:
     """The event leaves out what is hidden, so the side, size and price must not come from the terms."""
     lot = {"side": event.side, "size": event.size, "price": event.price}
-    return {
-        "auction_id": event.order_id,
-        "mechanism": event.mechanism,
-        "due": event.due,
-        **lot,
-        **_owner(terms),
-    }
+    notice = {"auction_id": event.order_id, "mechanism": event.mechanism, "due": event.due, **lot}
+    return _with_owner(notice, terms)
 
 
 def auction_end(event: AuctionEnded) -> Fields:
@@ -126,8 +136,8 @@ def imbalance(message: Imbalance) -> Fields:
     return {"price": message.price, "matched": message.matched, "size": message.size, "side": message.side}
 
 
-def _owner(terms: NewOrder) -> Fields:
-    fields: Fields = {"capacity": terms.capacity}
+def _with_owner(fields: Fields, terms: NewOrder) -> Fields:
+    fields["capacity"] = terms.capacity
     if terms.attributable:
         fields.update((name, getattr(terms, name)) for name in _ATTRIBUTION)
     return fields

@@ -46,7 +46,7 @@ def _last_trade(publisher: Publisher, series: Series) -> Iterable[Item]:
 def _entries(publisher: Publisher, series: Series) -> Iterable[Item]:
     now = publisher.state.market.now
     return (
-        Item(now, series.symbol, "entry", items.depth_entry(display, not each.order_id))
+        Item(now, series.symbol, "entry", items.depth_entry(display, display.size, not each.order_id))
         for display, each in displayed_in(series)
     )
 
@@ -54,8 +54,13 @@ def _entries(publisher: Publisher, series: Series) -> Iterable[Item]:
 def _orders(publisher: Publisher, series: Series) -> Iterable[Item]:
     now = publisher.state.market.now
     return (
-        Item(now, series.symbol, "displayed", items.public_order(each.terms, side, size, price))
-        for (_, side, price, size), each in displayed_in(series)
+        Item(
+            now,
+            series.symbol,
+            "displayed",
+            items.public_order(each.terms, shown.side, shown.size, shown.price),
+        )
+        for shown, each in displayed_in(series)
         if isinstance(each, Order)
     )
 

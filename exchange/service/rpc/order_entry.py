@@ -10,18 +10,19 @@ from grpc import StatusCode
 from exchange.engine.commands import AllocateExecution
 from exchange.engine.risk.commands import KillSwitch
 from exchange.engine.terms import CancelReason
-from exchange.journal.codec import Fields
+from exchange.journal.wire import Encoder
 from exchange.service import intake, limits, lookups, streams
 from exchange.service.draft import Draft
 from exchange.service.entry import Entry, cancel_all
 from exchange.service.executions import find_fill
 from exchange.service.gate import Call, Service, rpc
-from exchange.service.intake import AuctionRequest, MemberRequest, OrderRequest, QuotesRequest
+from exchange.service.intake import MemberRequest, QuotesRequest
 from exchange.service.refusal import Refusal, access_changed, check_count, checked_text, malformed, page_size
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_DROP_COPY, ROLE_MARKET_MAKER, ROLE_MEMBER
 
 MAX_PAGE: Final = 1_000
+_BATCH_RESPONSE: Final = Encoder(pb.StreamBatchesResponse.DESCRIPTOR)
 _TRADERS: Final = (ROLE_MEMBER, ROLE_MARKET_MAKER)
 
 
@@ -104,8 +105,8 @@ class OrderEntry(Service):
             async for batch in batches:
                 requests = self._read_batch(call, batch)
                 job = partial(self._carry_out, call, requests, tied if batch.cancel_on_disconnect else None)
-                outcomes: Any = await self.sequencer.submit(job)
-                await call.context.write(pb.StreamBatchesResponse(outcomes=outcomes))
+                outcomes = await self.sequencer.submit(job)
+                await call.context.write(_BATCH_RESPONSE.from_fields({"outcomes": outcomes}))
         finally:
             self.sequencer.post(partial(tied.cancel, call.caller.name))
 
@@ -158,30 +159,29 @@ class OrderEntry(Service):
 
     async def _one(self, call: Call, request: MemberRequest) -> pb.Outcome:
         outcomes = await self.sequencer.submit(partial(self._carry_out, call, [request], None))
-        return pb.Outcome(**outcomes[0])
+        return pb.Outcome.FromString(outcomes[0])
 
     def _read_batch(self, call: Call, batch: pb.StreamBatchesRequest) -> list[MemberRequest]:
         if self.gate.closing:
             raise self.sequencer.unavailable()
         check_count("requests in the batch", len(batch.requests), self.gate.limits.batch_requests)
-        call.spend(max(1, sum(map(_cost, batch.requests))))
-        requests: list[MemberRequest] = []
-        for request in batch.requests:
-            try:
-                requests.append(intake.read_request(request, call.caller, call.traceparent))
-            except Refusal as refusal:
-                raise malformed(f"request {len(requests) + 1} of the batch: {refusal.text}") from None
-        if not all(isinstance(request, OrderRequest | AuctionRequest) for request in requests):
+        try:
+            requests = intake.read_batch(batch, call.caller, call.traceparent)
+        except Refusal:
+            call.spend(len(batch.requests))
+            raise
+        call.spend(max(1, intake.cost(requests)))
+        if intake.has_quoting(requests):
             call.need(ROLE_MARKET_MAKER)
         return requests
 
     def _carry_out(
         self, call: Call, requests: list[MemberRequest], tied: _Tied | None, draft: Draft
-    ) -> list[Fields]:
+    ) -> list[bytes]:
         if call.caller.name in draft.members_changed:
             raise access_changed()
         entry = Entry(draft, call.caller, self.gate.limits.open_orders, tied is not None)
-        outcomes = [entry.carry_out(request) for request in requests]
+        outcomes = entry.carry_out_all(requests)
         if tied is not None:
             tied.add(draft, entry.entered, requests)
         return outcomes
@@ -194,8 +194,3 @@ class OrderEntry(Service):
             async for reports in pages:
                 message = response(reports=reports, last_sequence=kept.last(stream), journal_id=journal_id)
                 await call.context.write(message)
-
-
-def _cost(request: pb.Request) -> int:
-    """Each quote and each order counts against the caller's rate."""
-    return max(len(request.quotes.quotes), 1 + len(request.auction.contras))
