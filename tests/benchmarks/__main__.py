@@ -7,7 +7,10 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from exchange.engine.record import COMPILED
+from tests.benchmarks.failover import failover
 from tests.benchmarks.latency import latency
+from tests.benchmarks.memory import memory
+from tests.benchmarks.mix import options_mix
 from tests.benchmarks.peers import compare
 from tests.benchmarks.restart import restart
 from tests.benchmarks.strategies import quote_beside_strategies
@@ -17,10 +20,13 @@ from tests.benchmarks.timers import timers
 BENCHMARKS = {
     "peers": compare,
     "strategies": quote_beside_strategies,
+    "mix": options_mix,
+    "memory": memory,
     "throughput": throughput,
     "latency": latency,
     "timers": timers,
     "restart": restart,
+    "failover": failover,
 }
 
 names = sys.argv[1:] or list(BENCHMARKS)
