@@ -22,7 +22,13 @@ def _option(name: str, help_text: str, **details: Any) -> Any:
 def _open(
     *,
     server: Annotated[
-        str, _option("--server", "The exchange's address.", metavar="HOST:PORT", envvar="EXCHANGE_SERVER")
+        str,
+        _option(
+            "--server",
+            "The exchange's address, or several with commas.",
+            metavar="HOST:PORT",
+            envvar="EXCHANGE_SERVER",
+        ),
     ] = "127.0.0.1:50051",
     member: Annotated[
         str | None,

@@ -87,9 +87,10 @@ def watch(
     ] = "top",
     names: Names = None,
     after: Annotated[
-        int | None,
+        str | None,
         typer.Option(
-            metavar="SEQUENCE", min=0, help="Start after this item; 0 for all. Not for top or away."
+            metavar="SEQUENCE",
+            help="Start after this item, or a position over partitions; 0 for all. Not for top or away.",
         ),
     ] = None,
     count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after this many items.")] = None,
@@ -98,12 +99,16 @@ def watch(
     """Follow a feed, an item to a line, until Ctrl-C. `exchange watch XYZ` is short for `watch top XYZ`."""
     with contextlib.suppress(KeyboardInterrupt):
         kind, names = _feed_and_names(client, feed, names or [])
-        with _open(client, kind, names, after) as stream:
+        start = int(after) if after and re.fullmatch("[0-9]{1,19}", after) else after
+        with _open(client, kind, names, start) as stream:
             note(f"Watching {kind}; Ctrl-C stops.")
-            for number, item in enumerate(stream, 1):
-                read = say_json(item) if as_json else say(_WORDING[kind](item))
-                if not read or number == count:
-                    return
+            with contextlib.suppress(KeyboardInterrupt):
+                for number, item in enumerate(stream, 1):
+                    read = say_json(item) if as_json else say(_WORDING[kind](item))
+                    if not read or number == count:
+                        break
+            if "," in (stream.position or ""):  # no item's own number can resume several partitions
+                note(f"To go on from here: --after {stream.position}")
 
 
 def _feed_and_names(client: "Client", first: str, names: list[str]) -> tuple[Feed, list[str]]:
@@ -119,7 +124,7 @@ def _feed_and_names(client: "Client", first: str, names: list[str]) -> tuple[Fee
     fail(f"{first[:40]!r} is not a feed, a listed series or an underlying{hint}", MISTAKE)
 
 
-def _open(client: "Client", feed: Feed, names: list[str], after: int | None) -> "Stream[Any]":
+def _open(client: "Client", feed: Feed, names: list[str], after: int | str | None) -> "Stream[Any]":
     if feed in (Feed.REPORTS, Feed.DROP_COPY):
         if names:
             fail(f"{feed} cannot be filtered by series", MISTAKE)

@@ -88,7 +88,7 @@ def _status_lines(found: "Status") -> Iterator[str]:
     yield f"Version        {found.version}, {'compiled' if found.compiled else 'interpreted'}"
     kept = "on disk" if found.durable else "not kept"
     yield f"Journal        {found.journal_id}, position {found.position}, {kept}"
-    if found.failure:
+    if found.failure and not found.time:  # with a time, other partitions are still serving
         return
     time = describe.eastern(found.time).isoformat(" ", "milliseconds") if found.time else "-"
     yield f"Time           {time}, {'virtual' if found.virtual_clock else 'real'} clock"

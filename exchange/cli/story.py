@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from exchange_client import Client, Order, Outcome, Report
 
 # The reports of one step arrive together: the end of a timer is not the end of the story if a route follows.
+_ORDERS_PER_PARTITION: Final = 10**12
 _SAME_STEP_SECONDS: Final = 0.1
 
 
@@ -60,10 +61,11 @@ def _reports(client: "Client", outcome: "Outcome", seconds: float) -> Iterator["
         return
     end = time.monotonic() + seconds
     contras = {contra.order_id for contra in outcome.contras}
+    partition = int(outcome.order_id) // _ORDERS_PER_PARTITION
     # The request has succeeded, and nothing that cuts the watching short may suggest otherwise.
     with (
         contextlib.suppress(ExchangeError, KeyboardInterrupt),
-        client.stream_reports(after=outcome.reports[-1].sequence) as stream,
+        client.stream_reports(after=outcome.reports[-1].sequence, partition=partition) as stream,
     ):
         while (left := end - time.monotonic()) > 0:
             report = stream.next(timeout=left if _awaited(story) else _SAME_STEP_SECONDS)

@@ -36,7 +36,7 @@ def new_server(limits: Limits) -> grpc.aio.Server:
         "grpc.keepalive_timeout_ms": 10_000,
         "grpc.http2.ping_timeout_ms": 10_000,
         "grpc.http2.max_pings_without_data": 0,
-        "grpc.http2.min_ping_interval_without_data_ms": 1_000,
+        "grpc.http2.min_ping_interval_without_data_ms": 500,  # clients with standbys ping each second
         "grpc.keepalive_permit_without_calls": 1,
     }
     return grpc.aio.server(options=list(options.items()), maximum_concurrent_rpcs=limits.concurrent_calls)

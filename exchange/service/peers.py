@@ -10,11 +10,12 @@ import grpc
 from google.protobuf import message_factory
 from google.protobuf.message import Message
 from grpc import StatusCode
+from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
+from grpc_health.v1.health_pb2_grpc import HealthStub
 
 from exchange.service.partitions import PARTITION_HEADER, Partitions
 from exchange.service.refusal import Refusal
 from exchange.service.settings import ServerSettings, SettingsError
-from exchange.v1.market_data_pb2 import GetPartitionsRequest
 
 SEARCH_SECONDS: Final = 3.0
 PAUSE_SECONDS: Final = 0.1
@@ -53,46 +54,9 @@ class Peers:
 
     async def call(self, number: int, request: Message, credentials: Credentials, seconds: float) -> Any:
         """Sends it once, to the partition's leader. Raises `Refusal`."""
-        return await self._send(await self.leader(number, credentials), number, request, credentials, seconds)
-
-    async def leader(self, number: int, credentials: Credentials) -> str:
-        """All its addresses are asked at once, since a frozen server never says no. Raises `Refusal`."""
-        addresses = self._partitions.tables[number].addresses
-        searches = [asyncio.create_task(self._await_answer(each, number, credentials)) for each in addresses]
-        refusals = []
-        try:
-            for search in asyncio.as_completed(searches):
-                found = await search
-                if isinstance(found, str):
-                    return found
-                refusals.append(found)
-        finally:
-            for task in searches:
-                task.cancel()
-        raise min(refusals, key=may_pass)
-
-    async def close(self) -> None:
-        await asyncio.gather(*(channel.close() for channel in self._channels.values()))
-
-    async def _await_answer(self, address: str, number: int, credentials: Credentials) -> str | Refusal:
-        clock = asyncio.get_running_loop().time
-        end = clock() + SEARCH_SECONDS
-        while True:
-            try:
-                await self._send(address, number, GetPartitionsRequest(), credentials, end - clock())
-            except Refusal as refusal:
-                if not may_pass(refusal) or clock() + 3 * PAUSE_SECONDS > end:
-                    return refusal
-                await asyncio.sleep(PAUSE_SECONDS)
-            else:
-                return address
-
-    async def _send(
-        self, address: str, number: int, request: Message, credentials: Credentials, seconds: float
-    ) -> Any:
         service: Any = next(iter(request.DESCRIPTOR.file.services_by_name.values()))
         method = service.methods_by_name[request.DESCRIPTOR.name.removesuffix("Request")]
-        send: Any = self._channel(address).unary_unary(
+        send: Any = (await self.leader(number)).unary_unary(
             f"/{service.full_name}/{method.name}",
             request_serializer=type(request).SerializeToString,
             response_deserializer=message_factory.GetMessageClass(method.output_type).FromString,
@@ -101,8 +65,24 @@ class Peers:
         try:
             return await send(request, timeout=seconds, metadata=(*metadata, (PARTITION_HEADER, str(number))))
         except grpc.aio.AioRpcError as error:
-            # The cause comes last in gRPC's long account of a failed connection.
-            raise Refusal(error.code(), (error.details() or "").rpartition("last error: ")[2][:200]) from None
+            raise Refusal(error.code(), _cause(error)) from None
+
+    async def leader(self, number: int) -> grpc.aio.Channel:
+        """All its addresses are asked at once, since a frozen server never says no. Raises `Refusal`."""
+        causes = ["it does not answer"]
+        channels = map(self._channel, self._partitions.tables[number].addresses)
+        searches = [asyncio.create_task(_until_serving(channel, causes)) for channel in channels]
+        try:
+            found, _ = await asyncio.wait(searches, timeout=SEARCH_SECONDS, return_when="FIRST_COMPLETED")
+        finally:
+            for task in searches:
+                task.cancel()
+        if not found:
+            raise Refusal(StatusCode.UNAVAILABLE, causes[-1])
+        return found.pop().result()
+
+    async def close(self) -> None:
+        await asyncio.gather(*(channel.close() for channel in self._channels.values()))
 
     def _channel(self, address: str) -> grpc.aio.Channel:
         if address not in self._channels:
@@ -113,6 +93,23 @@ class Peers:
                 else grpc.aio.secure_channel(target, self._tls, _OPTIONS)
             )
         return self._channels[address]
+
+
+async def _until_serving(channel: grpc.aio.Channel, causes: list[str]) -> grpc.aio.Channel:
+    health: Any = HealthStub(channel)
+    while True:
+        try:
+            if (await health.Check(HealthCheckRequest())).status == HealthCheckResponse.SERVING:
+                return channel
+            causes.append("it is not serving")
+        except grpc.aio.AioRpcError as error:
+            causes.append(_cause(error))
+        await asyncio.sleep(PAUSE_SECONDS)
+
+
+def _cause(error: grpc.aio.AioRpcError) -> str:
+    """It comes last in gRPC's long account of a failed connection."""
+    return (error.details() or "").rpartition("last error: ")[2][:200]
 
 
 def _trusted(settings: ServerSettings) -> grpc.ChannelCredentials:

@@ -100,23 +100,23 @@ class Relay:
         check_partition(partitions, request)
         owner = partitions.of_underlying(request.settings.underlying)
         first = partitions.ours if request.root.strip().upper() in self._listed else owner
-        await self._check_all_answer(credentials)
+        await self._check_all_answer()
         response = await self._spread(request, "", credentials, here, [first])
         if response.HasField("rejection"):
             return response
         return await self._spread(request, "", credentials, here, set(range(partitions.count)) - {first})
 
     async def _share_token(self, request: ops.PutMemberRequest, credentials: Credentials, here: Here) -> Any:
-        await self._check_all_answer(credentials)  # a failure could not show the token that some had taken
+        await self._check_all_answer()  # a failure could not show the token that some had taken
         token = secrets.token_hex(32)
         request = ops.PutMemberRequest(member=request.member, token_sha256=token_hash(token))
         response = await self._spread(request, "", credentials, here, range(self.partitions.count))
         response.token = "" if response.HasField("rejection") else token
         return response
 
-    async def _check_all_answer(self, credentials: Credentials) -> None:
+    async def _check_all_answer(self) -> None:
         others = self.partitions.others
-        found = await asyncio.gather(*(_or_refusal(self._peers.leader(each, credentials)) for each in others))
+        found = await asyncio.gather(*(_or_refusal(self._peers.leader(each)) for each in others))
         if missed := merging.missed(dict(zip(others, found, strict=True))):
             causes = merging.causes(self.partitions, missed)
             raise Refusal(

@@ -5,6 +5,7 @@ from typing import Any, Final
 
 from exchange.engine.complex.notation import is_stock
 from exchange.service.partitions import Partitions
+from exchange.service.refusal import malformed
 
 Subjects = Iterator[tuple[str, int]]
 """Each thing that a request names, with its partition."""
@@ -40,8 +41,16 @@ def _series(partitions: Partitions, series: Any) -> Subjects:
 
 
 def _terms(partitions: Partitions, terms: Any) -> Subjects:
-    options = (leg.series for leg in terms.legs if not is_stock(leg.series))
-    return _series(partitions, next(options, terms.series))
+    if not terms.legs:
+        return _series(partitions, terms.series)
+    options = list(_series(partitions, [leg.series for leg in terms.legs if not is_stock(leg.series)]))
+    for symbol, number in options:
+        if number != options[0][1]:
+            raise malformed(
+                f"{options[0][0][:40]!r} and {symbol[:40]!r} belong to different partitions,"
+                " and the legs of a strategy must have one underlying"
+            )
+    return iter(options[:1])
 
 
 def _quotes(partitions: Partitions, quotes: Any) -> Subjects:

@@ -23,7 +23,6 @@ TERMS = {"series": "XYZ350119C00050000", "size": 1, "price": "1.15"}
 DOWN = grpc.StatusCode.UNAVAILABLE
 FULL = grpc.StatusCode.RESOURCE_EXHAUSTED
 CUT_OFF = object()
-GREETING = [market.ListSeriesResponse()]
 
 
 class Script(OrderEntryServiceServicer, MarketDataServiceServicer):
@@ -50,8 +49,12 @@ class Script(OrderEntryServiceServicer, MarketDataServiceServicer):
     def answer(self, request, context):
         return next(self.play(request, context))
 
+    def GetPartitions(self, request, context):
+        context.set_trailing_metadata([("exchange-journal", "j")])
+        return market.GetPartitionsResponse()
+
     StreamReports = StreamOrderFeed = play
-    ListSeries = SubmitOrder = SubmitQuotes = answer
+    SubmitOrder = SubmitQuotes = answer
 
 
 @pytest.fixture
@@ -82,32 +85,25 @@ def feed(*order_ids, **header):
 
 
 def test_a_lost_answer_is_asked_for_again_with_the_same_id(script, client):
-    script.steps = [GREETING, [DOWN], [entry.SubmitOrderResponse()]]
+    script.steps = [[DOWN], [entry.SubmitOrderResponse()]]
     assert client.buy(**TERMS).accepted
-    assert script.requests[1] == script.requests[2]
-    assert script.journals == [None, None, "j"]
+    assert script.requests[0] == script.requests[1]
+    assert script.journals == [None, "j"]
     assert script.requests[1].terms.client_order_id
 
 
 def test_an_order_is_not_resent_to_another_journal(script, client):
-    script.steps = [GREETING, [DOWN], [grpc.StatusCode.FAILED_PRECONDITION]]
+    script.steps = [[DOWN], [grpc.StatusCode.FAILED_PRECONDITION]]
     with pytest.raises(JournalChanged):
         client.buy(**TERMS)
-    assert len(script.requests) == 3
+    assert len(script.requests) == 2
 
 
 def test_retries_end_and_give_the_id(script, client):
-    script.steps = [GREETING]
+    script.steps = []
     with pytest.raises(Unavailable, match="as scripted") as error:
         client.buy(**TERMS)
     assert error.value.request_id == script.requests[1].terms.client_order_id
-
-
-def test_any_earlier_answer_saves_the_greeting(script, client):
-    script.steps = [[reports()], [DOWN], [entry.SubmitOrderResponse()]]
-    client.stream_reports().close()
-    assert client.buy(**TERMS).accepted
-    assert script.journals == [None, None, "j"]
 
 
 def test_a_quote_is_not_retried(script, client):
@@ -155,12 +151,12 @@ def test_values_from_a_later_release_and_large_messages(script, client):
 
 
 def test_the_trace_context_travels_with_an_order(script, client):
-    script.steps = [GREETING, [entry.SubmitOrderResponse()], [entry.SubmitOrderResponse()]]
+    script.steps = [[entry.SubmitOrderResponse()], [entry.SubmitOrderResponse()]]
     with TracerProvider().get_tracer("test").start_as_current_span("mine") as span:
         client.buy(**TERMS)
         assert f"{span.get_span_context().trace_id:032x}" in script.metadata["traceparent"]
         client.buy(**TERMS, traceparent="explicit")
-    assert [request.traceparent for request in script.requests[1:]] == [
+    assert [request.traceparent for request in script.requests] == [
         script.metadata["traceparent"],
         "explicit",
     ]

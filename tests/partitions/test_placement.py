@@ -106,6 +106,8 @@ async def test_a_request_in_the_wrong_partition_is_told_the_right_one_and_change
             assert caught.value.trailing_metadata()["exchange-partition"] == "1"
             assert name == "ConnectVenue" or (await caller.GetStatus()).position == before
         assert reason((await caller.submit(series="nonsense")).rejection) == "UNKNOWN_SERIES"
+        across = spread("buy", 1, "1.00", [leg("buy", SERIES[0]), leg("sell", THEIRS)])
+        assert "must have one underlying" in await refused(caller.enter(across), "INVALID_ARGUMENT")
         await refused(caller.GetOrder(order={"order_id": "9" * 15}), "NOT_FOUND")
 
 

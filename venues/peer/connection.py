@@ -12,7 +12,8 @@ from google.protobuf.message import Message
 from exchange.v1.order_entry_pb2 import GetRiskRequest
 from exchange_client import JournalChanged, Unavailable
 from exchange_client._endpoint import Endpoint
-from exchange_client._transport import BlockingTransport, run_blocking
+from exchange_client._tasks import run_blocking
+from exchange_client._transport import BlockingTransport
 
 CALL_SECONDS: Final = 3.0
 MAX_CALLS: Final = 32

@@ -106,7 +106,7 @@ __all__ = [
 if TYPE_CHECKING:
     from exchange_client._async_client import AsyncClient
     from exchange_client._auctions import Contra, StockLeg
-    from exchange_client._batches import AsyncSession, Batch
+    from exchange_client._batches import Batch
     from exchange_client._client import Client, Session, Stream
     from exchange_client._depth_book import DepthBook
     from exchange_client._enums import (
@@ -192,6 +192,7 @@ if TYPE_CHECKING:
     from exchange_client._private import PrivateExchange
     from exchange_client._reasons import CancelReason, RejectReason, RequestKind, Restriction
     from exchange_client._requests import AwayQuote, Quote, StockQuote
+    from exchange_client._sessions import AsyncSession
     from exchange_client._streams import AsyncStream
 else:
     # Every pytest run imports this package for its plug-in, and should not pay for gRPC.
@@ -209,6 +210,7 @@ else:
         "_auctions",
         "_streams",
         "_batches",
+        "_sessions",
         "_async_client",
         "_client",
         "_private",

@@ -6,11 +6,12 @@ from collections.abc import Callable, Coroutine
 from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar
 
 from exchange_client._async_client import AsyncClient
-from exchange_client._batches import AsyncSession
 from exchange_client._endpoint import DEFAULT_ADDRESS
 from exchange_client._operations import AsyncOperations
+from exchange_client._sessions import AsyncSession
 from exchange_client._streams import AsyncStream
-from exchange_client._transport import BlockingTransport, run_blocking
+from exchange_client._tasks import run_blocking
+from exchange_client._transport import BlockingTransport
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -23,13 +24,18 @@ class Stream(Generic[T]):
         self._inner = inner
 
     @property
+    def position(self) -> str | None:
+        """The `after` that resumes behind the last item taken. None until all of a snapshot is taken."""
+        return self._inner.position
+
+    @property
     def journal_id(self) -> str:
         """Names the journal in which `sequence` counts."""
         return self._inner.journal_id
 
     @property
     def sequence(self) -> int | None:
-        """The `after` that resumes behind the last item taken. None until all of a snapshot is taken."""
+        """The number in `position`, for a stream from one server or partition."""
         return self._inner.sequence
 
     def next(self, *, timeout: float | None = None) -> T:
@@ -131,6 +137,9 @@ class _BlockingCalls(AsyncClient):
 
 class Client:
     """A connection to an exchange at `HOST:PORT`. Threads may share it.
+
+    One address leads to all the exchange's partitions and standbys. Give several, with commas between, in
+    case it is down.
 
     `token` says who is calling; a server without tokens takes `member` on trust. `tls` uses the system's
     certificate authorities, and `ca` those of a PEM file. A token goes without TLS only to loopback, unless

@@ -1,5 +1,6 @@
 """Where the server is, how the connection is secured, and who is calling."""
 
+import copy
 import ipaddress
 import os
 import re
@@ -26,6 +27,15 @@ _OPTIONS: Final = (
     ("grpc.http2.max_pings_without_data", 0),
 )
 
+WATCHFUL: Final = (
+    # Where a standby can take over, a server that has frozen is given up within two seconds.
+    ("grpc.keepalive_time_ms", 1000),
+    ("grpc.keepalive_timeout_ms", 1000),
+    ("grpc.http2.ping_timeout_ms", 1000),
+    ("grpc.min_reconnect_backoff_ms", 2000),  # despite its name, the time allowed to connect
+    ("grpc.max_reconnect_backoff_ms", 200),
+)
+
 
 class Endpoint:
     def __init__(
@@ -38,6 +48,21 @@ class Endpoint:
         ca: str | os.PathLike[str] | None,
         allow_plaintext_token: bool,
     ) -> None:
+        self.credentials = _credentials(ca) if tls or ca is not None else None
+        self._identity = _identity(member, token)
+        self._may_be_anywhere = not token or self.credentials is not None or allow_plaintext_token
+        self._point_at(address)
+
+    def at(self, address: str) -> "Endpoint":
+        """The same caller, at another of the exchange's addresses."""
+        other = copy.copy(self)
+        other._point_at(address)
+        return other
+
+    def metadata(self) -> tuple[tuple[str, str], ...]:
+        return (*self._identity, *trace_context().items())
+
+    def _point_at(self, address: str) -> None:
         found = _ADDRESS.fullmatch(address.strip())
         if found is None or not 0 < int(found[2]) < 65536:
             raise ValueError(f"{address[:80]!r} is not an address; write HOST:PORT, as in {DEFAULT_ADDRESS}")
@@ -45,15 +70,10 @@ class Endpoint:
         self.address = found[0]
         self.target = f"dns:///{self.address}"
         self.options = (*_OPTIONS, ("grpc.enable_http_proxy", int(not local)))
-        self.credentials = _credentials(ca) if tls or ca is not None else None
-        if token and self.credentials is None and not (local or allow_plaintext_token):
+        if not (local or self._may_be_anywhere):
             raise ValueError(
                 f"the token would travel to {self.address} in clear text; use TLS, or allow a plaintext token"
             )
-        self._identity = _identity(member, token)
-
-    def metadata(self) -> tuple[tuple[str, str], ...]:
-        return (*self._identity, *trace_context().items())
 
 
 def _is_loopback(host: str) -> bool:

@@ -16,6 +16,10 @@ class Unavailable(ExchangeError):
     """The server cannot be reached, or is stopping. A request may or may not have been carried out."""
 
 
+class PartitionsMissed(Unavailable):
+    """The server answered, but could not reach some other partitions. Users see it as `Unavailable`."""
+
+
 class TimedOut(ExchangeError, TimeoutError):
     """The time ran out. A request may or may not have been carried out."""
 
@@ -34,6 +38,12 @@ class NotFound(ExchangeError):
 
 class InvalidRequest(ExchangeError):
     """The call is malformed, or this server cannot do it."""
+
+
+class WrongPartition(InvalidRequest):
+    """The request is another partition's. The client sends it there, so users do not see it."""
+
+    partition = 0
 
 
 class LimitExceeded(ExchangeError):
@@ -64,10 +74,17 @@ _BROKEN_CONNECTION: Final = ("Stream removed", "Received RST_STREAM", "Internal 
 
 def translate(error: grpc.RpcError, address: str, *, names_journal: bool = False) -> ExchangeError:
     code, text = error.code(), error.details() or error.code().name
+    pairs: Any = error.trailing_metadata() or ()
+    trailers = dict(tuple(pairs))
+    if "exchange-partition" in trailers:
+        astray = WrongPartition(text)
+        astray.partition = int(trailers["exchange-partition"])
+        return astray
+    if "exchange-partitions-missed" in trailers:
+        return PartitionsMissed(text)
     if code is grpc.StatusCode.FAILED_PRECONDITION and names_journal:
         return JournalChanged(text)
-    trailers: Any = error.trailing_metadata() or ()
-    if code is grpc.StatusCode.RESOURCE_EXHAUSTED and any(key == "resume-after" for key, _ in trailers):
+    if code is grpc.StatusCode.RESOURCE_EXHAUSTED and "resume-after" in trailers:
         return CutOff(text)
     kind = Unavailable if text.startswith(_BROKEN_CONNECTION) else _BY_CODE.get(code, ExchangeError)
     if kind is Unavailable:

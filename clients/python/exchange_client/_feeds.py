@@ -17,44 +17,42 @@ from exchange_client._order_results import Report
 from exchange_client._streams import Feed
 
 T = TypeVar("T")
+After = int | str | None
+"""A sequence number, or a stream's `position`."""
 
 
-def reports(after: int | None = None, journal_id: str = "") -> Feed[Report]:
-    request = order_entry_pb2.StreamReportsRequest(after_sequence=after, journal_id=journal_id)
-    return Feed(request, "reports", _report)
+def reports(after: After, journal_id: str, partition: int | None) -> Feed[Report]:
+    request = order_entry_pb2.StreamReportsRequest(journal_id=journal_id)
+    return Feed(request, "reports", _report, after, partition)
 
 
-def drop_copy(after: int | None, journal_id: str) -> Feed[Report]:
-    request = order_entry_pb2.StreamDropCopyRequest(after_sequence=after, journal_id=journal_id)
-    return Feed(request, "reports", _report)
+def drop_copy(after: After, journal_id: str, partition: int | None) -> Feed[Report]:
+    request = order_entry_pb2.StreamDropCopyRequest(journal_id=journal_id)
+    return Feed(request, "reports", _report, after, partition)
 
 
 def tops(chosen: SeriesFilter) -> Feed[TopOfBook]:
     return _public(market_data_pb2.StreamTopOfBookRequest(filter=chosen), "tops", TopOfBook)
 
 
-def trades(chosen: SeriesFilter, after: int | None, journal_id: str) -> Feed[TradeFeedItem]:
-    request = market_data_pb2.StreamTradesRequest(filter=chosen, after_sequence=after, journal_id=journal_id)
-    return _public(request, "items", TradeFeedItem)
+def trades(chosen: SeriesFilter, after: After = None, journal_id: str = "") -> Feed[TradeFeedItem]:
+    request = market_data_pb2.StreamTradesRequest(filter=chosen, journal_id=journal_id)
+    return _public(request, "items", TradeFeedItem, after)
 
 
-def orders(chosen: SeriesFilter, after: int | None = None, journal_id: str = "") -> Feed[OrderFeedItem]:
-    request = market_data_pb2.StreamOrderFeedRequest(
-        filter=chosen, after_sequence=after, journal_id=journal_id
-    )
-    return _public(request, "items", OrderFeedItem)
+def orders(chosen: SeriesFilter, after: After = None, journal_id: str = "") -> Feed[OrderFeedItem]:
+    request = market_data_pb2.StreamOrderFeedRequest(filter=chosen, journal_id=journal_id)
+    return _public(request, "items", OrderFeedItem, after)
 
 
-def depth(chosen: SeriesFilter, after: int | None = None, journal_id: str = "") -> Feed[DepthItem]:
-    request = market_data_pb2.StreamDepthRequest(filter=chosen, after_sequence=after, journal_id=journal_id)
-    return _public(request, "items", DepthItem)
+def depth(chosen: SeriesFilter, after: After = None, journal_id: str = "") -> Feed[DepthItem]:
+    request = market_data_pb2.StreamDepthRequest(filter=chosen, journal_id=journal_id)
+    return _public(request, "items", DepthItem, after)
 
 
-def spreads(chosen: SeriesFilter, after: int | None = None, journal_id: str = "") -> Feed[SpreadFeedItem]:
-    request = market_data_pb2.StreamSpreadFeedRequest(
-        filter=chosen, after_sequence=after, journal_id=journal_id
-    )
-    return _public(request, "items", SpreadFeedItem)
+def spreads(chosen: SeriesFilter, after: After = None, journal_id: str = "") -> Feed[SpreadFeedItem]:
+    request = market_data_pb2.StreamSpreadFeedRequest(filter=chosen, journal_id=journal_id)
+    return _public(request, "items", SpreadFeedItem, after)
 
 
 def away_markets(chosen: SeriesFilter) -> Feed[AwayMarket]:
@@ -66,5 +64,5 @@ def _report(item: Any, snapshot: bool) -> Report:
     return decode(Report, item)
 
 
-def _public(request: Any, field: str, result: type[T]) -> Feed[T]:
-    return Feed(request, field, lambda item, snapshot: decode(result, item, snapshot=snapshot))
+def _public(request: Any, field: str, result: type[T], after: After = None) -> Feed[T]:
+    return Feed(request, field, lambda item, snapshot: decode(result, item, snapshot=snapshot), after)

@@ -20,7 +20,6 @@ from exchange_client._arguments import (
     nanoseconds,
     units,
 )
-from exchange_client._connection import Connection
 from exchange_client._decode import decode, moment
 from exchange_client._encode import from_keywords, from_value
 from exchange_client._enums import LimitState, Port, ProRata, TradingSession
@@ -34,6 +33,7 @@ from exchange_client._operation_results import (
     Snapshot,
     Status,
 )
+from exchange_client._router import Router
 
 
 class Settings(TypedDict, total=False):
@@ -73,12 +73,12 @@ class Settings(TypedDict, total=False):
 class AsyncOperations:
     """A client's `ops`. Each call needs the operator role. Those that change something are not retried."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, router: Router) -> None:
+        self._router = router
 
     async def status(self) -> Status:
         """The state of the server, its classes and its venues."""
-        return decode(Status, await self._connection.call(ops.GetStatusRequest()))
+        return decode(Status, await self._router.call_for_status())
 
     async def define_class(self, root: str, **settings: Unpack[Settings]) -> OperationResult:
         """Create a class, or change the fields of `ClassSettings` that are given. `pmm=""` is no PMM."""
@@ -131,7 +131,7 @@ class AsyncOperations:
 
     async def routes(self, *, stuck_only: bool = False) -> OpenRoutes:
         """The routes that have not been answered for."""
-        return decode(OpenRoutes, await self._connection.call(ops.ListRoutesRequest(stuck_only=stuck_only)))
+        return decode(OpenRoutes, await self._router.call(ops.ListRoutesRequest(stuck_only=stuck_only)))
 
     async def resolve_route(
         self, route_id: str, *, fills: Iterable[tuple[int, Price]] = (), note: str = ""
@@ -143,7 +143,7 @@ class AsyncOperations:
     async def stock_orders(self, *, stuck_only: bool = False) -> OpenStockOrders:
         """The stock orders that the broker-dealer has not answered for."""
         request = ops.ListStockOrdersRequest(stuck_only=stuck_only)
-        return decode(OpenStockOrders, await self._connection.call(request))
+        return decode(OpenStockOrders, await self._router.call(request))
 
     async def resolve_stock_order(self, stock_id: str, *, executed: bool, note: str = "") -> OperationResult:
         """Answer for a stuck stock order. Its option trades stand if it was `executed`, or are nullified."""
@@ -153,7 +153,7 @@ class AsyncOperations:
 
     async def members(self) -> list[Member]:
         """Everyone who has access, by name."""
-        response = await self._connection.call(ops.ListMembersRequest())
+        response = await self._router.call(ops.ListMembersRequest())
         return [
             decode(Member, each.member, has_token=each.has_token, from_settings=each.from_settings)
             for each in response.members
@@ -212,7 +212,7 @@ class AsyncOperations:
 
     async def limits(self) -> Limits:
         """The firms' limits and totals, the members' restrictions, and the fee schedule."""
-        return decode(Limits, await self._connection.call(ops.GetLimitsRequest()))
+        return decode(Limits, await self._router.call(ops.GetLimitsRequest()))
 
     async def set_business_date(self, date: datetime.date | str | None) -> OperationResult:
         """Fix the business date. None lets it follow the schedule or the clock again."""
@@ -220,12 +220,12 @@ class AsyncOperations:
 
     async def snapshot(self) -> Snapshot:
         """Store a snapshot now."""
-        return decode(Snapshot, await self._connection.call_once(ops.TakeSnapshotRequest()))
+        return decode(Snapshot, await self._router.call_once(ops.TakeSnapshotRequest()))
 
     async def advance(self, duration: Duration) -> datetime.datetime:
         """Move a virtual clock, as by "250ms". Returns the new time, once all that was due has happened."""
-        response = await self._connection.call_once(ops.AdvanceClockRequest(duration=nanoseconds(duration)))
+        response = await self._router.call_once(ops.AdvanceClockRequest(duration=nanoseconds(duration)))
         return moment(response.time)
 
     async def _change(self, request: Message) -> OperationResult:
-        return decode(OperationResult, await self._connection.call_once(request))
+        return decode(OperationResult, await self._router.call_once(request))

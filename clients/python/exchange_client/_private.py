@@ -73,7 +73,7 @@ class PrivateExchange:
     def client(self, member: str | None = None, *, token: str | None = None) -> Client:
         """The client of this member, which need not be declared. It is closed with the exchange."""
         known = self._clients.get((member, token))
-        if known is None or known._inner._connection.transport.closed:
+        if known is None or known._inner._router.closed:
             known = self._clients[member, token] = Client(self.address, member=member, token=token)
         return known
 

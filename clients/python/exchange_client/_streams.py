@@ -1,11 +1,13 @@
 """Streams that outlive their connections."""
 
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
 
-from exchange_client._connection import Connection, Deadline
+from exchange_client._connection import Connection
+from exchange_client._deadline import Deadline
 from exchange_client._errors import CutOff, ExchangeError, TimedOut, Unavailable
 from exchange_client._transport import Wire
 
@@ -20,37 +22,32 @@ class Feed(Generic[T]):
     field: str
     read: Callable[[Any, bool], T]
     """It is also told whether the item is part of a snapshot."""
+    after: int | str | None = None
+    partition: int | None = None
+    """The only one to follow."""
 
     @property
     def resumable(self) -> bool:
         return hasattr(self.request, "after_sequence")
 
 
-class AsyncStream(Generic[T]):
+class AsyncStream(ABC, Generic[T]):
     """The items of a feed, in order. It reconnects by itself. Close it, or use it in a `with` block."""
 
-    def __init__(self, connection: Connection, feed: Feed[T]) -> None:
-        self._connection = connection
-        self._feed = feed
-        self._wire: Wire | None = None
-        self._items: deque[T] = deque()
-        self._snapshot: list[T] = []
-        self._started = False
-        self._closed = False
-        self._outage: Deadline | None = None
-        self._journal_id = ""
-        self._received = 0
-        self._sequence: int | None = None
+    @property
+    @abstractmethod
+    def position(self) -> str | None:
+        """The `after` that resumes behind the last item taken. None until all of a snapshot is taken."""
 
     @property
+    @abstractmethod
     def journal_id(self) -> str:
         """Names the journal in which `sequence` counts."""
-        return self._journal_id
 
     @property
+    @abstractmethod
     def sequence(self) -> int | None:
-        """The `after` that resumes behind the last item taken. None until all of a snapshot is taken."""
-        return self._sequence if self._items else self._received
+        """The number in `position`, for a stream from one server or partition."""
 
     async def next(self, *, timeout: float | None = None) -> T:
         """The next item. After `timeout` seconds it raises `TimedOut`, and the stream is still usable."""
@@ -58,9 +55,8 @@ class AsyncStream(Generic[T]):
             raise ExchangeError("the stream is closed")
         return self._take()
 
-    async def close(self) -> None:
-        self._closed = True
-        self._disconnect()
+    @abstractmethod
+    async def close(self) -> None: ...
 
     def __aiter__(self) -> Self:
         return self
@@ -76,8 +72,56 @@ class AsyncStream(Generic[T]):
     async def __aexit__(self, *_: object) -> None:
         await self.close()
 
+    @abstractmethod
+    async def _fill(self, deadline: Deadline) -> bool:
+        """Wait for an item. False once the stream or its client is closed."""
+
+    @abstractmethod
+    def _take(self) -> T: ...
+
+
+class PartitionStream(AsyncStream[T]):
+    def __init__(self, connection: Connection, feed: Feed[T], reconnect_timeout: float | None) -> None:
+        self.items: deque[T] = deque()
+        self._connection = connection
+        self._feed = feed
+        self._reconnect_timeout = reconnect_timeout
+        self._wire: Wire | None = None
+        self._snapshot: list[T] = []
+        self._started = False
+        self._closed = False
+        self._outage: Deadline | None = None
+        self._journal_id = ""
+        self._received = 0
+        self._sequence: int | None = None
+
+    @property
+    def position(self) -> str | None:
+        if not self._feed.resumable or self.sequence is None:
+            return None
+        return f"{self._feed.partition}:{self.sequence}@{self._journal_id}"
+
+    @property
+    def journal_id(self) -> str:
+        return self._journal_id
+
+    @property
+    def sequence(self) -> int | None:
+        return self._sequence if self.items else self._received
+
+    @property
+    def is_closed(self) -> bool:
+        return self._closed or self._connection.leader.closed
+
+    async def start(self, deadline: Deadline) -> None:
+        await self._connection.retry(lambda: self._start(deadline), deadline)
+
+    async def close(self) -> None:
+        self._closed = True
+        self._disconnect()
+
     def _take(self) -> T:
-        item = self._items.popleft()
+        item = self.items.popleft()
         if self._feed.resumable and not getattr(item, "snapshot", False):
             self._sequence = getattr(item, "sequence", None)
         return item
@@ -91,9 +135,8 @@ class AsyncStream(Generic[T]):
             raise
 
     async def _fill(self, deadline: Deadline) -> bool:
-        """Wait for an item. False once the stream or its client is closed."""
-        while not (self._closed or self._connection.transport.closed):
-            if self._items:
+        while not self.is_closed:
+            if self.items:
                 return True
             try:
                 await self._receive(deadline)
@@ -104,9 +147,9 @@ class AsyncStream(Generic[T]):
         return False
 
     async def _sit_out(self, error: Unavailable, deadline: Deadline) -> None:
-        if self._closed or self._connection.transport.closed:
+        if self.is_closed:
             return
-        self._outage = self._outage or Deadline(self._connection.reconnect_timeout)
+        self._outage = self._outage or Deadline(self._reconnect_timeout)
         if self._outage.within(0):
             self._outage = None
             raise error
@@ -115,7 +158,11 @@ class AsyncStream(Generic[T]):
         await self._connection.pause()
 
     async def _receive(self, deadline: Deadline) -> None:
-        wire = self._wire = self._wire or self._connection.transport.listen(self._feed.request)
+        wire = self._wire = self._wire or (await self._connection.leader.find(deadline)).listen(
+            self._feed.request
+        )
+        if self._closed:  # by another thread or task, meanwhile
+            wire.cancel()
         try:
             response = await wire.read(deadline.left())
         except TimedOut:
@@ -124,7 +171,6 @@ class AsyncStream(Generic[T]):
             self._disconnect()
             raise
         self._outage = None
-        self._connection.reached = True
         if hasattr(response, "header"):
             self._accept_feed(response)
         else:
@@ -159,23 +205,10 @@ class AsyncStream(Generic[T]):
         if self._feed.resumable:
             self._sequence = request.after_sequence
             request.after_sequence, request.journal_id = position, journal_id
-        self._items.extend(items)
+        self.items.extend(items)
         self._received, self._journal_id, self._started = position, journal_id, True
 
     def _disconnect(self) -> None:
         wire, self._wire, self._snapshot = self._wire, None, []
         if wire is not None:
             wire.cancel()
-
-
-async def open_stream(connection: Connection, feed: Feed[T]) -> AsyncStream[T]:
-    """Returns once the server has answered, so that nothing which happens afterwards is missed."""
-    stream = AsyncStream(connection, feed)
-    deadline = Deadline(connection.timeout)
-    await connection.retry(lambda: stream._start(deadline), deadline)
-    return stream
-
-
-async def read_snapshot(connection: Connection, feed: Feed[T]) -> list[T]:
-    async with await open_stream(connection, feed) as stream:
-        return list(stream._items)

@@ -1,44 +1,32 @@
-"""The only code that differs between the two clients.
+"""With `_tasks`, the only code that differs between the two clients.
 
 All else is written once, as coroutines. The blocking transport's coroutines block instead of suspending, so
 `run_blocking` can take any of them to its end without an event loop.
 """
 
 import asyncio
-import contextlib
 import queue
 import threading
-import time
 from abc import ABC, abstractmethod
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator, Callable
 from concurrent import futures
 from functools import partial
-from typing import Any, Final, TypeVar
+from typing import Any, Final
 
 import grpc
 from google.protobuf.message import Message
+from grpc_health.v1.health_pb2_grpc import HealthStub
 
 from exchange.v1.away_quote_pb2_grpc import AwayQuoteServiceStub
 from exchange.v1.market_data_pb2_grpc import MarketDataServiceStub
 from exchange.v1.operations_pb2_grpc import OperationsServiceStub
 from exchange.v1.order_entry_pb2_grpc import OrderEntryServiceStub
-from exchange_client._endpoint import Endpoint
-from exchange_client._errors import ExchangeError, TimedOut, Unavailable, translate
-
-T = TypeVar("T")
+from exchange_client._endpoint import WATCHFUL, Endpoint
+from exchange_client._errors import ExchangeError, PartitionsMissed, TimedOut, Unavailable, translate
+from exchange_client._tasks import AsyncTasks, BlockingTasks, Tasks
 
 _JOURNAL: Final = "exchange-journal"
 _STUBS: Final = (OrderEntryServiceStub, MarketDataServiceStub, AwayQuoteServiceStub, OperationsServiceStub)
-
-
-def run_blocking(coroutine: Coroutine[Any, Any, T]) -> T:
-    try:
-        coroutine.send(None)
-    except StopIteration as end:
-        result: T = end.value
-        return result
-    coroutine.close()
-    raise RuntimeError("a blocking call tried to suspend")
 
 
 class Wire(ABC):
@@ -56,7 +44,7 @@ class Wire(ABC):
         """The next message. A time-out leaves the call open, and loses nothing."""
         message = await self._receive(timeout)
         if isinstance(message, grpc.RpcError):
-            raise translate(message, self._address, names_journal=self._names_journal)
+            raise self._transport.failure(message, self._names_journal)
         if message is None:
             raise Unavailable(f"the exchange at {self._address} ended the stream")
         if not self._answered:
@@ -130,9 +118,13 @@ class Transport(ABC):
 
     _wire: type[Wire]
     _grpc: Any
+    tasks: Tasks
 
-    def __init__(self, endpoint: Endpoint) -> None:
+    def __init__(self, endpoint: Endpoint, *, watchful: bool = False) -> None:
         self.endpoint = endpoint
+        self._options = tuple((dict(endpoint.options) | dict(WATCHFUL if watchful else ())).items())
+        self.in_doubt = False
+        """A call has failed in a way that suggests the server is no longer serving."""
         self.closed = False
         self.journal_id = ""
         """As the server gave it in its latest answer."""
@@ -146,53 +138,71 @@ class Transport(ABC):
         try:
             response, call = await self._unary(method, request, timeout=timeout, metadata=metadata)
         except grpc.RpcError as error:
-            raise translate(error, self.endpoint.address, names_journal=bool(journal_id)) from None
+            raise self.failure(error, bool(journal_id)) from None
+        except (ValueError, asyncio.CancelledError) as error:  # how gRPC says that the channel has closed
+            raise self._gone(error) from None
         await self.note_journal(call.trailing_metadata())
         return response
 
     def listen(self, request: Message) -> Wire:
-        call = self._method(type(request))(request, metadata=self._metadata())
+        try:
+            call = self._method(type(request))(request, metadata=self._metadata())
+        except ValueError as error:
+            raise self._gone(error) from None
         return self._wire(self, call, bool(getattr(request, "journal_id", "")))
 
     def converse(self, request_type: type[Message], journal_id: str = "") -> Wire:
-        call, outbox = self._two_way(partial(self._method(request_type), metadata=self._metadata(journal_id)))
+        start = partial(self._method(request_type), metadata=self._metadata(journal_id))
+        try:
+            call, outbox = self._two_way(start)
+        except ValueError as error:
+            raise self._gone(error) from None
         return self._wire(self, call, bool(journal_id), outbox)
+
+    def failure(self, cause: grpc.RpcError, names_journal: bool) -> ExchangeError:
+        error = translate(cause, self.endpoint.address, names_journal=names_journal)
+        if isinstance(error, Unavailable | TimedOut) and not isinstance(error, PartitionsMissed):
+            self.in_doubt = True
+        return error
 
     async def note_journal(self, metadata: Any) -> None:
         """From a stream's headers, or any other call's trailers."""
         self.journal_id = _journal_in(await self._settle(metadata)) or self.journal_id
 
     async def close(self) -> None:
-        self.closed = True
+        with self._opening:
+            self.closed = True
         if self._channel is not None:
             await self._settle(self._channel.close())
+
+    def _gone(self, error: BaseException | None = None) -> BaseException:
+        """What to raise instead, unless the channel is open or the caller's own task is being cancelled."""
+        task = asyncio.current_task() if isinstance(error, asyncio.CancelledError) else None
+        if error is not None and (not self.closed or (task is not None and task.cancelling())):
+            return error
+        return Unavailable(f"the connection to {self.endpoint.address} has closed")
 
     def _metadata(self, journal_id: str = "") -> tuple[tuple[str, str], ...]:
         return self.endpoint.metadata() + (((_JOURNAL, journal_id),) if journal_id else ())
 
     def _method(self, request_type: type[Message]) -> Any:
-        if self.closed:
-            raise ExchangeError("the client is closed")
         with self._opening:
+            if self.closed:
+                raise self._gone()
             if self._channel is None:
                 self._open()
         return self._methods[request_type.__name__.removesuffix("Request")]
 
     def _open(self) -> None:
         """Left until the first call, because an asyncio channel belongs to the loop that is running."""
-        target, options = self.endpoint.target, self.endpoint.options
+        target, options = self.endpoint.target, self._options
         if self.endpoint.credentials is None:
             self._channel = self._grpc.insecure_channel(target, options)
         else:
             self._channel = self._grpc.secure_channel(target, self.endpoint.credentials, options)
         for stub in _STUBS:
             self._methods |= vars(stub(self._channel))
-
-    @abstractmethod
-    async def sleep(self, seconds: float) -> None: ...
-
-    @abstractmethod
-    def new_lock(self) -> contextlib.AbstractAsyncContextManager[None]: ...
+        self._methods["HealthCheck"] = vars(HealthStub(self._channel))["Check"]
 
     @abstractmethod
     async def _settle(self, result: Any) -> Any: ...
@@ -210,26 +220,10 @@ def _journal_in(metadata: Any) -> str:
     return next((value for key, value in metadata or () if key == _JOURNAL), "")
 
 
-class _BlockingLock:
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-
-    async def __aenter__(self) -> None:
-        self._lock.acquire()
-
-    async def __aexit__(self, *_: object) -> None:
-        self._lock.release()
-
-
 class BlockingTransport(Transport):
     _wire = _BlockingWire
     _grpc = grpc
-
-    async def sleep(self, seconds: float) -> None:
-        time.sleep(seconds)  # noqa: ASYNC251
-
-    def new_lock(self) -> _BlockingLock:
-        return _BlockingLock()
+    tasks = BlockingTasks()
 
     async def _settle(self, result: Any) -> Any:
         return result
@@ -245,12 +239,7 @@ class BlockingTransport(Transport):
 class AsyncTransport(Transport):
     _wire = _AsyncWire
     _grpc = grpc.aio
-
-    async def sleep(self, seconds: float) -> None:
-        await asyncio.sleep(seconds)
-
-    def new_lock(self) -> asyncio.Lock:
-        return asyncio.Lock()
+    tasks = AsyncTasks()
 
     async def _settle(self, result: Any) -> Any:
         return await result

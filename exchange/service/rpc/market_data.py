@@ -34,7 +34,7 @@ class MarketData(Service):
             business_date=market.business_date,
         )
 
-    @rpc()
+    @rpc(after_failure=True)
     async def GetPartitions(self, request: pb.GetPartitionsRequest, call: Call) -> pb.GetPartitionsResponse:
         partitions = self.gate.partitions
         return pb.GetPartitionsResponse(
