@@ -146,14 +146,17 @@ export interface Filter {
   series?: string | string[];
   underlyings?: string | string[];
 }
-/** Start after this sequence number, in this journal; 0 gives everything. */
+/** Start after a stream's `position`, or this sequence number in this journal; 0 gives everything. */
 export interface Resume {
-  after?: number;
+  after?: number | string;
   journalId?: string;
 }
 
 /** It reconnects by itself. Leaving a `for await` loop closes it. */
 export interface Stream<T> extends AsyncIterable<T> {
+  /** The `after` that resumes behind the last item taken. Null until all of a snapshot is taken. */
+  readonly position: string | null;
+  /** Empty if the stream merges several partitions. */
   readonly journalId: string;
   /** The next item. After TIMED_OUT the stream is still usable. */
   next(options?: { timeoutMs?: number }): Promise<T>;
@@ -177,6 +180,7 @@ export class ExchangeError extends Error {
 }
 
 export class Client {
+  /** One `HOST:PORT` leads to all partitions and standbys. Give several, with commas, in case it is down. */
   constructor(address?: string, options?: ClientOptions);
   /** Disconnects, which ends this client's streams. */
   close(): void;

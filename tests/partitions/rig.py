@@ -5,10 +5,13 @@ class BBBW, whose underlying is BBB.
 """
 
 import json
+import shutil
+import signal
 import socket
 import subprocess
 import sys
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager
+from zlib import crc32
 
 from exchange_client import Client
 from tests.journal.process import PATIENCE, ServerProcess
@@ -135,10 +138,24 @@ class Cluster:
     def kill(self, number):
         self.nodes[number].kill()
 
+    def depose(self, number, frozen):
+        """Gives a function that serves a copy of its journal at its next address, as a standby would."""
+        self.nodes[number].process.send_signal(signal.SIGSTOP if frozen else signal.SIGKILL)
+        shutil.copytree(self.folder / f"data-{number}", self.folder / "copy")
+        return lambda: self.start(number, at=1, data="copy")
+
     def client(self, member=None, *, address=None, **options):
         """It is closed with the cluster."""
         client = Client(address or self.address(), member=member, **{"timeout": PATIENCE, **options})
         return self._stack.enter_context(client)
+
+
+def misplaced_class(operator, root):
+    """Adds a class in another partition than its root alone would suggest. Gives its series and partition."""
+    owner, series = (crc32(root.encode()) + 1) % 3, f"{root}360118C00050000"
+    assert operator.ops.define_class(root, underlying=ROOTS[owner]).accepted
+    assert operator.ops.add_series(series).added == 1
+    return series, owner
 
 
 def _toml(value):

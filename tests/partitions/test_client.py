@@ -5,7 +5,6 @@ import json
 import threading
 from decimal import Decimal
 from itertools import count
-from zlib import crc32
 
 import pytest
 
@@ -25,7 +24,7 @@ from exchange_client import (
     straddle,
 )
 from tests.journal.process import PATIENCE, run_command
-from tests.partitions.rig import ROOTS, SERIES, WEEKLY, Cluster
+from tests.partitions.rig import ROOTS, SERIES, WEEKLY, Cluster, misplaced_class
 
 BID = {"size": 1, "price": "0.10"}
 _numbers = count(1)
@@ -56,15 +55,6 @@ def partition(order_id):
 
 def take(stream, how_many):
     return [stream.next(timeout=PATIENCE) for _ in range(how_many)]
-
-
-def misplaced_class(operator):
-    """A new class, in another partition than its root alone would suggest."""
-    root = f"N{next(_numbers)}"
-    owner = (crc32(root.encode()) + 1) % 3
-    assert operator.ops.define_class(root, underlying=ROOTS[owner]).accepted
-    assert operator.ops.add_series(f"{root}360118C00050000").added == 1
-    return f"{root}360118C00050000", owner
 
 
 def test_each_order_goes_to_its_partition(client):
@@ -103,7 +93,7 @@ def test_a_class_that_was_added_after_the_client_connected_is_found(cluster, cli
         batch.buy(series=SERIES[at % 3], **BID)
         caller.connect()
     guarded.send(batch)
-    symbol, owner = misplaced_class(client)
+    symbol, owner = misplaced_class(client, "NEW")
     batch = Batch()
     batch.cancel(client_order_id=batch.buy(series=symbol, **BID))
     assert partition(callers[0].buy(series=symbol, **BID).order_id) == owner

@@ -1,8 +1,6 @@
 """The client when a leader dies or freezes, and its journal is served at the next address."""
 
 import asyncio
-import shutil
-import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -14,13 +12,6 @@ from tests.partitions.rig import SERIES, Cluster
 BID = {"size": 1, "price": "0.10"}
 
 
-def take_over(cluster, number, frozen):
-    """A frozen process keeps its folder locked and its port open, so the next one gets a copy."""
-    cluster.nodes[number].process.send_signal(signal.SIGSTOP if frozen else signal.SIGKILL)
-    shutil.copytree(cluster.folder / f"data-{number}", cluster.folder / "copy")
-    return lambda: cluster.start(number, at=1, data="copy")
-
-
 @pytest.mark.parametrize(("count", "frozen"), [(1, True), (2, False), (2, True)])
 def test_orders_batches_and_streams_move_to_the_new_leader(tmp_path, count, frozen):
     with Cluster(tmp_path, count, standbys=1) as cluster, ThreadPoolExecutor() as pool:
@@ -28,7 +19,7 @@ def test_orders_batches_and_streams_move_to_the_new_leader(tmp_path, count, froz
         reports, session = client.stream_reports(), client.session()
         batch.buy(series=last, **BID)
         outcomes = [client.buy(series=SERIES[0], **BID), *session.send(batch)]
-        starting = pool.submit(take_over(cluster, count - 1, frozen))
+        starting = pool.submit(cluster.depose(count - 1, frozen))
         outcomes.append(client.buy(series=last, **BID))
         starting.result()
         assert session.send(batch)[0].repeated
@@ -44,7 +35,7 @@ def test_the_asyncio_client_moves_from_a_frozen_leader(tmp_path):
         async with AsyncClient(cluster.address(), timeout=PATIENCE) as client:
             reports = await client.stream_reports()
             outcomes = [await client.buy(series=SERIES[1], **BID)]
-            start = take_over(cluster, 1, True)
+            start = cluster.depose(1, frozen=True)
             orders = [client.buy(series=SERIES[at % 2], **BID) for at in range(10)]
             outcomes += (await asyncio.gather(asyncio.to_thread(start), *orders))[1:]
             sent = [report for outcome in outcomes for report in outcome.reports]

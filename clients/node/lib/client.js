@@ -1,11 +1,11 @@
 // The client's calls. index.d.ts documents them.
 "use strict";
 
-const { Connection } = require("./connection");
 const { ExchangeError } = require("./errors");
 const requests = require("./requests");
 const results = require("./results");
-const { Stream } = require("./stream");
+const { Router } = require("./router");
+const { Stream, bySeries } = require("./stream");
 
 const feed =
   (method, field, read, build) =>
@@ -20,14 +20,14 @@ const DEPTH = feed("StreamDepth", "items", results.depthItem, requests.filteredA
 const SPREAD_FEED = feed("StreamSpreadFeed", "items", results.spreadFeedItem, requests.filteredAndResumed);
 
 class Client {
-  #connection;
+  #router;
 
   constructor(address = "127.0.0.1:50051", options = {}) {
-    this.#connection = new Connection(address, options);
+    this.#router = new Router(address, options);
   }
 
   close() {
-    this.#connection.close();
+    this.#router.close();
   }
 
   async submit(terms) {
@@ -57,23 +57,24 @@ class Client {
   }
 
   async quote(quotes) {
-    return results.outcome(await this.#connection.callOnce("SubmitQuotes", requests.quotes(quotes)));
+    return this.#outcome("callOnce", "SubmitQuotes", requests.quotes(quotes));
   }
 
   async withdrawQuotes(options = {}) {
-    return results.outcome(await this.#connection.call("WithdrawQuotes", requests.withdrawal(options)));
+    return this.#outcome("call", "WithdrawQuotes", requests.withdrawal(options));
   }
 
   async killSwitch() {
-    return results.outcome(await this.#connection.call("KillSwitch", {}));
+    return this.#outcome("call", "KillSwitch", {});
   }
 
   async order(which) {
-    return results.order((await this.#connection.call("GetOrder", requests.lookUp(which))).order);
+    const [response] = await this.#router.send("call", "GetOrder", requests.lookUp(which));
+    return results.order(response.order);
   }
 
   async orders(options = {}) {
-    return (await this.#pages("ListOrders", requests.listOrders(options), "orders")).map(results.order);
+    return (await this.#router.list("ListOrders", requests.listOrders(options), "orders")).map(results.order);
   }
 
   async wait({ timeoutMs, ...which }) {
@@ -93,7 +94,8 @@ class Client {
   }
 
   async directory(filter = {}) {
-    return (await this.#pages("ListSeries", requests.filtered(filter), "series")).map(results.series);
+    const listed = await this.#router.list("ListSeries", requests.filtered(filter), "series");
+    return listed.map(results.series).sort(bySeries);
   }
 
   async top(series) {
@@ -103,7 +105,7 @@ class Client {
   }
 
   async tops(filter) {
-    return Stream.snapshot(this.#connection, TOPS(filter));
+    return Stream.snapshot(this.#router, TOPS(filter));
   }
 
   async displayedOrders(filter = {}) {
@@ -119,75 +121,82 @@ class Client {
   }
 
   async awayMarkets(filter) {
-    return Stream.snapshot(this.#connection, AWAY_MARKETS(filter));
+    return Stream.snapshot(this.#router, AWAY_MARKETS(filter));
   }
 
   async streamReports(options) {
-    return Stream.open(this.#connection, REPORTS(options));
+    return Stream.open(this.#router, REPORTS(options));
   }
 
   async streamDropCopy(options) {
-    return Stream.open(this.#connection, DROP_COPY(options));
+    return Stream.open(this.#router, DROP_COPY(options));
   }
 
   async streamTops(filter) {
-    return Stream.open(this.#connection, TOPS(filter));
+    return Stream.open(this.#router, TOPS(filter));
   }
 
   async streamAwayMarkets(filter) {
-    return Stream.open(this.#connection, AWAY_MARKETS(filter));
+    return Stream.open(this.#router, AWAY_MARKETS(filter));
   }
 
   async streamTrades(options) {
-    return Stream.open(this.#connection, TRADES(options));
+    return Stream.open(this.#router, TRADES(options));
   }
 
   async streamOrderFeed(options) {
-    return Stream.open(this.#connection, ORDER_FEED(options));
+    return Stream.open(this.#router, ORDER_FEED(options));
   }
 
   async streamDepth(options) {
-    return Stream.open(this.#connection, DEPTH(options));
+    return Stream.open(this.#router, DEPTH(options));
   }
 
   async streamSpreadFeed(options) {
-    return Stream.open(this.#connection, SPREAD_FEED(options));
+    return Stream.open(this.#router, SPREAD_FEED(options));
   }
 
   async publishAwayQuotes(quotes = []) {
-    const response = await this.#connection.callOnce("PublishAwayQuotes", requests.awayQuotes(quotes));
-    return response.rejections.map(results.rejection);
+    return this.#publish("PublishAwayQuotes", requests.awayQuotes(quotes));
   }
 
   async publishStockQuotes(quotes) {
-    const response = await this.#connection.callOnce("PublishStockQuotes", requests.stockQuotes(quotes));
-    return response.rejections.map(results.rejection);
+    return this.#publish("PublishStockQuotes", requests.stockQuotes(quotes));
   }
 
   async advanceClock({ milliseconds }) {
     if (!Number.isSafeInteger(milliseconds)) throw new TypeError("milliseconds must be a whole number");
     const duration = String(BigInt(milliseconds) * 1_000_000n);
-    return results.time((await this.#connection.callOnce("AdvanceClock", { duration })).time);
+    const [response] = await this.#router.send("callOnce", "AdvanceClock", { duration });
+    return results.time(response.time);
   }
 
-  async #enter(method, request, id = request.requestId) {
-    return results.outcome(await this.#connection.callWithId(method, request, id));
+  async #enter(method, request, requestId = request.requestId) {
+    try {
+      return await this.#outcome("callWithId", method, request);
+    } catch (error) {
+      // A copy, since callers that waited for the same greeting or search share its error.
+      throw error instanceof ExchangeError
+        ? Object.assign(new ExchangeError(error.code, error.message), { requestId })
+        : error;
+    }
+  }
+
+  /** Only quotes can have an outcome from each of several partitions. */
+  async #outcome(way, method, request) {
+    const parts = (await this.#router.send(way, method, request)).map(results.outcome);
+    const { accepted, rejection } = parts.find((part) => part.rejection) ?? parts[0];
+    return { ...parts[0], accepted, rejection, reports: parts.flatMap((part) => part.reports) };
+  }
+
+  async #publish(method, request) {
+    const responses = await this.#router.send("callOnce", method, request);
+    return responses.flatMap((response) => response.rejections.map(results.rejection));
   }
 
   /** The snapshot of a feed that could also be resumed. */
   async #now(resumable, filter) {
-    return Stream.snapshot(this.#connection, { ...resumable(), request: requests.filtered(filter) });
-  }
-
-  async #pages(method, request, field) {
-    const pages = [];
-    let pageToken = "";
-    do {
-      const page = await this.#connection.call(method, { ...request, pageToken });
-      pages.push(page[field]);
-      pageToken = page.nextPageToken;
-    } while (pageToken);
-    return pages.flat();
+    return Stream.snapshot(this.#router, { ...resumable(), request: requests.filtered(filter) });
   }
 }
 

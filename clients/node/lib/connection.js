@@ -1,109 +1,57 @@
-// Calls, and when they are tried again.
+// Calls to one partition, or to an exchange that is one server: where they go, and when they are tried again.
 "use strict";
 
-const net = require("node:net");
 const { setTimeout: sleep } = require("node:timers/promises");
-const grpc = require("@grpc/grpc-js");
-const { ExchangeError, translate } = require("./errors");
-const { methods } = require("./schema");
+const { Channel } = require("./channel");
+const { ExchangeError } = require("./errors");
 
 const PAUSE_MS = 100;
-const JOURNAL = "exchange-journal";
-
-function isLoopback(host) {
-  return (
-    host.toLowerCase() === "localhost" || host === "[::1]" || (net.isIPv4(host) && host.startsWith("127."))
-  );
-}
+const SEARCH_MS = 2000;
+/** A server needs nearly this long to say which partitions it cannot reach. */
+const RELAY_MS = 4000;
 
 /** At random, so that the clients of a restarted server do not all return at once. */
 function pause() {
   return sleep(PAUSE_MS * (0.5 + Math.random()));
 }
 
-function identity(member, token) {
-  const metadata = new grpc.Metadata();
-  if (member) metadata.set("exchange-member", member);
-  if (token) {
-    // Checked here because gRPC's own complaint would quote the token.
-    if (!/^[!-~]+$/.test(token.trim())) throw new RangeError("a token is ASCII without spaces");
-    metadata.set("authorization", `Bearer ${token.trim()}`);
-  }
-  return metadata;
-}
-
 class Connection {
   closed = false;
-  reached = false;
-  #calls = new Set();
-  #journalId = "";
+  channel;
+  #addresses;
+  #options;
+  #search = null;
   #greeting = null;
-  #client;
-  #metadata;
 
-  constructor(address, options) {
-    const { member, token, tls, ca, allowPlaintextToken, timeoutMs, reconnectTimeoutMs, ...unknown } =
-      options;
-    for (const name of Object.keys(unknown)) throw new TypeError(`unknown option '${name}'`);
-    const [, host] = /^(\[[0-9a-f:.]+\]|[\w.-]+):\d{1,5}$/i.exec(address) ?? [];
-    if (!host) throw new RangeError(`'${address}' is not an address; write HOST:PORT`);
-    const secure = tls || ca !== undefined;
-    if (token && !secure && !isLoopback(host) && !allowPlaintextToken) {
-      throw new RangeError(
-        `the token would travel to ${address} in clear text; use TLS, or allowPlaintextToken`,
-      );
-    }
-    this.timeoutMs = timeoutMs ?? 10_000;
-    this.reconnectTimeoutMs = reconnectTimeoutMs ?? 60_000;
-    this.#metadata = identity(member, token);
-    const roots = ca === undefined ? null : Buffer.from(ca);
-    const credentials = secure ? grpc.credentials.createSsl(roots) : grpc.credentials.createInsecure();
-    this.#client = new grpc.Client(`dns:${address}`, credentials, {
-      "grpc.max_receive_message_length": -1,
-      "grpc.enable_http_proxy": isLoopback(host) ? 0 : 1,
-      "grpc.initial_reconnect_backoff_ms": 100,
-      "grpc.max_reconnect_backoff_ms": 1000,
-      "grpc.use_local_subchannel_pool": 1,
-      "grpc.keepalive_time_ms": 310_000,
-    });
-  }
-
-  deadline() {
-    return Date.now() + this.timeoutMs;
+  /** `addresses` are those of a leader and its standbys. */
+  constructor(addresses, options, reached = false) {
+    this.#addresses = addresses;
+    this.#options = options;
+    this.reached = reached;
+    const [first, ...others] = addresses.map((each) => new Channel(each, options, addresses.length > 1));
+    for (const checked of others) checked.close();
+    this.channel = first;
   }
 
   /** For a request that might do harm if it were carried out twice. `journalId` ties it to one journal. */
-  callOnce(name, request, deadline = this.deadline(), journalId = "") {
-    return new Promise((resolve, reject) => {
-      const settle = (error, response) => {
-        if (error) return reject(translate(error, journalId));
-        this.reached = true;
-        resolve(response);
-      };
-      this.#client
-        .makeUnaryRequest(...this.#arguments(name, request, journalId), { deadline }, settle)
-        .on("status", ({ metadata }) => this.#noteJournal(metadata));
-    });
+  async callOnce(name, request, deadline, journalId = "") {
+    const response = await (await this.leader()).call(name, request, deadline, journalId);
+    this.reached = true;
+    return response;
   }
 
   /** For a request that can be repeated freely. */
-  call(name, request) {
-    const deadline = this.deadline();
+  call(name, request, deadline) {
     return this.retry(() => this.callOnce(name, request, deadline), deadline);
   }
 
   /** Only the journal that may hold the first attempt can spot the repeat of an id. */
-  async callWithId(name, request, requestId) {
-    const deadline = this.deadline();
-    try {
-      if (!this.#journalId) await this.#greet(deadline);
-      const expected = this.#journalId;
-      let attempts = 0;
-      const attempt = () => this.callOnce(name, request, deadline, attempts++ ? expected : "");
-      return await this.retry(attempt, deadline);
-    } catch (error) {
-      throw Object.assign(error, { requestId });
-    }
+  async callWithId(name, request, deadline) {
+    // The answer that names the journal may be the very one that is lost, so ask beforehand.
+    if (!this.channel.journalId) await this.greet(deadline);
+    const expected = this.channel.journalId;
+    let attempts = 0;
+    return this.retry(() => this.callOnce(name, request, deadline, attempts++ ? expected : ""), deadline);
   }
 
   /** A server that has never answered is not waited for: most likely the address is wrong. */
@@ -112,55 +60,55 @@ class Connection {
       try {
         return await attempt();
       } catch (error) {
-        if (error.code !== "UNAVAILABLE" || !this.reached || Date.now() + 3 * PAUSE_MS > deadline)
-          throw error;
+        const needed = error.partitionsMissed ? RELAY_MS : 3 * PAUSE_MS;
+        if (error.code !== "UNAVAILABLE" || !this.reached || Date.now() + needed > deadline) throw error;
       }
       await pause();
     }
   }
 
-  /** Starts a streaming call. Its `read` gives the next message, and throws when there will be none. */
-  listen(name, request) {
-    const call = this.#client.makeServerStreamRequest(...this.#arguments(name, request));
-    const messages = call[Symbol.asyncIterator]();
-    // A cancelled call still emits an error, when nobody is reading any more.
-    call.on("error", () => {}).on("status", () => this.#calls.delete(call));
-    call.on("metadata", (metadata) => this.#noteJournal(metadata));
-    this.#calls.add(call);
-    const read = async () => {
-      const { done, value } = await messages
-        .next()
-        .catch((error) => Promise.reject(translate(error, request.journalId)));
-      if (done) throw new ExchangeError("UNAVAILABLE", "the exchange ended the stream");
-      this.reached = true;
-      return value;
-    };
-    return { read, cancel: () => call.cancel() };
+  /** Asks for the partitions. Callers share the call. */
+  greet(deadline) {
+    this.#greeting ??= this.call("GetPartitions", {}, deadline).finally(() => (this.#greeting = null));
+    return this.#greeting;
+  }
+
+  /** The channel to use. Callers share one search. */
+  async leader() {
+    if (!this.closed && this.#addresses.length > 1 && this.channel.inDoubt) {
+      await (this.#search ??= this.#look().finally(() => (this.#search = null)));
+    }
+    if (this.closed) throw new ExchangeError("CLOSED", "the client is closed");
+    return this.channel;
   }
 
   close() {
     this.closed = true;
-    for (const call of this.#calls) call.cancel();
-    this.#client.close();
+    this.channel.close();
   }
 
-  #arguments(name, request, journalId = "") {
-    if (this.closed) throw new ExchangeError("CLOSED", "the client is closed");
-    const { path, requestSerialize, responseDeserialize } = methods[name];
-    const metadata = this.#metadata.clone();
-    if (journalId) metadata.set(JOURNAL, journalId);
-    return [path, requestSerialize, responseDeserialize, request, metadata];
-  }
-
-  #noteJournal(metadata) {
-    this.#journalId = metadata.get(JOURNAL)[0] ?? this.#journalId;
-  }
-
-  /** The answer that names the journal may be the very one that is lost, so ask beforehand, and only once. */
-  #greet(deadline) {
-    const ask = () => this.callOnce("ListSeries", { pageSize: 1 }, deadline);
-    this.#greeting ??= this.retry(ask, deadline).finally(() => (this.#greeting = null));
-    return this.#greeting;
+  /** All are asked at once, since a frozen server never says no. Meanwhile the others are asked again. */
+  async #look() {
+    const [old, deadline, refused] = [this.channel, Date.now() + SEARCH_MS, new Set()];
+    const open = (address) => (address === old.address ? old : new Channel(address, this.#options, true));
+    const asked = this.#addresses.map(open);
+    let over = false;
+    const ask = async (channel) => {
+      while (!over && refused.size < asked.length && Date.now() < deadline) {
+        if (await channel.call("IsServing", {}, deadline).catch(() => false)) return channel;
+        if (refused.add(channel).size < asked.length) await pause();
+      }
+      throw new Error("not serving");
+    };
+    try {
+      this.channel = Object.assign(await Promise.any(asked.map(ask)), { inDoubt: false });
+      this.channel.journalId = old.journalId;
+    } catch {
+      throw new ExchangeError("UNAVAILABLE", `none of ${this.#addresses.join(", ")} is serving`);
+    } finally {
+      over = true;
+      for (const each of asked) if (each !== this.channel || this.closed) each.close();
+    }
   }
 }
 

@@ -27,6 +27,13 @@ const CODES = {
 
 function translate(error, journalId) {
   const text = error.details || error.message;
+  const [partition] = error.metadata?.get("exchange-partition") ?? [];
+  if (partition) {
+    return Object.assign(new ExchangeError("INVALID_REQUEST", text), { partition: Number(partition) });
+  }
+  if (error.metadata?.get("exchange-partitions-missed").length) {
+    return Object.assign(new ExchangeError("UNAVAILABLE", text), { partitionsMissed: true });
+  }
   if (error.code === status.FAILED_PRECONDITION && journalId) {
     return new ExchangeError("JOURNAL_CHANGED", text);
   }

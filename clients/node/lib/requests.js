@@ -79,7 +79,9 @@ const STOCK_QUOTE = { underlying: text, bid: toUnits, offer: toUnits };
 const SIDES = { series: text, bid: toUnits, bidSize: size, offer: toUnits, offerSize: size };
 const QUOTE = { cancelIfRepriced: flag, postOnly: enums.PostOnly.number };
 const FILTER = { series: names, underlyings: names };
-const RESUME = { after: between(0, Number.MAX_SAFE_INTEGER), journalId: text };
+const start = (value, name) =>
+  typeof value === "string" ? value : between(0, Number.MAX_SAFE_INTEGER)(value, name);
+const RESUME = { after: start, journalId: text };
 
 function read(given, fields, required = []) {
   const result = {};

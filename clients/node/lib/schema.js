@@ -22,6 +22,13 @@ const methods = Object.assign(
     .map((name) => definitions[name]),
 );
 
+// gRPC's standard health check. Its whole answer is field 1, which is 1 for SERVING.
+methods.IsServing = {
+  path: "/grpc.health.v1.Health/Check",
+  requestSerialize: () => Buffer.alloc(0),
+  responseDeserialize: (bytes) => bytes.equals(Buffer.from([0x08, 1])),
+};
+
 function isService(name) {
   return name.endsWith("Service");
 }

@@ -1,17 +1,13 @@
-// Streams that outlive their connections.
+// A feed in each partition that it concerns, as one stream.
 "use strict";
 
-const { pause } = require("./connection");
 const { ExchangeError } = require("./errors");
+const { Reader } = require("./reader");
+const { MOST_HOPS, all } = require("./router");
 
-const RESUMABLE = [
-  "StreamReports",
-  "StreamDropCopy",
-  "StreamTrades",
-  "StreamOrderFeed",
-  "StreamDepth",
-  "StreamSpreadFeed",
-];
+const POSITION = /^(\d{1,3}):(\d{1,19})@([\w-]{1,64})$/;
+
+const invalid = (text) => new ExchangeError("INVALID_REQUEST", text);
 
 /** Settles as `promise` does, or throws TIMED_OUT. */
 function within(promise, milliseconds, text) {
@@ -24,51 +20,84 @@ function within(promise, milliseconds, text) {
   return Promise.race([promise, late]).finally(() => clearTimeout(timer));
 }
 
+/** Each partition's request, with its own place to start. */
+function requestsFor(directory, request) {
+  const split = directory.count > 1 ? directory.split(request) : new Map();
+  const parts = [...(split.size ? split : directory.everywhere(request))];
+  const { afterSequence: after, journalId } = request;
+  if (typeof after !== "string") {
+    if (parts.length === 1 || !(after || journalId))
+      return parts.map(([number, part]) => [number, { ...part }]);
+    throw invalid("each partition has its own sequence; resume `after` a stream's `position`, or 0");
+  }
+  const places = after.split(",").map((each) => POSITION.exec(each.trim()));
+  if (places.includes(null)) throw new TypeError("after must be a sequence number, or a stream's position");
+  return parts.map(([number, part]) => {
+    const place = places.find((each) => Number(each[1]) === number);
+    if (!place) throw invalid(`the position says nothing of partition ${number}, which this stream covers`);
+    return [number, { ...part, afterSequence: place[2], journalId: place[3] }];
+  });
+}
+
+/** Resolves once every server has answered, so that nothing which happens afterwards is missed. */
+async function openReaders(router, feed, deadline = router.deadline(), hops = MOST_HOPS) {
+  const connections = await router.connections(deadline);
+  const readers = requestsFor(router.directory, feed.request).map(
+    ([number, request]) =>
+      new Reader(connections[number], number, { ...feed, request }, router.reconnectTimeoutMs),
+  );
+  try {
+    const started = all(readers.map((reader) => reader.start(deadline)));
+    await within(started, deadline - Date.now(), "the exchange did not answer in time");
+    return readers;
+  } catch (error) {
+    for (const reader of readers) reader.close();
+    if (!connections[error.partition] || !hops) throw error;
+    await router.learn(connections[error.partition], deadline);
+    return openReaders(router, feed, deadline, hops - 1);
+  }
+}
+
+/** Each partition's items keep their order. A partition that is down does not hold up the others. */
 class Stream {
-  journalId = "";
-  #connection;
-  #feed;
-  #wire = null;
-  #filling = null;
-  #items = [];
-  #taken = 0;
-  #snapshot = [];
-  #closed = false;
+  #readers;
+  #turn = 0;
+  #waiting = new Set();
+
+  constructor(readers) {
+    this.#readers = readers;
+  }
 
   /** `feed` has the `method`, its `request`, the `field` of a response with the items, and how to `read` one. */
-  constructor(connection, feed) {
-    this.#connection = connection;
-    this.#feed = feed;
+  static async open(router, feed) {
+    return new Stream(await openReaders(router, feed));
   }
 
-  /** Resolves once the server has answered, so that nothing which happens afterwards is missed. */
-  static async open(connection, feed) {
-    const stream = new Stream(connection, feed);
-    const started = connection.retry(async () => {
-      while (!stream.#closed && !(await stream.#receive()));
-    }, connection.deadline());
-    try {
-      await within(started, connection.timeoutMs, "the exchange did not answer in time");
-    } catch (error) {
-      stream.close();
-      throw error;
-    }
-    return stream;
+  static async snapshot(router, feed) {
+    const readers = await openReaders(router, feed);
+    for (const reader of readers) reader.close();
+    const items = readers.flatMap((reader) => reader.items);
+    return readers.length === 1 ? items : items.sort(bySeries);
   }
 
-  static async snapshot(connection, feed) {
-    const stream = await Stream.open(connection, feed);
-    stream.close();
-    return stream.#items;
+  get journalId() {
+    return this.#readers.length === 1 ? this.#readers[0].journalId : "";
+  }
+
+  get position() {
+    const each = this.#readers.map((reader) => reader.position);
+    return each.includes(null) ? null : each.join(",");
   }
 
   async next({ timeoutMs = Infinity } = {}) {
-    const deadline = Date.now() + timeoutMs;
-    while (!this.#ended) {
-      if (this.#taken < this.#items.length) return this.#items[this.#taken++];
-      // A time-out leaves the read under way, for the next call to take up.
-      this.#filling ??= this.#fill().finally(() => (this.#filling = null));
-      await within(this.#filling, deadline - Date.now(), "nothing came from the exchange in time");
+    const [deadline, readers] = [Date.now() + timeoutMs, this.#readers];
+    while (!readers[0].ended) {
+      for (let left = readers.length; left--; this.#turn = (this.#turn + 1) % readers.length) {
+        if (readers[this.#turn].ready) return readers[this.#turn].take();
+        // A time-out leaves the read under way, for the next call to take up.
+        readers[this.#turn].fill(() => this.#waiting.forEach((wake) => wake()));
+      }
+      await this.#news(deadline);
     }
     throw new ExchangeError("CLOSED", "the stream is closed");
   }
@@ -84,64 +113,20 @@ class Stream {
   }
 
   close() {
-    this.#closed = true;
-    this.#disconnect();
+    for (const reader of this.#readers) reader.close();
   }
 
-  get #ended() {
-    return this.#closed || this.#connection.closed;
-  }
-
-  async #fill() {
-    let giveUp = null;
-    while (!this.#ended) {
-      try {
-        return await this.#receive();
-      } catch (error) {
-        if (this.#ended || error.code === "CUT_OFF") continue;
-        giveUp ??= Date.now() + this.#connection.reconnectTimeoutMs;
-        if (error.code !== "UNAVAILABLE" || Date.now() >= giveUp) throw error;
-        await pause();
-      }
-    }
-  }
-
-  /** Takes one message. False if it leaves a snapshot unfinished. */
-  async #receive() {
-    this.#wire ??= this.#connection.listen(this.#feed.method, this.#feed.request);
-    const response = await this.#wire.read().catch((error) => {
-      this.#disconnect();
-      throw error;
-    });
-    const { header } = response;
-    const snapshot = Boolean(header?.snapshot || header?.snapshotEnd);
-    const items = response[this.#feed.field].map((item) => this.#feed.read(item, snapshot));
-    if (!header) {
-      const position = items.at(-1)?.sequence ?? this.#feed.request.afterSequence ?? response.lastSequence;
-      return this.#advance(items, position, response.journalId);
-    }
-    if (!snapshot) return this.#advance(items, header.sequence, header.journalId);
-    // Half a snapshot has no point to resume from, so none of it is handed out until it is whole.
-    this.#snapshot.push(items);
-    return (
-      header.snapshotEnd && this.#advance(this.#snapshot.splice(0).flat(), header.sequence, header.journalId)
-    );
-  }
-
-  #advance(items, afterSequence, journalId) {
-    if (RESUMABLE.includes(this.#feed.method))
-      Object.assign(this.#feed.request, { afterSequence, journalId });
-    this.#items = this.#items.slice(this.#taken).concat(items);
-    this.#taken = 0;
-    this.journalId = journalId;
-    return true;
-  }
-
-  #disconnect() {
-    this.#wire?.cancel();
-    this.#wire = null;
-    this.#snapshot = [];
+  /** Racing the reads instead would leave a callback on a quiet partition's for each message of a busy one. */
+  #news(deadline) {
+    let wake;
+    const woken = new Promise((resolve) => this.#waiting.add((wake = resolve)));
+    const news = within(woken, deadline - Date.now(), "nothing came from the exchange in time");
+    return news.finally(() => this.#waiting.delete(wake));
   }
 }
 
-module.exports = { Stream };
+function bySeries(one, other) {
+  return one.series < other.series ? -1 : Number(one.series > other.series);
+}
+
+module.exports = { Stream, bySeries };
