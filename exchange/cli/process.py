@@ -56,7 +56,7 @@ async def _serve(launch: Launch, until_stdin_closes: bool) -> int:
 
 
 async def _attend(launch: Launch, server: Server) -> None:
-    fix_address = await open_gateway(server, launch.data)
+    fix_address = await open_gateway(server)
     console = await _open_console(server)
     gc.freeze()  # each pass of the cycle collector would otherwise walk all the libraries and series as well
     fix = [f"FIX 4.2 to {launch.settings.fix.comp_id} on {fix_address}"] if fix_address else []

@@ -476,6 +476,7 @@
       <value enum="5" description="REPLACED" />
       <value enum="6" description="PENDING_CANCEL" />
       <value enum="8" description="REJECTED" />
+      <value enum="A" description="PENDING_NEW" />
     </field>
     <field number="40" name="OrdType" type="CHAR">
       <value enum="1" description="MARKET" />
@@ -601,6 +602,7 @@
       <value enum="5" description="REPLACE" />
       <value enum="6" description="PENDING_CANCEL" />
       <value enum="8" description="REJECTED" />
+      <value enum="A" description="PENDING_NEW" />
       <value enum="D" description="RESTATED" />
     </field>
     <!-- Open here, and at away markets. -->
@@ -727,7 +729,7 @@
     <!-- Our own tag. -->
     <field number="1882" name="EntitlementRequestStatus" type="INT">
       <value enum="0" description="ACCEPTED" />
-      <value enum="2" description="REJECTED" />
+      <value enum="3" description="ACCEPTANCE_PENDING" />
     </field>
     <!-- From version 12 of ISE's specification. -->
     <field number="7901" name="PreferredMarketMaker" type="STRING" />

@@ -10,15 +10,17 @@ from typing import Final
 
 from exchange.engine.controls import SECOND
 from exchange.fix.dictionary import LOGON, LOGOUT, Dictionary
+from exchange.fix.header import is_timely
 from exchange.fix.link import LINGER_SECONDS, Link
 from exchange.fix.sender import answer
-from exchange.fix.session import Application, Session, is_timely
-from exchange.fix.store import FixStore, Sent
+from exchange.fix.session import Application, Session
+from exchange.fix.store import FixStore
 from exchange.fix.tags import Tag
 from exchange.fix.validation import Invalid, Message, validate
 from exchange.fix.wire import BEGIN_STRING, Fault, Frame, format_time, join, number
 from exchange.journal.errors import JournalError
 from exchange.service.clock import Clock
+from exchange.v1.fix_session_pb2 import FixSent
 
 log: Final = logging.getLogger(__name__)
 LOGON_TIMEOUT: Final = 10 * SECOND
@@ -113,8 +115,8 @@ class Acceptor:
             application = self._admit(logon)
         except Unwelcome as refusal:
             if refusal.is_told:  # outside any session, so that a stranger cannot move a member's numbers
-                text = join([(Tag.Text, str(refusal))])
-                link.write(answer(logon, Sent(1, LOGOUT, format_time(self._clock.now()), text)))
+                now, text = format_time(self._clock.now()), join([(Tag.Text, str(refusal))])
+                link.write(answer(logon, 1, FixSent(type=LOGOUT, time=now, body=text)))
             raise
         key = application.record.key
         session = self.sessions[key] = Session(link, self._store, self._terms.dictionary, application, logon)

@@ -35,7 +35,7 @@ def execution_report(
     """`details` has the ExecType, and whatever else is added or differs."""
     average = Decimal(order.filled_value) / (order.filled * DOLLAR) if order.filled else Decimal(0)
     fields: dict[int, str] = {
-        Tag.OrderID: order.order_id,
+        Tag.OrderID: order.order_id or NONE,
         Tag.ClOrdID: names.id,
         Tag.OrigClOrdID: names.original,
         Tag.ExecID: exec_id,
@@ -73,7 +73,7 @@ def rejection(code: str, text: str) -> dict[int, str]:
 
 def cancel_reject(order: Order | None, names: Names, is_cancel: bool, code: str, text: str) -> Answer:
     return "9", [
-        (Tag.OrderID, NONE if order is None else order.order_id),
+        (Tag.OrderID, NONE if order is None else order.order_id or NONE),
         (Tag.ClOrdID, names.id[:MAX_TEXT]),
         (Tag.OrigClOrdID, names.original[:MAX_TEXT]),
         (Tag.OrdStatus, "8" if order is None else codes.STATUSES[order.status]),
@@ -92,6 +92,14 @@ def business_reject(message: Message, code: str, text: str) -> Answer:
         (Tag.BusinessRejectRefID, its_id[:MAX_TEXT]),
         (Tag.BusinessRejectReason, code),
         (Tag.Text, plain(text)),
+    ]
+
+
+def kill_switch_response(message: Message, fault: str) -> Answer:
+    return "UDB", [
+        (Tag.EntitlementRequestID, message[Tag.EntitlementRequestID][:MAX_TEXT]),
+        (Tag.EntitlementRequestStatus, "3" if fault else "0"),
+        (Tag.Text, plain(fault)),
     ]
 
 

@@ -58,6 +58,7 @@ CROSSES: Final = {
 }
 
 STATUSES: Final = {
+    reports_pb2.ORDER_STATUS_UNSPECIFIED: "A",  # its partition has yet to answer
     reports_pb2.ORDER_STATUS_NEW: "0",
     reports_pb2.ORDER_STATUS_PARTIALLY_FILLED: "1",
     reports_pb2.ORDER_STATUS_FILLED: "2",

@@ -1,102 +1,137 @@
 """What lies behind one session: a member's order entry, or its firm's drop copy.
 
-The journal and the FIX store cannot share a transaction. So what a turn of messages leaves for the FIX store
-is first committed as a memo in the journal's own batch. A start after a kill takes it from there, and so a
-message is counted as received exactly when its effect stands.
+The session's record is committed in the same batch as a turn of its messages. So a message is counted as
+received exactly when its effect stands, or is on its way to another partition.
 """
 
-from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractAsyncContextManager
 from functools import partial
-from typing import Any, Final
+from typing import Final
 
+from exchange.fix import answers, codes
 from exchange.fix.answers import Answer
+from exchange.fix.dictionary import BUSINESS_REJECT, DICTIONARY, KILL_SWITCH
+from exchange.fix.elsewhere import Elsewhere
+from exchange.fix.replies import Replies
 from exchange.fix.reports import Reporter
 from exchange.fix.session import Ended
-from exchange.fix.store import FixStore, Record, Reply
-from exchange.fix.turn import Step, Turn, prepare
+from exchange.fix.store import FixStore, Record
+from exchange.fix.tags import Tag
+from exchange.fix.turn import Step, Turn, translated
 from exchange.fix.validation import Message
 from exchange.service.draft import Draft
 from exchange.service.gate import Gate
+from exchange.service.peers import Credentials
 from exchange.service.refusal import Refusal, access_changed
 from exchange.service.roster import Caller
-
-_REPLIES_PAGE: Final = 500
-
-
-def memo_key(key: str) -> str:
-    return f"FIX session {key}"
+from exchange.service.streams import firm_stream, member_stream
 
 
 class Desk:
     def __init__(
-        self, gate: Gate, store: FixStore, record: Record, caller: Caller, reporter: Reporter, may_trade: bool
+        self,
+        gate: Gate,
+        store: FixStore,
+        caller: Caller,
+        credentials: Credentials,
+        comp_id: str,
+        is_copy: bool,
     ) -> None:
-        self.record = record
+        """A session's first logon starts it at the next report."""
+        self.record: Record = store.load(f"{caller.name}/{caller.firm}" if is_copy else caller.name)
         self.caller: Final = caller
-        self.stream: Final = reporter.stream
+        self.stream: Final = firm_stream(caller.firm) if is_copy else member_stream(caller.name)
         self.is_revoked = False
         self._gate: Final = gate
         self._sequencer: Final = gate.sequencer
         self._store: Final = store
-        self._reporter: Final = reporter
-        self._may_trade: Final = may_trade
-        self._unsettled: dict[str, Any] | None = None
-        self._replies: Final[deque[tuple[int, Reply]]] = deque()
-        self._has_stored_replies = True
+        self._is_copy: Final = is_copy
+        self._replies: Final = Replies(self.record)
+        self._reporter: Final = Reporter(self.record, gate.partitions, comp_id, is_copy)
+        self._elsewhere: Final = Elsewhere(gate, caller.name, credentials, self.record, is_copy)
+        if self.record.is_new:
+            self.record.state.position = self._last_report()
+
+    def attending(self, wake: Callable[[], None]) -> AbstractAsyncContextManager[None]:
+        return self._elsewhere.connected(wake)
 
     async def take(self, messages: list[Message]) -> None:
-        try:
-            steps = [prepare(message, self.caller, self._gate, self._may_trade) for message in messages]
-            await self._sequencer.submit(partial(self._carry_out, steps))
-        except Refusal as refusal:
-            raise Ended(refusal.text) from None
-        self.settle()  # a batch that changes nothing has no commit to do it
-
-    def settle(self) -> None:
-        """Call it at each commit, before any session reads the reports that the turn has names for."""
-        if (turn := self._unsettled) is not None:
-            self._store.settle(self.record.key, turn)
-            self.record.turn, self.record.next_in, self._unsettled = turn["turn"], turn["next_in"], None
-            self._has_stored_replies |= bool(turn["replies"])
+        steps: list[Step] = []
+        introduced: set[str] = set()
+        for message in messages:
+            if message[Tag.MsgType] == BUSINESS_REJECT:
+                steps.append(lambda turn: None)
+            elif answer := self._objection(message) or await self._search(message, introduced):
+                steps.append(partial(Turn.reply, answer=answer))
+            elif message[Tag.MsgType] == KILL_SWITCH:
+                steps = [await self._kill(message, steps)]
+            else:
+                steps.append(translated(message, self.caller))
+        await self._commit(steps, len(steps))
 
     def has_news(self) -> bool:
-        is_behind = self.record.position < self._sequencer.streams.last(self.stream)
-        return not self.is_revoked and (is_behind or self._has_stored_replies or bool(self._replies))
+        is_behind = self.record.state.position < self._last_report()
+        return not self.is_revoked and (is_behind or self._replies.is_due() or self._elsewhere.has_reports())
 
     def news(self) -> Iterator[Answer]:
         if self.is_revoked:
             return
-        record, streams = self.record, self._sequencer.streams
-        is_behind = record.position < streams.last(self.stream)
-        reports = streams.stored(self.stream, record.position) if is_behind else []
-        if self._has_stored_replies and not (self._replies or record.replied):
-            self._replies.extend(self._store.replies(record.key, _REPLIES_PAGE))
-            self._has_stored_replies = len(self._replies) == _REPLIES_PAGE
-        yield from self._due_replies()
-        for report, following in zip(reports, [*reports[1:], None], strict=False):
-            yield from self._reporter.translate(report, following)
-            record.position = report.sequence
-            yield from self._due_replies()
+        yield from self._news_here()
+        for number, remote in self._elsewhere.remotes.items():
+            for _, told in self._reporter.translate(number, remote.take_reports()):
+                yield from told
 
-    def _due_replies(self) -> Iterator[Answer]:
-        while self._replies and self._replies[0][1].after <= self.record.position:
-            number, reply = self._replies.popleft()
-            self.record.replied.append(number)
-            yield reply.type, reply.fields
+    def _news_here(self) -> Iterator[Answer]:
+        state = self.record.state
+        yield from self._replies.take_due()
+        if state.position == self._last_report() or self._replies.is_due():
+            return
+        reports = self._sequencer.streams.stored(self.stream, state.position)
+        for report, told in self._reporter.translate(self._gate.partitions.ours, reports):
+            yield from told
+            state.position = report.sequence
+            yield from self._replies.take_due()
 
-    def _carry_out(self, steps: list[Step], draft: Draft) -> None:
+    def _last_report(self) -> int:
+        return self._sequencer.streams.last(self.stream)
+
+    def _objection(self, message: Message) -> Answer | None:
+        if self._is_copy or DICTIONARY.messages[message[Tag.MsgType]].sender != "member":
+            text = "this session does not take that type of message"
+            return answers.business_reject(message, codes.UNSUPPORTED_TYPE, text)
+        if self._gate.closing:
+            return answers.business_reject(message, codes.UNAVAILABLE, self._sequencer.unavailable().text)
+        account = self._gate.account(self.caller.name)
+        if not account.spend(max(1, int(message[Tag.NoSides] or 1))):
+            text = f"{self.caller.name} is over its limit of {account.rate:,} requests a second"
+            return answers.business_reject(message, codes.BUSINESS_OTHER, text)
+        return None
+
+    async def _search(self, message: Message, introduced: set[str]) -> Answer | None:
+        try:
+            await self._elsewhere.search(message, introduced)
+        except Refusal as refusal:
+            return answers.business_reject(message, codes.UNAVAILABLE, refusal.text)
+        return None
+
+    async def _kill(self, message: Message, earlier: list[Step]) -> Step:
+        """It counts as received only with its answer, so that it comes again if a partition could lack it."""
+        await self._commit([*earlier, Turn.kill], len(earlier))
+        answer = answers.kill_switch_response(message, await self._elsewhere.kill())
+        return partial(Turn.reply, answer=answer)
+
+    async def _commit(self, steps: list[Step], received: int) -> None:
+        try:
+            await self._sequencer.submit(partial(self._carry_out, steps, received))
+        except Refusal as refusal:
+            raise Ended(refusal.text) from None
+
+    def _carry_out(self, steps: list[Step], received: int, draft: Draft) -> None:
         if self.is_revoked or self.caller.name in draft.members_changed:
             raise access_changed()
-        number = self.record.turn + 1
-        turn = Turn(draft, self.caller, self._gate.limits.open_orders, self.stream, number)
+        turn = Turn(draft, self._gate, self.caller, self.record, self._elsewhere.remotes)
         for step in steps:
             step(turn)
-        next_in = self.record.next_in + len(steps)
-        self._unsettled = {
-            "turn": number,
-            "next_in": next_in,
-            "changes": turn.changes,
-            "replies": turn.replies,
-        }
-        self._sequencer.memos.put(memo_key(self.record.key), self._unsettled)
+        self.record.state.next_in += received
+        self._store.stage(self.record)

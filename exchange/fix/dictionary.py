@@ -113,6 +113,8 @@ _FROM_EXCHANGE: Final = {
     "UDB": ("KillSwitchResponse", "EntitlementRequestID! EntitlementRequestStatus! Text"),
     "UDC": ("KillSwitchNotification", "ListUpdateAction! ClientID! TransactTime! Text"),
 }
+CHANGES: Final = ("F", "G", "AC")
+KILL_SWITCH: Final = "UDA"
 BUSINESS_REJECT: Final = "j"
 _BUSINESS_REJECT: Final = layout("RefSeqNum RefMsgType! BusinessRejectRefID BusinessRejectReason! Text")
 

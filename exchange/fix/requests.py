@@ -7,12 +7,15 @@ from typing import Any, Final
 from exchange.engine.prices import price
 from exchange.engine.symbols import Contract, canonical, format_symbol
 from exchange.fix import codes
+from exchange.fix.answers import NONE
 from exchange.fix.tags import Tag
 from exchange.fix.validation import Message
 from exchange.v1 import types_pb2 as pb
 from exchange.v1.order_entry_pb2 import (
+    CancelOrderRequest,
     OrderRef,
     ReplaceOrderRequest,
+    Request,
     SubmitAuctionRequest,
     SubmitOrderRequest,
 )
@@ -47,7 +50,7 @@ def sides_of(message: Message) -> list[Message]:
     return sides
 
 
-def new_order(message: Message) -> SubmitOrderRequest | SubmitAuctionRequest:
+def new_order(message: Message) -> Request:
     orders = [terms_of(side) for side in sides_of(message)]
     if not orders:
         raise Untranslatable("NoSides (552) is 0")
@@ -57,15 +60,15 @@ def new_order(message: Message) -> SubmitOrderRequest | SubmitAuctionRequest:
         terms.side = terms.side or pb.SIDE_BUY
     kind = message[Tag.AuctionType]
     if Tag.NoSides in message:
-        return SubmitAuctionRequest(terms=orders[0], contras=orders[1:], **_cross(message))
+        return Request(auction=SubmitAuctionRequest(terms=orders[0], contras=orders[1:], **_cross(message)))
     if kind == "B" and Tag.AuctionID not in message:
         hidden: _Terms = {_HIDDEN[each]: True for each in message[Tag.BlockHides].split()}
-        return SubmitAuctionRequest(mechanism=pb.MECHANISM_BLOCK, terms=orders[0], **hidden)
+        return Request(auction=SubmitAuctionRequest(mechanism=pb.MECHANISM_BLOCK, terms=orders[0], **hidden))
     if kind and Tag.AuctionID not in message:
         raise Untranslatable(f"AuctionType {kind} needs a cross, or an AuctionID (9370)", codes.UNSUPPORTED)
     if Tag.BlockHides in message:
         raise Untranslatable("BlockHides (9904) is for a Block Order", codes.UNSUPPORTED)
-    return SubmitOrderRequest(terms=orders[0])
+    return Request(submit=SubmitOrderRequest(terms=orders[0]))
 
 
 def terms_of(message: Message) -> OrderTerms:
@@ -89,31 +92,45 @@ def terms_of(message: Message) -> OrderTerms:
     )
 
 
-def check_same_order(given: OrderTerms, order: Order) -> None:
-    """FIX repeats the whole order in a replace, and a term that cannot change must not seem to."""
-    for field, value in given.ListFields():
-        current = getattr(order.terms, field.name)
-        if field.name not in ("client_order_id", *_REPLACEABLE) and value != (
-            current or 1 * bool(field.enum_type)
-        ):
-            raise Untranslatable(f"order {order.order_id} has another {field.name}, which cannot be changed")
+def orders_of(request: Request) -> list[OrderTerms]:
+    """The new orders in it."""
+    if request.HasField("auction"):
+        return [request.auction.terms, *request.auction.contras]
+    return [request.submit.terms] if request.HasField("submit") else []
 
 
-def replacement(message: Message, given: OrderTerms, order: Order) -> ReplaceOrderRequest:
+def order_id_of(message: Message) -> str:
+    return "" if message[Tag.OrderID] == NONE else message[Tag.OrderID]
+
+
+def change(message: Message, given: OrderTerms, order: Order) -> Request:
+    """Another partition's order may have changed since it was reported, so a replace gives all its terms."""
+    _check_same_order(given, order)
+    ref = OrderRef(order_id=order.order_id)
+    if not order.order_id:
+        ref.client_order_id = order.terms.client_order_id
+    if message[Tag.MsgType] == "F":
+        return Request(cancel=CancelOrderRequest(order=ref, request_id=given.client_order_id))
     if order.awaits_election and not given.stop_price:
         raise Untranslatable("a stop that has not been elected stays a stop")
-    is_market = given.order_type == pb.ORDER_TYPE_MARKET
-    return ReplaceOrderRequest(
-        order=OrderRef(order_id=order.order_id),
-        request_id=given.client_order_id,
-        size=given.size,
-        price=given.price if Tag.Price in message else None,
-        order_type=None
-        if is_market == (order.terms.order_type == pb.ORDER_TYPE_MARKET)
-        else given.order_type,
-        display_size=given.display_size if Tag.MaxFloor in message else None,
-        stop_price=None if given.stop_price in (0, order.terms.stop_price) else given.stop_price,
-    )
+    replace = ReplaceOrderRequest(order=ref, request_id=given.client_order_id, size=given.size)
+    if Tag.Price in message:
+        replace.price = given.price
+    if given.order_type == pb.ORDER_TYPE_MARKET or order.terms.order_type != pb.ORDER_TYPE_OPENING_SWEEP:
+        replace.order_type = given.order_type
+    if Tag.MaxFloor in message:
+        replace.display_size = given.display_size
+    if order.awaits_election or given.stop_price not in (0, order.terms.stop_price):
+        replace.stop_price = given.stop_price
+    return Request(replace=replace)
+
+
+def _check_same_order(given: OrderTerms, order: Order) -> None:
+    """FIX repeats the whole order in a replace, and a term that cannot change must not seem to."""
+    for field, value in given.ListFields():
+        current = getattr(order.terms, field.name) or (1 if field.enum_type else None)  # 1 is the default
+        if field.name not in ("client_order_id", *_REPLACEABLE) and value != current:
+            raise Untranslatable(f"the order has another {field.name}, which cannot be changed")
 
 
 def _prices(message: Message) -> _Terms:

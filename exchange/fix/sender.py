@@ -1,14 +1,16 @@
 """A session's outgoing half: it numbers messages, stores them before they leave, and sends them again."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Final
 
 from exchange.fix.dictionary import REJECT, SEQUENCE_RESET, SESSION_MESSAGES
 from exchange.fix.link import Link
-from exchange.fix.store import FixStore, Record, Sent
+from exchange.fix.store import FixStore, Record
 from exchange.fix.tags import Tag
 from exchange.fix.validation import Invalid
 from exchange.fix.wire import Field, Frame, format_time, join, seal
+from exchange.v1.fix_session_pb2 import FixSent
 
 _RESEND_PAGE: Final = 200
 _MAX_ECHO: Final = 64
@@ -21,11 +23,11 @@ _ROUTES: Final = (
 )
 
 
-def answer(to: Frame, message: Sent, again_at: str = "") -> bytes:
+def answer(to: Frame, number: int, message: FixSent, again_at: str = "") -> bytes:
     """The bytes of a message to whoever sent `to`."""
     header: list[Field] = [
         (Tag.MsgType, message.type),
-        (Tag.MsgSeqNum, str(message.number)),
+        (Tag.MsgSeqNum, str(number)),
         (Tag.SenderCompID, to.get(Tag.TargetCompID)),
         (Tag.TargetCompID, to.get(Tag.SenderCompID)),
         (Tag.SendingTime, again_at or message.time),
@@ -43,16 +45,15 @@ class Sender:
         self._record: Final = record
         self._logon: Final = logon
         self._unwritten: list[bytes] = []
-        self._saved = self._numbers()
 
     def send(self, type: str, fields: Iterable[Field] = ()) -> None:
         """It leaves at the next `flush`."""
-        record, self.last_sent = self._record, self._link.clock.now()
-        message = Sent(record.next_out, type, format_time(self.last_sent), join(fields))
-        record.next_out += 1
-        if type == REJECT or type not in SESSION_MESSAGES:  # a resend fills the gaps that the others leave
-            record.sent.append(message)
-        self._unwritten.append(answer(self._logon, message))
+        number, self.last_sent = self._record.state.next_out, self._link.clock.now()
+        message = FixSent(type=type, time=format_time(self.last_sent), body=join(fields))
+        is_kept = type == REJECT or type not in SESSION_MESSAGES  # a resend fills the gaps of the others
+        self._record.put(f"sent {number}", message if is_kept else FixSent())
+        self._record.state.next_out += 1
+        self._unwritten.append(answer(self._logon, number, message))
 
     def reject(self, frame: Frame, invalid: Invalid) -> None:
         pairs = [*_ROUTES, *(pair[::-1] for pair in _ROUTES)]
@@ -66,36 +67,30 @@ class Sender:
         ]
         self.send(REJECT, fields)
 
-    def flush(self) -> None:
-        if self._unwritten or self._saved != self._numbers():
-            self._store.save(self._record)
-            self._saved = self._numbers()
+    async def flush(self) -> None:
+        await self._store.save(self._record)
+        if self._unwritten:
             self._link.write(b"".join(self._unwritten))
             self._unwritten = []
 
     def resend(self, first: int, last: int) -> Iterator[None]:
         """Writes a page at each step, so that the caller can wait for the peer to read."""
-        self.flush()
-        newest = self._record.next_out - 1
+        newest = self._record.state.next_out - 1
         last = min(last or newest, newest)
-        while first <= last:
+        for start in range(first, last + 1, _RESEND_PAGE):
             self.last_sent = self._link.clock.now()
-            now, messages = format_time(self.last_sent), []
-            page = self._store.sent(self._record.key, first, last, _RESEND_PAGE)
-            for message in page:
-                if message.number > first:
-                    messages.append(_gap_fill(first, message.number, now))
-                messages.append(message)
-                first = message.number + 1
-            if not page:
-                messages.append(_gap_fill(first, last + 1, now))
-                first = last + 1
-            self._link.write(b"".join(answer(self._logon, each, now) for each in messages))
+            now = format_time(self.last_sent)
+            page = self._again(range(start, min(start + _RESEND_PAGE, last + 1)), now)
+            self._link.write(b"".join(answer(self._logon, number, each, now) for number, each in page))
             yield
 
-    def _numbers(self) -> tuple[int, int]:
-        return self._record.next_in, self._record.position
+    def _again(self, numbers: range, now: str) -> Iterator[tuple[int, FixSent]]:
+        stored = ((number, self._record.get(FixSent, f"sent {number}")) for number in numbers)
+        for is_kept, group in groupby(stored, key=lambda each: bool(each[1].type)):
+            run = list(group)
+            yield from run if is_kept else [(run[0][0], _gap_fill(run[-1][0] + 1, now))]
 
 
-def _gap_fill(first: int, following: int, now: str) -> Sent:
-    return Sent(first, SEQUENCE_RESET, now, join([(Tag.GapFillFlag, "Y"), (Tag.NewSeqNo, str(following))]))
+def _gap_fill(following: int, now: str) -> FixSent:
+    body = join([(Tag.GapFillFlag, "Y"), (Tag.NewSeqNo, str(following))])
+    return FixSent(type=SEQUENCE_RESET, time=now, body=body)

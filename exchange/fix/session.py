@@ -1,23 +1,24 @@
 """The FIX session protocol, from an accepted Logon to the end of its connection."""
 
 import asyncio
-from collections.abc import Iterator
-from typing import Final, Protocol
+from collections.abc import Callable, Iterator
+from contextlib import AbstractAsyncContextManager
+from typing import Final, NoReturn, Protocol
 
 from exchange.engine.controls import SECOND
 from exchange.fix import dictionary as kinds
 from exchange.fix.dictionary import Dictionary
 from exchange.fix.gap import Gap
+from exchange.fix.header import judge
 from exchange.fix.link import Link
+from exchange.fix.pulse import Pulse
 from exchange.fix.sender import Sender
 from exchange.fix.store import FixStore, Record
 from exchange.fix.tags import Tag
-from exchange.fix.validation import Invalid, Message, Reason, validate
-from exchange.fix.wire import BEGIN_STRING, Fault, Field, Frame, number, parse_time
+from exchange.fix.validation import Invalid, Message, Reason
+from exchange.fix.wire import BEGIN_STRING, Fault, Field, Frame, number
 
 MAX_TURN: Final = 100
-MAX_LATENCY: Final = 120 * SECOND
-LOGOUT_TIMEOUT: Final = 2 * SECOND
 
 
 class Ended(Exception):
@@ -26,6 +27,9 @@ class Ended(Exception):
 
 class Application(Protocol):
     record: Record
+
+    def attending(self, wake: Callable[[], None]) -> AbstractAsyncContextManager[None]:
+        """It spans the connection. `wake` says that there may be news."""
 
     async def take(self, messages: list[Message]) -> None:
         """Act on the next messages in sequence. Raises `Ended` if they are to be asked for again."""
@@ -36,12 +40,6 @@ class Application(Protocol):
         """A page of what is to be sent, noted in the record as it is given."""
 
 
-def is_timely(frame: Frame, now: int) -> bool:
-    """A SendingTime that cannot be read is for validation to refuse."""
-    sent = parse_time(frame.get(Tag.SendingTime))
-    return sent is None or abs(sent - now) <= MAX_LATENCY
-
-
 class Session:
     def __init__(
         self, link: Link, store: FixStore, dictionary: Dictionary, application: Application, logon: Frame
@@ -50,15 +48,12 @@ class Session:
         self.link: Final = link
         self._dictionary: Final = dictionary
         self._logon: Final = logon
-        self._record: Final = application.record
-        self._sender: Final = Sender(link, store, self._record, logon)
-        self._interval: Final = int(logon.get(Tag.HeartBtInt)) * SECOND
-        self._gap = Gap(self._interval)
+        self._numbers: Final = application.record.state
+        self._sender: Final = Sender(link, store, application.record, logon)
+        self._pulse: Final = Pulse(link.clock, self._sender, int(logon.get(Tag.HeartBtInt)) * SECOND)
+        self._gap = Gap(self._pulse.interval)
         self._in_hand: list[Message] = []
-        self._heard = link.clock.now()
-        self._is_tested = False
         self._farewell = ""
-        self._leaves_at: int | None = None
 
     def end(self, text: str) -> None:
         """Log out, once the application has nothing more to send."""
@@ -67,40 +62,46 @@ class Session:
 
     async def run(self, reset: bool) -> str:
         """Gives the cause of its end."""
-        try:
-            self._answer_logon(self._logon, reset)
-            while True:
-                is_busy = await self._read()
-                await self._deliver()
-                is_busy = self._send_news() or is_busy
-                due = self._keep_time()
-                await self._flush()
-                await (asyncio.sleep(0) if is_busy else self.link.wait(due))
-        except Ended as ended:
-            self._sender.flush()
-            return self._farewell or str(ended)
+        async with self.application.attending(self.link.wake):
+            try:
+                await self._converse(reset)
+            except Ended as ended:
+                cause = self._farewell or str(ended)
+        await self._sender.flush()
+        return cause
+
+    async def _converse(self, reset: bool) -> NoReturn:
+        self._pulse.hear()
+        self._answer_logon(self._logon, reset)
+        while True:
+            is_busy = await self._read()
+            await self._deliver()
+            is_busy = self._send_news() or is_busy
+            if (due := self._pulse.keep_time()) is None:
+                raise Ended("a TestRequest or Logout was not answered")
+            await self._flush()
+            await (asyncio.sleep(0) if is_busy else self.link.wait(due))
 
     @property
     def _expected(self) -> int:
-        return self._record.next_in + len(self._in_hand)
+        return self._numbers.next_in + len(self._in_hand)
 
     def _answer_logon(self, logon: Frame, reset: bool) -> None:
-        record, received = self._record, int(logon.get(Tag.MsgSeqNum))
+        received = int(logon.get(Tag.MsgSeqNum))
         asked = logon.get(Tag.ResetSeqNumFlag) == "Y"
         if reset or asked:
-            self._sender.flush()
-            record.next_in, record.next_out, record.is_reset = 1, 1, True
-            self._gap = Gap(self._interval)
-        if received < record.next_in:
+            self._numbers.next_in = self._numbers.next_out = 1
+            self._gap = Gap(self._pulse.interval)
+        if received < self._numbers.next_in:
             raise self._too_low(received)
-        terms: list[Field] = [(Tag.EncryptMethod, "0"), (Tag.HeartBtInt, str(self._interval // SECOND))]
+        terms: list[Field] = [(Tag.EncryptMethod, "0"), (Tag.HeartBtInt, str(self._pulse.interval // SECOND))]
         self._sender.send(kinds.LOGON, [*terms, (Tag.ResetSeqNumFlag, "Y" if asked else "")])
         self._count_answered(logon, received)
 
     async def _read(self) -> bool:
         """Says whether there may be more."""
         for _ in range(MAX_TURN):
-            early = self._gap.take(self._expected) if self._leaves_at is None else None
+            early = None if self._pulse.is_leaving else self._gap.take(self._expected)
             frame = early or self.link.take()
             if frame is None and self.link.is_closed:
                 await self._deliver()
@@ -111,65 +112,45 @@ class Session:
                 await self._deliver()
                 raise self._hang_up(Fault.OVERSIZED.value)
             if isinstance(frame, Frame):
-                self._heard, self._is_tested = self.link.clock.now(), False
+                self._pulse.hear()
                 await self._receive(frame, is_fresh=early is None)
         return True
 
     async def _receive(self, frame: Frame, is_fresh: bool) -> None:
         received = number(frame.get(Tag.MsgSeqNum))
-        message = self._judge(frame, is_fresh)
-        is_due = received == self._expected and self._leaves_at is None
+        message = judge(frame, self._logon, self._dictionary, self._pulse.heard if is_fresh else None)
+        is_due = received == self._expected and not self._pulse.is_leaving
         if is_due and isinstance(message, Message) and frame.type not in kinds.SESSION_MESSAGES:
             self._in_hand.append(message)
             return
         await self._deliver()
         if received is None:
             raise self._hang_up("MsgSeqNum is missing")
-        if self._leaves_at is not None and frame.type not in (kinds.LOGOUT, kinds.RESEND_REQUEST):
+        if self._pulse.is_leaving and frame.type not in (kinds.LOGOUT, kinds.RESEND_REQUEST):
             return  # it is not counted, so it is asked for at the next logon
         if isinstance(message, Message):
             await self._take_valid(frame, message, received, is_fresh)
         else:
             self._take_invalid(frame, message, received)
 
-    def _judge(self, frame: Frame, is_fresh: bool) -> Message | Invalid:
-        if frame.begin_string != BEGIN_STRING:
-            return Invalid(Reason.OUT_OF_RANGE, Tag.BeginString)
-        if any(
-            frame.get(tag) not in ("", self._logon.get(tag)) for tag in (Tag.SenderCompID, Tag.TargetCompID)
-        ):
-            return Invalid(Reason.COMP_ID)
-        if is_fresh and not is_timely(frame, self._heard):
-            return Invalid(Reason.SENDING_TIME)
-        try:
-            message = validate(frame, self._dictionary)
-        except Invalid as invalid:
-            return invalid
-        if message[Tag.PossDupFlag] == "Y" and frame.type != kinds.SEQUENCE_RESET:
-            if not message[Tag.OrigSendingTime]:
-                return Invalid(Reason.MISSING, Tag.OrigSendingTime)
-            if (parse_time(message[Tag.OrigSendingTime]) or 0) > (parse_time(message[Tag.SendingTime]) or 0):
-                return Invalid(Reason.SENDING_TIME)
-        return message
-
     def _take_invalid(self, frame: Frame, invalid: Invalid, received: int) -> None:
         if frame.begin_string != BEGIN_STRING:
-            self._log_out(f"BeginString must be {BEGIN_STRING}")
+            self._pulse.log_out(f"BeginString must be {BEGIN_STRING}")
         elif invalid.code in (Reason.COMP_ID.value[0], Reason.SENDING_TIME.value[0]):
             self._sender.reject(frame, invalid)
             self._farewell = str(invalid)
-            self._log_out("")
+            self._pulse.log_out("")
         elif received > self._expected:
             self._hold(frame, received)
         else:
             self._sender.reject(frame, invalid)
-        self._record.next_in += received == self._expected
+        self._numbers.next_in += received == self._expected
 
     async def _take_valid(self, frame: Frame, message: Message, received: int, is_fresh: bool) -> None:
         """The first four are acted on whatever their number, or two sides with gaps would wait for ever."""
         if frame.type == kinds.LOGOUT:
-            self._record.next_in += received == self._expected
-            self._log_out("")
+            self._numbers.next_in += received == self._expected
+            self._pulse.log_out("")
             raise Ended("logged out")
         if frame.type == kinds.RESEND_REQUEST:
             if is_fresh:
@@ -187,7 +168,7 @@ class Session:
             raise self._too_low(received)
 
     def _take_in_sequence(self, frame: Frame, message: Message, is_fresh: bool) -> None:
-        self._record.next_in += 1
+        self._numbers.next_in += 1
         if frame.type == kinds.TEST_REQUEST:
             self._sender.send(kinds.HEARTBEAT, [(Tag.TestReqID, message[Tag.TestReqID])])
         elif frame.type == kinds.SEQUENCE_RESET:
@@ -198,10 +179,10 @@ class Session:
     def _count_answered(self, frame: Frame, received: int) -> None:
         if received > self._expected:
             self._hold(frame, received)
-        self._record.next_in += received == self._expected
+        self._numbers.next_in += received == self._expected
 
     def _hold(self, frame: Frame, received: int) -> None:
-        if self._gap.should_ask(self._expected, received, self._heard):
+        if self._gap.should_ask(self._expected, received, self._pulse.heard):
             wanted: list[Field] = [(Tag.BeginSeqNo, str(self._expected)), (Tag.EndSeqNo, "0")]
             self._sender.send(kinds.RESEND_REQUEST, wanted)
         self._gap.hold(received, frame)
@@ -210,12 +191,13 @@ class Session:
         if following < self._expected:
             self._sender.reject(frame, Invalid(Reason.OUT_OF_RANGE))
         else:
-            self._record.next_in = following
+            self._numbers.next_in = following
 
     async def _resend(self, frame: Frame, first: int, last: int) -> None:
         if first < 1 or (last and last < first):
             self._sender.reject(frame, Invalid(Reason.OUT_OF_RANGE, Tag.BeginSeqNo))
             return
+        await self._flush()
         for _ in self._sender.resend(first, last):
             await self._flush()
             await asyncio.sleep(0)
@@ -226,60 +208,38 @@ class Session:
         following, messages, self._in_hand = self._expected, self._in_hand, []
         if not messages:
             return
-        self._sender.flush()  # the turn will vouch for all that came before it
         try:
             await self.application.take(messages)
         except Ended as ended:
             raise self._hang_up(str(ended)) from None
-        self._record.next_in = following
+        self._numbers.next_in = following
         self._send_news()
 
     def _send_news(self) -> bool:
         """Says whether there is more."""
-        if self._leaves_at is not None or self.link.is_closed:
+        if self._pulse.is_leaving or self.link.is_closed:
             return False
         for type, fields in self.application.news():
             self._sender.send(type, fields)
         has_more = self.application.has_news()
         if self._farewell and not has_more:
-            self._log_out(self._farewell)
+            self._pulse.log_out(self._farewell)
         return has_more
-
-    def _keep_time(self) -> int:
-        """Gives the time at which to look again. A fifth of the interval is allowed for transmission."""
-        now, patience = self.link.clock.now(), self._interval * 6 // 5
-        if self._leaves_at is not None or self._is_tested:
-            deadline = self._leaves_at or self._heard + 2 * patience
-            if now >= deadline:
-                raise Ended("a TestRequest or Logout was not answered")
-            return deadline
-        if now >= self._heard + patience:
-            self._is_tested = True
-            self._sender.send(kinds.TEST_REQUEST, [(Tag.TestReqID, "TEST")])
-            return self._heard + 2 * patience
-        if now >= self._sender.last_sent + self._interval:
-            self._sender.send(kinds.HEARTBEAT)
-        return min(self._heard + patience, self._sender.last_sent + self._interval)
 
     async def _flush(self) -> None:
         """While the peer does not read, nothing more is read or made."""
-        self._sender.flush()
-        deadline = self.link.clock.now() + 2 * self._interval
+        await self._sender.flush()
+        deadline = self.link.clock.now() + 2 * self._pulse.interval
         while self.link.is_blocked:
             if self.link.clock.now() >= deadline:
                 raise Ended("the peer stopped reading")
             await self.link.wait(deadline)
-            self._heard = self.link.clock.now()
+            self._pulse.heard = self.link.clock.now()
             if not self.link.is_blocked:
                 self.link.wake()  # what else woke it meanwhile is still to be seen to
 
-    def _log_out(self, text: str) -> None:
-        if self._leaves_at is None:
-            self._sender.send(kinds.LOGOUT, [(Tag.Text, text)])
-            self._leaves_at = self.link.clock.now() + LOGOUT_TIMEOUT
-
     def _hang_up(self, text: str) -> Ended:
-        self._log_out(text)
+        self._pulse.log_out(text)
         return Ended(text)
 
     def _too_low(self, received: int) -> Ended:

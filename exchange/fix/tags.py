@@ -52,7 +52,8 @@ class Tag(IntEnum):
         39,
         "CHAR",
         "",
-        "0 NEW, 1 PARTIALLY_FILLED, 2 FILLED, 4 CANCELED, 5 REPLACED, 6 PENDING_CANCEL, 8 REJECTED",
+        "0 NEW, 1 PARTIALLY_FILLED, 2 FILLED, 4 CANCELED, 5 REPLACED, 6 PENDING_CANCEL, 8 REJECTED,"
+        " A PENDING_NEW",
     )
     OrdType = 40, "CHAR", "", "1 MARKET, 2 LIMIT, 3 STOP, 4 STOP_LIMIT"
     OrigClOrdID = 41, "STRING", "Any ClOrdID of the order. OrderID, if given, names the order instead."
@@ -105,7 +106,8 @@ class Tag(IntEnum):
         150,
         "CHAR",
         "",
-        "0 NEW, 1 PARTIAL_FILL, 2 FILL, 4 CANCELED, 5 REPLACE, 6 PENDING_CANCEL, 8 REJECTED, D RESTATED",
+        "0 NEW, 1 PARTIAL_FILL, 2 FILL, 4 CANCELED, 5 REPLACE, 6 PENDING_CANCEL, 8 REJECTED,"
+        " A PENDING_NEW, D RESTATED",
     )
     LeavesQty = 151, "QTY", "Open here, and at away markets."
     SecurityType = 167, "STRING", "A member's is ignored.", "OPT OPTION, MLEG MULTILEG"
@@ -166,7 +168,7 @@ class Tag(IntEnum):
     PriceProtectionScope = 1092, "CHAR", "For a Complex Order.", "0 NONE, 2 DO_NOT_TRADE_THROUGH"
     ListUpdateAction = 1324, "CHAR", f"{OURS} Whether orders are now refused.", "D BLOCKED, R REENTERED"
     EntitlementRequestID = 1770, "STRING", f"{OURS} The member's id for a Kill Switch request."
-    EntitlementRequestStatus = 1882, "INT", OURS, "0 ACCEPTED, 2 REJECTED"
+    EntitlementRequestStatus = 1882, "INT", OURS, "0 ACCEPTED, 3 ACCEPTANCE_PENDING"
     PreferredMarketMaker = 7901, "STRING", "From version 12 of ISE's specification."
     DisplayRange = 8020, "QTY", "Each refresh is random, within this many contracts of MaxFloor."
     AutoMatch = 9043, "INT", "The contra order matches better prices.", "1 ANY_PRICE, 2 TO_A_LIMIT"

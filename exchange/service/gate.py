@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Awaitable, Callable, Coroutine
+from dataclasses import replace
 from functools import partial, wraps
 from typing import Any, Final
 
@@ -11,6 +12,7 @@ from google.protobuf.message import Message
 from grpc import StatusCode
 from grpc.aio import ServicerContext
 
+from exchange.engine.terms import Port
 from exchange.journal.errors import JournalError
 from exchange.service.partitions import PARTITION_HEADER
 from exchange.service.refusal import Refusal, check_journal, malformed, over_limit
@@ -24,6 +26,7 @@ from exchange.service.subjects import each_checked
 log: Final = logging.getLogger(__name__)
 MAX_CALLERS: Final = 10_000
 JOURNAL_HEADER: Final = "exchange-journal"
+PORT_HEADER: Final = "exchange-port"
 
 
 class _Account:
@@ -96,6 +99,7 @@ class Gate:
         self.partitions: Final = relay.partitions
         self.headers: Final = ((JOURNAL_HEADER, sequencer.store.journal_id),)
         self.closing = False
+        self.takes_fix = False
         self._may_be_open: Final = may_be_open
         self._accounts: Final[dict[str, _Account]] = {}
 
@@ -104,6 +108,9 @@ class Gate:
             key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)
         }
         caller = self.identify(metadata)
+        # From another partition's FIX gateway. It gives no more than logging on to this one's would.
+        if self.takes_fix and metadata.get(PORT_HEADER) == "fix":
+            caller = replace(caller, port=Port.FIX)
         call = Call(context, caller, self.account(caller.name), metadata)
         call.need(*roles)
         if PARTITION_HEADER in metadata:

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, Final
 
 import grpc
-from google.protobuf import message_factory
 from google.protobuf.message import Message
 from grpc import StatusCode
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
+from exchange.service.line import Line, cause_of
 from exchange.service.partitions import PARTITION_HEADER, Partitions
 from exchange.service.refusal import Refusal
 from exchange.service.settings import ServerSettings, SettingsError
@@ -27,6 +27,11 @@ _OPTIONS: Final = (
     ("grpc.max_receive_message_length", -1),
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 250),  # a partition that returns may be owed a Kill Switch
+    # Only pings tell a stream that its server is frozen.
+    ("grpc.keepalive_time_ms", 2_000),
+    ("grpc.keepalive_timeout_ms", 3_000),
+    ("grpc.http2.ping_timeout_ms", 3_000),
+    ("grpc.http2.max_pings_without_data", 0),
     ("grpc.use_local_subchannel_pool", 1),
     ("grpc.enable_http_proxy", 0),
 )
@@ -54,18 +59,12 @@ class Peers:
 
     async def call(self, number: int, request: Message, credentials: Credentials, seconds: float) -> Any:
         """Sends it once, to the partition's leader. Raises `Refusal`."""
-        service: Any = next(iter(request.DESCRIPTOR.file.services_by_name.values()))
-        method = service.methods_by_name[request.DESCRIPTOR.name.removesuffix("Request")]
-        send: Any = (await self.leader(number)).unary_unary(
-            f"/{service.full_name}/{method.name}",
-            request_serializer=type(request).SerializeToString,
-            response_deserializer=message_factory.GetMessageClass(method.output_type).FromString,
-        )
-        metadata = [(key, credentials[key]) for key in _PASSED_ON if credentials.get(key)]
-        try:
-            return await send(request, timeout=seconds, metadata=(*metadata, (PARTITION_HEADER, str(number))))
-        except grpc.aio.AioRpcError as error:
-            raise Refusal(error.code(), _cause(error)) from None
+        return await (await self.dial(number, credentials)).ask(request, seconds)
+
+    async def dial(self, number: int, credentials: Credentials) -> Line:
+        """Raises `Refusal`."""
+        metadata = {key: credentials[key] for key in _PASSED_ON if credentials.get(key)}
+        return Line(await self.leader(number), metadata | {PARTITION_HEADER: str(number)})
 
     async def leader(self, number: int) -> grpc.aio.Channel:
         """All its addresses are asked at once, since a frozen server never says no. Raises `Refusal`."""
@@ -103,13 +102,8 @@ async def _until_serving(channel: grpc.aio.Channel, causes: list[str]) -> grpc.a
                 return channel
             causes.append("it is not serving")
         except grpc.aio.AioRpcError as error:
-            causes.append(_cause(error))
+            causes.append(cause_of(error))
         await asyncio.sleep(PAUSE_SECONDS)
-
-
-def _cause(error: grpc.aio.AioRpcError) -> str:
-    """It comes last in gRPC's long account of a failed connection."""
-    return (error.details() or "").rpartition("last error: ")[2][:200]
 
 
 def _trusted(settings: ServerSettings) -> grpc.ChannelCredentials:

@@ -8,6 +8,7 @@ from typing import Any, Final
 from grpc import StatusCode
 
 from exchange.service import merging
+from exchange.service.line import Line
 from exchange.service.owed import Owed
 from exchange.service.partitions import PARTITION_HEADER, Partitions
 from exchange.service.peers import SEARCH_SECONDS, Credentials, Peers, may_pass
@@ -40,6 +41,10 @@ class Relay:
         self._peers: Final = Peers(partitions, settings)
         self.owed: Final = Owed(self._peers)
         self._running: Final[set[asyncio.Task[Any]]] = set()
+
+    async def dial(self, number: int, credentials: Credentials) -> Line:
+        """For a gateway's calls to one other partition. Raises `Refusal`."""
+        return await self._peers.dial(number, credentials)
 
     async def kill_elsewhere(self, member: str, credentials: Credentials) -> None:
         """For a gateway that uses a member's Kill Switch here by itself.

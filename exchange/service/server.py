@@ -58,6 +58,8 @@ class Server:
         self.gate: Final = Gate(
             sequencer, settings.limits, insecure or network.is_loopback(settings.server.host), relay
         )
+        self.on_closing: Final[list[Callable[[], Awaitable[None]]]] = []
+        """Run while a drain can still commit."""
         self.on_closed: Final[list[Callable[[], Awaitable[None]]]] = []
         """Run once nothing more will be committed."""
         self.on_drained: Final[list[Callable[[], Awaitable[None]]]] = [relay.close]
@@ -91,6 +93,7 @@ class Server:
         await self._health.enter_graceful_shutdown()
         sequencer.stop_clock()
         await _until(lambda: not self._has_answers_coming())
+        await asyncio.gather(*(close() for close in self.on_closing))
         sequencer.close()
         await asyncio.gather(*(closed() for closed in self.on_closed))
         await _until(lambda: sequencer.streams.depth() == 0)

@@ -1,13 +1,14 @@
 """The gateway's session layer under the application that QuickFIX's scripts assume, on a virtual clock."""
 
 import socket
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 
 from exchange.fix.acceptor import Acceptor, Terms, Unwelcome
 from exchange.fix.dictionary import DICTIONARY as OURS
 from exchange.fix.dictionary import HEADER, SESSION_MESSAGES, TRAILER, Definition, Dictionary, Form, Slot
-from exchange.fix.store import FixStore, Record
+from exchange.fix.store import FixStore
 from exchange.service.clock import VirtualClock
+from tests.service.harness import running
 
 
 def slots(required, optional):
@@ -46,6 +47,9 @@ class Echo:
     def __init__(self, record):
         self.record, self.seen, self.waiting = record, set(), []
 
+    def attending(self, wake):
+        return nullcontext()
+
     async def take(self, messages):
         for message in messages:
             if message[35] == "8":
@@ -67,18 +71,20 @@ class Echo:
 @asynccontextmanager
 async def echoing(reset_on_logon=True, connections=8):
     """Gives the port, the clock and the acceptor."""
-    store, clock = FixStore(None, "echo", 1 << 30), VirtualClock(1_750_000_000 * 10**9)
+    async with running() as floor:
+        store, clock = FixStore(floor.server.exchange.sequencer), VirtualClock(1_750_000_000 * 10**9)
 
-    def admit(logon):
-        if (logon[49], logon[56]) != ("TW42", "ISLD"):
-            raise Unwelcome("there is no such session")
-        return Echo(store.load("TW42") or Record("TW42"))
+        def admit(logon):
+            if (logon[49], logon[56]) != ("TW42", "ISLD"):
+                raise Unwelcome("there is no such session")
+            return Echo(store.load("TW42"))
 
-    terms = Terms(dictionary=DICTIONARY, admit=admit, reset_on_logon=reset_on_logon, connections=connections)
-    acceptor, listener = Acceptor(store, clock, terms), socket.create_server(("127.0.0.1", 0))
-    await acceptor.listen(listener)
-    try:
-        yield listener.getsockname()[1], clock, acceptor
-    finally:
-        await acceptor.close("the test is over")
-        store.close()
+        terms = Terms(
+            dictionary=DICTIONARY, admit=admit, reset_on_logon=reset_on_logon, connections=connections
+        )
+        acceptor, listener = Acceptor(store, clock, terms), socket.create_server(("127.0.0.1", 0))
+        await acceptor.listen(listener)
+        try:
+            yield listener.getsockname()[1], clock, acceptor
+        finally:
+            await acceptor.close("the test is over")

@@ -112,4 +112,4 @@ async def test_a_taken_port_is_a_clear_error():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         async with running(fix={"port": taken.getsockname()[1]}) as floor:
             with pytest.raises(SettingsError, match=r"cannot listen on 127\.0\.0\.1:"):
-                await open_gateway(floor.server, None)
+                await open_gateway(floor.server)

@@ -7,9 +7,10 @@ import pytest
 
 from exchange.fix.dictionary import DICTIONARY
 from exchange.fix.reports import Reporter
-from exchange.fix.store import FixStore
+from exchange.fix.store import Record
 from exchange.fix.validation import validate
 from exchange.fix.wire import Frame, join, split
+from exchange.service.partitions import Partitions
 from exchange.service.streams import member_stream
 from tests.engine.flow import Flow
 from tests.service.harness import in_loop
@@ -22,12 +23,10 @@ def messages_of(streams, member):
     stream, reports = member_stream(member), []
     while len(reports) < streams.last(stream):
         reports += streams.stored(stream, len(reports))
-    store = FixStore(None, "flow", 1 << 30)
-    reporter = Reporter(store, stream, "ISE", with_quotes=True)
-    for report, following in zip(reports, [*reports[1:], None], strict=False):
-        for kind, fields in reporter.translate(report, following):
+    reporter = Reporter(Record(member, lambda key: b""), Partitions([], 0), "ISE", is_copy=True)
+    for _, told in reporter.translate(0, reports):
+        for kind, fields in told:
             yield validate(Frame("FIX.4.2", split(join([(35, kind), *HEADER, *fields])), 0), DICTIONARY)
-    store.close()
 
 
 def check_order(reports):

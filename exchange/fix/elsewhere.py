@@ -1,0 +1,103 @@
+"""All the other partitions, for one session. With one partition there are none, and this does nothing."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Iterable
+from contextlib import asynccontextmanager, suppress
+from typing import Final
+
+from exchange.fix import requests
+from exchange.fix.dictionary import CHANGES
+from exchange.fix.known import Known, is_open
+from exchange.fix.remote import Remote
+from exchange.fix.store import Record
+from exchange.fix.tags import Tag
+from exchange.fix.validation import Message
+from exchange.service.gate import Gate
+from exchange.service.lookups import find_order
+from exchange.service.merging import MISSED_HEADER
+from exchange.service.peers import SEARCH_SECONDS, Credentials
+from exchange.service.refusal import MAX_ID, Refusal
+from exchange.v1.order_entry_pb2 import OrderRef
+from exchange.v1.reports_pb2 import Order
+
+LOGON_SECONDS: Final = SEARCH_SECONDS + 1
+LINGER_SECONDS: Final = 2.0
+
+
+class Elsewhere:
+    def __init__(
+        self, gate: Gate, member: str, credentials: Credentials, record: Record, is_copy: bool
+    ) -> None:
+        self.remotes: Final = {
+            number: Remote(gate, number, credentials, record, is_copy) for number in gate.partitions.others
+        }
+        self._gate: Final = gate
+        self._member: Final = member
+        self._credentials: Final = credentials
+        self._known: Final = Known(record)
+
+    @asynccontextmanager
+    async def connected(self, wake: Callable[[], None]) -> AsyncIterator[None]:
+        """It begins once each has been tried, and ends once each has had a moment for what waits for it."""
+        remotes = self.remotes.values()
+        tasks = [asyncio.create_task(remote.run(wake)) for remote in remotes]
+        try:
+            await _all_set((remote.is_tried for remote in remotes), LOGON_SECONDS)
+            yield
+            await _all_set((remote.outbox.is_idle for remote in remotes), LINGER_SECONDS)
+        finally:
+            for task in tasks:
+                task.cancel()
+
+    def has_reports(self) -> bool:
+        return any(remote.has_reports() for remote in self.remotes.values())
+
+    async def kill(self) -> str:
+        """What kept the Kill Switch from any of them. What waits for such a one must not follow it there."""
+        try:
+            await self._gate.relay.kill_elsewhere(self._member, self._credentials)
+        except Refusal as refusal:
+            for number in filter(None, dict(refusal.trailers).get(MISSED_HEADER, "").split(",")):
+                self.remotes[int(number)].outbox.abandon()
+            return refusal.text
+        return ""
+
+    async def search(self, message: Message, introduced: set[str]) -> None:
+        """Look up the order of a cancel or replace, if the session has not heard of it.
+
+        `introduced` gathers the ClOrdIDs of a turn. Raises `Refusal` if a partition that may have it is down.
+        """
+        if not self.remotes:
+            return
+        if message[Tag.MsgType] in CHANGES and (ref := self._unknown(message, introduced)) is not None:
+            asked = (remote.find(ref) for remote in self._candidates(message, ref))
+            found = await asyncio.gather(*asked, return_exceptions=True)
+            if orders := [each for each in found if isinstance(each, Order)]:
+                self._known.learn(max(orders, key=is_open))
+            elif failure := next((each for each in found if isinstance(each, BaseException)), None):
+                raise failure
+        introduced.update(side[Tag.ClOrdID] for side in requests.sides_of(message))
+
+    def _unknown(self, message: Message, introduced: set[str]) -> OrderRef | None:
+        if order_id := requests.order_id_of(message):
+            return None if self._known.order(order_id) else OrderRef(order_id=order_id)
+        name, sequencer = message[Tag.OrigClOrdID], self._gate.sequencer
+        if len(name) > MAX_ID or name in introduced or self._known.use(name).WhichOneof("order"):
+            return None
+        ref = OrderRef(client_order_id=name)
+        return None if find_order(sequencer.state, sequencer.store, self._member, ref) else ref
+
+    def _candidates(self, message: Message, ref: OrderRef) -> list[Remote]:
+        partitions, numbers = self._gate.partitions, list(self.remotes)
+        if ref.order_id:
+            numbers = [partitions.of_order(ref.order_id)]
+        elif message[Tag.Symbol] and Tag.NoLegs not in message:
+            numbers = [partitions.of_root(message[Tag.Symbol])]
+        return [self.remotes[number] for number in numbers if number in self.remotes]
+
+
+async def _all_set(events: Iterable[asyncio.Event], seconds: float) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            for event in events:
+                await event.wait()
