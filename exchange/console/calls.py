@@ -1,7 +1,7 @@
 """The calls that the page may make. They run the handlers that gRPC runs, behind the same gate."""
 
 from collections.abc import Awaitable, Callable, Mapping
-from dataclasses import dataclass
+from contextlib import aclosing
 from typing import Any, Final, NoReturn
 
 from google.protobuf import descriptor_pool, json_format, message_factory
@@ -10,8 +10,10 @@ from google.protobuf.message import Message
 from google.protobuf.wrappers_pb2 import StringValue
 from grpc import StatusCode
 
+from exchange.console.afar import responses_from
 from exchange.console.desk import Desk
 from exchange.service.refusal import MAX_NOTE, Refusal, malformed
+from exchange.service.server import Server
 
 _SHARED: Final = {
     "OrderEntry": "SubmitOrder CancelOrder ReplaceOrder ListOrders StreamReports KillSwitch GetRisk",
@@ -24,6 +26,7 @@ _SHARED: Final = {
 _OWN: Final[dict[str, type[Message]]] = {
     "GetCaller": Empty,
     "GetDirectory": Empty,
+    "GetFeedEnds": StringValue,
     "GetStory": StringValue,
     "ListExamples": Empty,
     "RunScenario": StringValue,
@@ -57,31 +60,37 @@ class Context:
         raise Refusal(code, text)
 
 
-@dataclass(frozen=True)
-class Method:
-    handler: Callable[[object, Context], Awaitable[object]]
-    request_type: type[Message]
+class Calls:
+    def __init__(self, server: Server) -> None:
+        self._gate: Final = server.gate
+        desk = Desk(server.gate)
+        self._methods: Final = {name: (getattr(desk, name), kind) for name, kind in _OWN.items()}
+        for short_name, names in _SHARED.items():
+            service = f"exchange.v1.{short_name}Service"
+            described = descriptor_pool.Default().FindServiceByName(service).methods_by_name
+            for name in names.split():
+                kind = message_factory.GetMessageClass(described[name].input_type)
+                self._methods[name] = getattr(server.services[service], name), kind
 
-    async def run(self, request: Any, context: Context) -> None:
-        """Raises `Refusal`."""
-        response = await self.handler(self._parse(request), context)
-        if response is not None:
-            await context.write(response)
+    async def run(self, name: str, fields: Any, partition: int | None, context: Context) -> None:
+        """With no partition it is for this one. Raises `Refusal`."""
+        if name not in self._methods:
+            raise Refusal(StatusCode.UNIMPLEMENTED, f"the console has no call {name[:40]!r}")
+        handler, kind = self._methods[name]
+        request = _parse(fields, kind)
+        if partition is None or partition == self._gate.partitions.ours:
+            if (response := await handler(request, context)) is not None:
+                await context.write(response)
+            return
+        metadata = {key: value for key, value in context.invocation_metadata() if isinstance(value, str)}
+        async with aclosing(responses_from(self._gate, partition, name, request, metadata)) as responses:
+            async for response in responses:
+                await context.write(response)
 
-    def _parse(self, request: Any) -> Message | Refusal:
-        """The gate raises a refusal, once it knows that the caller may call at all."""
-        try:
-            return json_format.ParseDict(request, self.request_type())
-        except (json_format.Error, TypeError, ValueError, OverflowError) as error:
-            return malformed(str(error).partition("\n")[0][:MAX_NOTE])
 
-
-def methods(services: Mapping[str, object], desk: Desk) -> dict[str, Method]:
-    table = {name: Method(getattr(desk, name), kind) for name, kind in _OWN.items()}
-    for short_name, names in _SHARED.items():
-        service = f"exchange.v1.{short_name}Service"
-        described = descriptor_pool.Default().FindServiceByName(service).methods_by_name
-        for name in names.split():
-            kind = message_factory.GetMessageClass(described[name].input_type)
-            table[name] = Method(getattr(services[service], name), kind)
-    return table
+def _parse(fields: Any, kind: type[Message]) -> Message | Refusal:
+    """The gate raises a refusal, once it knows that the caller may call at all."""
+    try:
+        return json_format.ParseDict(fields, kind())
+    except (json_format.Error, TypeError, ValueError, OverflowError) as error:
+        return malformed(str(error).partition("\n")[0][:MAX_NOTE])

@@ -1,32 +1,33 @@
 """One page's WebSocket, which carries all its calls and streams.
 
-The page sends `{id, method, request, metadata}` to call, and `{id}` alone to cancel. It gets any number of
-`{id, message}`, and then `{id, code, text}`.
+The page sends `{id, method, request, metadata}` to call, with `partition` if the call is for another, and
+`{id}` alone to cancel. It gets any number of `{id, message}`, and then `{id, code, text}`.
 """
 
 import asyncio
 import json
 import logging
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, Final
 
 from aiohttp import WSCloseCode, WSMsgType, web
 from grpc import StatusCode
 
-from exchange.console.calls import Context, Method
+from exchange.console.calls import Calls, Context
 from exchange.service.refusal import Refusal, over_limit
 
 log: Final = logging.getLogger(__name__)
 MAX_CALLS: Final = 64
+MORE_PER_PARTITION: Final = 8
 MAX_UNSENT: Final = 16
 CLOSING_SECONDS: Final = 1.0
 
 
 class Connection:
-    def __init__(self, socket: web.WebSocketResponse, methods: Mapping[str, Method]) -> None:
+    def __init__(self, socket: web.WebSocketResponse, methods: Calls, other_partitions: int) -> None:
         self._socket: Final = socket
         self._methods: Final = methods
+        self._max_calls: Final = MAX_CALLS + MORE_PER_PARTITION * other_partitions
         self._calls: Final[dict[int, asyncio.Task[None]]] = {}
         # While this is full the handlers wait, and the feeds' own rules for slow readers apply.
         self._unsent: Final[asyncio.Queue[str]] = asyncio.Queue(MAX_UNSENT)
@@ -65,9 +66,9 @@ class Connection:
         if "method" not in frame:
             if number in self._calls:
                 self._calls[number].cancel()
-        elif len(self._calls) >= MAX_CALLS:
+        elif len(self._calls) >= self._max_calls:
             await self._end(
-                number, over_limit(f"the page has {MAX_CALLS} calls in progress, which is the limit")
+                number, over_limit(f"the page has {self._max_calls} calls in progress, which is the limit")
             )
         else:
             task = self._calls[number] = asyncio.create_task(self._call(number, frame))
@@ -77,9 +78,9 @@ class Connection:
         context = Context(frame["metadata"], lambda message: self._send(id=number, message=message))
         ending = Refusal(StatusCode.OK, "")
         try:
-            if frame["method"] not in self._methods:
-                raise Refusal(StatusCode.UNIMPLEMENTED, f"the console has no call {frame['method'][:40]!r}")
-            await self._methods[frame["method"]].run(frame.get("request", {}), context)
+            await self._methods.run(
+                frame["method"], frame.get("request", {}), frame.get("partition"), context
+            )
         except Refusal as refusal:
             ending = refusal
         except Exception:
@@ -107,4 +108,4 @@ def _frame(text: str) -> dict[str, Any] | None:
     if not isinstance(frame, dict) or type(frame.get("id")) is not int:
         return None
     is_sound = isinstance(frame.get("method", ""), str) and isinstance(frame.setdefault("metadata", {}), dict)
-    return frame if is_sound else None
+    return frame if is_sound and type(frame.get("partition", 0)) is int else None

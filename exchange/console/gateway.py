@@ -8,9 +8,8 @@ from typing import Final
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
-from exchange.console import calls
+from exchange.console.calls import Calls
 from exchange.console.connection import CLOSING_SECONDS, Connection
-from exchange.console.desk import Desk
 from exchange.console.guards import HEADERS, Guard
 from exchange.service import network
 from exchange.service.server import Server
@@ -35,7 +34,7 @@ class Gateway:
         self._server: Final = server
         self._tls: Final = network.tls_context(settings.server)
         self._guard: Final = Guard(settings.server.host, settings.console.hosts, self._tls is not None)
-        self._methods: Final = calls.methods(server.services, Desk(server.gate))
+        self._methods: Final = Calls(server)
         self._connections: Final[set[Connection]] = set()
         self._files: Final = {
             f"/{path.name}": (path.read_bytes(), _TYPES[path.suffix])
@@ -82,7 +81,7 @@ class Gateway:
         )
         if not socket.can_prepare(request):
             return _refuse(400, "This is a WebSocket.")
-        connection = Connection(socket, self._methods)
+        connection = Connection(socket, self._methods, len(self._server.gate.partitions.others))
         self._connections.add(connection)
         try:
             await socket.prepare(request)

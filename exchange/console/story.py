@@ -13,6 +13,7 @@ MAX_STEPS: Final = 200
 MAX_POINTS: Final = 500
 FORGOTTEN: Final = "The ABBO kept in memory does not reach back to this order's arrival."
 WITHHELD: Final = "The ABBO needs the market data role."
+ELSEWHERE: Final = "The ABBO is kept only by the console of the order's own partition."
 _PRICED: Final = (pb.REPORT_KIND_EXPOSED, pb.REPORT_KIND_FILL, pb.REPORT_KIND_ROUTED, pb.REPORT_KIND_RETURNED)
 
 Json = dict[str, Any]
@@ -43,6 +44,11 @@ def tell(
         "abbo": _thinned(abbo),
         "notes": notes,
     }
+
+
+def without_abbo(reports: Sequence[pb.ExecutionReport], why: str) -> Json:
+    told = tell([(each.time, each) for each in reports], [])
+    return told | {"notes": [why if note == FORGOTTEN else note for note in told["notes"]]}
 
 
 def _step(report: pb.ExecutionReport, start: int) -> Json:

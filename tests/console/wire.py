@@ -2,6 +2,7 @@
 
 from collections import defaultdict, deque
 from contextlib import asynccontextmanager
+from copy import copy
 from itertools import count
 
 import aiohttp
@@ -13,13 +14,20 @@ from tests.service.harness import running
 class Socket:
     def __init__(self, socket, metadata):
         self.socket, self.metadata = socket, metadata
+        self._where = {}
         self._numbers, self._waiting = count(1), defaultdict(deque)
+
+    def at(self, partition):
+        """The same socket, for calls to that partition."""
+        elsewhere = copy(self)
+        elsewhere._where = {"partition": partition}
+        return elsewhere
 
     async def start(self, method, request=None):
         number = next(self._numbers)
         request = {} if request is None else request
         await self.socket.send_json(
-            {"id": number, "method": method, "request": request, "metadata": self.metadata}
+            {"id": number, "method": method, "request": request, "metadata": self.metadata, **self._where}
         )
         return number
 

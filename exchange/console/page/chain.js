@@ -3,6 +3,7 @@
 import { $, html, list, paced, perFrame, soon } from "./dom.js";
 import { contract, count, name, price, words } from "./format.js";
 import { Stream } from "./link.js";
+import { ofRoot } from "./partitions.js";
 import { may, state, tell, when } from "./state.js";
 
 const ROW_HEIGHT = 36; // --row in market.css
@@ -54,7 +55,7 @@ const follow = soon(SETTLE_MILLISECONDS, () => {
   followed = series.join();
   for (const known of [tops, away]) for (const symbol of known.keys()) if (!series.includes(symbol)) known.delete(symbol);
   // An empty filter would choose every series.
-  for (const stream of [topStream, awayStream]) series.length ? stream.follow({ filter: { series } }) : stream.stop();
+  for (const stream of [topStream, awayStream]) series.length ? stream.follow({ filter: { series } }, ofRoot(state.root)) : stream.stop();
 });
 
 const markets = () => [["here", "Here"], ["national", "NBBO"], ...venues.map((venue) => ["venue", venue])];
@@ -130,13 +131,19 @@ function moved() {
   follow();
 }
 
+function note(root, symbols) {
+  const { fault, number } = ofRoot(root);
+  if (fault) return `Partition ${number} is down`;
+  return may("market_data") ? `${count(symbols.length)} series` : "Prices need the market data role";
+}
+
 function chooseRoot(root) {
   const symbols = state.directory[root]?.series ?? [];
   const expiries = (rows = rowsOf(symbols)).filter((row) => row.strike === undefined);
   $("chain-rows").style.height = `${rows.length * ROW_HEIGHT}px`;
   $("root").value = state.root = root;
   $("expiry").replaceChildren(...expiries.map(({ expiry }) => html("option", {}, expiry)));
-  $("chain-note").textContent = may("market_data") ? `${count(symbols.length)} series` : "Prices need the market data role";
+  $("chain-note").textContent = note(root, symbols);
   if (!symbols.includes(state.series)) {
     const middle = rows[Math.floor((expiries[1]?.at ?? rows.length) / 2)];
     state.series = middle?.C ?? middle?.P ?? "";
@@ -158,15 +165,25 @@ function pick({ target }) {
   redraw();
 }
 
-when("session", () => {
+function listRoots() {
   const roots = Object.keys(state.directory).sort();
+  const option = (root) => html("option", { value: root }, ofRoot(root).fault ? `${root} (down)` : root);
+  $("root").replaceChildren(...roots.map(option));
+  $("root").value = state.root;
+  return roots;
+}
+
+function beginAfresh() {
+  const roots = listRoots();
   tops.clear();
   away.clear();
   venues = [];
   followed = "";
-  $("root").replaceChildren(...roots.map((root) => html("option", {}, root)));
   chooseRoot(roots.includes(state.root) ? state.root : (roots[0] ?? ""));
-});
+}
+
+when("session", beginAfresh);
+when("partition", (partition) => (!state.directory[state.root] || ofRoot(state.root) === partition ? beginAfresh() : listRoots()));
 $("root").addEventListener("change", ({ target }) => state.caller && chooseRoot(target.value));
 $("expiry").addEventListener("change", ({ target }) => {
   scroller.scrollTop = rows.find((row) => row.expiry === target.value).at * ROW_HEIGHT;

@@ -3,6 +3,7 @@
 import { $, badge, html, list, paced } from "./dom.js";
 import { count, isBuy, name, price, side, words } from "./format.js";
 import { Stream } from "./link.js";
+import { ofRoot } from "./partitions.js";
 import { may, state, tell, when } from "./state.js";
 
 const MAX_RUNGS = 60;
@@ -92,13 +93,15 @@ function buildRung(rung) {
 }
 
 const redraw = paced(() => {
-  const all = rungs();
+  const isDown = Boolean(ofRoot(state.root)?.fault);
+  const all = isDown ? [] : rungs();
   const bestBid = all.findIndex(({ buy }) => buy.shown || buy.away.length);
   const inside = bestBid < 0 ? all.length : bestBid;
   const first = Math.max(0, inside - MAX_RUNGS / 2);
   const box = $("rungs");
+  box.dataset.empty = isDown ? "Its partition is down." : "Nothing is displayed in this series.";
   list(box, all.slice(first, first + MAX_RUNGS), buildRung);
-  $("ladder-state").replaceChildren(trading && badge(trading, trading === "open" ? "good" : "busy"));
+  $("ladder-state").replaceChildren(isDown ? badge("down", "bad") : trading && badge(trading, trading === "open" ? "good" : "busy"));
   if (!isCentred && trading && all.length) {
     box.scrollTop = (box.children[inside - first] ?? box.lastChild).offsetTop - box.clientHeight / 2;
     isCentred = true;
@@ -111,7 +114,7 @@ when("series", () => {
   isCentred = false;
   $("ladder-title").textContent = name(state.series) || "Ladder";
   for (const stream of [depth, awayQuotes, orderFeed]) {
-    if (state.series && may("market_data")) stream.follow({ filter: { series: [state.series] } });
+    if (state.series && may("market_data")) stream.follow({ filter: { series: [state.series] } }, ofRoot(state.root));
     else stream.stop();
   }
   redraw();

@@ -8,10 +8,10 @@ const streams = new Set();
 let socket = null;
 let numbered = 0;
 
-/** Sent with every call, as gRPC's metadata is. A token is kept nowhere else. */
-export const metadata = {};
+/** `credentials` are sent with every call, as gRPC's metadata is. A token is kept nowhere else. */
+export const sent = { credentials: {}, journal_id: "" };
 
-/** `opened` and `closed` are about the connection; `broken` gets the failure that ended a stream. */
+/** `opened` and `closed` are about the connection; `broken` gets the failure that ended a stream, and its partition. */
 export const on = { opened() {}, closed() {}, broken() {} };
 
 const failure = ({ code, text }) => Object.assign(new Error(text), { code });
@@ -39,25 +39,29 @@ function receive(frame) {
   } else listener?.message(frame.message);
 }
 
-/** Returns what cancels it. */
-function start(method, request, listener, sent = metadata) {
+/** With no partition it is for this server. Returns what cancels it. */
+function start(method, request, listener, partition, offered) {
   const id = ++numbered;
   const isOpen = () => socket.readyState === WebSocket.OPEN;
+  const metadata = offered ?? { ...sent.credentials, "exchange-journal": (partition ?? sent).journal_id };
+  const refuse = (why) => queueMicrotask(() => receive({ id, code: LOST.code, text: `${why}; nothing was sent.` }));
   calls.set(id, listener);
-  if (isOpen()) socket.send(JSON.stringify({ id, method, request, metadata: sent }));
-  else queueMicrotask(() => receive({ id, code: LOST.code, text: "There is no connection; nothing was sent." }));
+  if (!isOpen()) refuse("There is no connection");
+  else if (partition && !partition.isUp) refuse(`Partition ${partition.number} is down`);
+  else socket.send(JSON.stringify({ id, method, request, metadata, partition: partition?.number }));
   return () => calls.delete(id) && isOpen() && socket.send(JSON.stringify({ id }));
 }
 
-export function call(method, request = {}, sent = metadata) {
+/** `offered` are credentials that have yet to be taken. */
+export function call(method, request = {}, partition = undefined, offered = undefined) {
   return new Promise((resolve, reject) => {
-    start(method, request, { message: resolve, end: (frame) => reject(failure(frame)) }, sent);
+    start(method, request, { message: resolve, end: (frame) => reject(failure(frame)) }, partition, offered);
   });
 }
 
 /** A call whose business refusal is an error too. Gives its outcome, if it has one. */
-export async function command(method, request) {
-  const response = await call(method, request);
+export async function command(method, request, partition) {
+  const response = await call(method, request, partition);
   const { rejection } = response.outcome ?? response;
   if (!rejection) return response.outcome;
   throw new Error(`Rejected: ${rejection.text}${rejection.rule ? ` (${rejection.rule})` : ""}`);
@@ -72,9 +76,11 @@ export class Stream {
     streams.add(this);
   }
 
-  follow(request) {
+  follow(request, partition) {
     this.stop();
-    this.#cancel = start(this.method, request, { message: this.message, end: (frame) => on.broken(failure(frame)) });
+    this.partition = partition;
+    const end = (frame) => on.broken(failure(frame), partition);
+    if (partition.isUp) this.#cancel = start(this.method, request, { message: this.message, end }, partition);
   }
 
   stop() {
@@ -82,6 +88,7 @@ export class Stream {
   }
 }
 
-export function endStreams() {
-  for (const stream of streams) stream.stop();
+/** Those of one partition, or all. */
+export function endStreams(partition) {
+  for (const stream of streams) if (!partition || stream.partition === partition) stream.stop();
 }

@@ -4,6 +4,7 @@ import { ask, toast } from "./dialog.js";
 import { $, badge, button, html, list, paced, soon } from "./dom.js";
 import { clock, count, instrument, isBuy, limit, price, readLimit, side, words } from "./format.js";
 import { Stream, call, command } from "./link.js";
+import { ofOrder } from "./partitions.js";
 import { mayTrade, state, tell, when } from "./state.js";
 import { StoryView } from "./story.js";
 
@@ -17,30 +18,44 @@ const TONES = { new: "info", "partially filled": "info", filled: "good", "pendin
 
 const { orders } = state;
 const view = new StoryView($("story-body"));
+/** The member's reports, by partition. */
+const streams = [];
+/** When the recent orders arrived, by id: ids tell that only within a partition. */
+const arrivals = new Map();
+let risksAsked = 0;
 let chosen = "";
 /** Whose orders these are, and in which journal. */
 let owner = "";
 
 const isOpen = (order) => Boolean(order?.open || order?.away);
+const byArrival = (a, b) => (arrivals.get(a.order_id) ?? 0) - (arrivals.get(b.order_id) ?? 0) || a.order_id - b.order_id;
 
-const reports = new Stream("StreamReports", (message) => {
-  for (const { order, kind } of message.reports) {
+function take({ reports }) {
+  for (const { order, kind, time } of reports) {
     if (order) orders.set(order.order_id, order);
+    if (kind === "REPORT_KIND_ACCEPTED" || order?.status === "ORDER_STATUS_REJECTED") arrivals.set(order.order_id, Number(time));
     if (order?.order_id === chosen) loadStory();
     if (kind === "REPORT_KIND_RESTRICTED" || kind === "REPORT_KIND_REENTERED") loadRisk();
   }
   const finished = [...orders.values()].filter((order) => !isOpen(order) && order.order_id !== chosen);
-  for (const order of finished.slice(0, -MAX_FINISHED)) orders.delete(order.order_id);
+  for (const { order_id } of finished.sort(byArrival).slice(0, -MAX_FINISHED)) forget(order_id);
   tell("orders");
-});
+}
+
+function forget(id) {
+  orders.delete(id);
+  arrivals.delete(id);
+}
 
 /** Recent reports give the recent orders, and the list adds the older ones that are still open. */
-async function load() {
+async function load(partition) {
   const { caller } = state;
-  reports.follow({ after_sequence: Math.max(0, caller.sequences.reports - LOOK_BACK) });
+  for (const id of orders.keys()) if (ofOrder(id) === partition) forget(id);
+  streams[partition.number] ??= new Stream("StreamReports", take);
+  streams[partition.number].follow({ after_sequence: Math.max(0, partition.last_report - LOOK_BACK) }, partition);
   loadRisk();
   for (let page = 0, token = ""; page < MAX_PAGES && (token || !page); page++) {
-    const listed = await call("ListOrders", { page_token: token });
+    const listed = await call("ListOrders", { page_token: token }, partition);
     if (caller !== state.caller) return;
     for (const order of listed.orders) if (!orders.has(order.order_id)) orders.set(order.order_id, order);
     token = listed.next_page_token;
@@ -49,15 +64,18 @@ async function load() {
 }
 
 const loadRisk = soon(0, async () => {
-  const { restrictions } = await call("GetRisk").catch(() => ({ restrictions: [] }));
-  const names = restrictions.map((each) => words(each.restriction, "RESTRICTION")).join(", ");
+  const asked = ++risksAsked;
+  const found = await Promise.all(state.partitions.map((partition) => call("GetRisk", {}, partition).catch(() => null)));
+  const all = found.flatMap((risk) => risk?.restrictions ?? []);
+  const names = [...new Set(all.map((each) => words(each.restriction, "RESTRICTION")))].join(", ");
+  if (asked !== risksAsked) return;
   Object.assign($("restricted"), { hidden: !names, textContent: `Restricted (${names}), until re-entry is allowed.` });
 });
 
 const loadStory = soon(STORY_MILLISECONDS, async () => {
   const [id, whose] = [chosen, owner];
-  if (!id || !state.caller) return;
-  const story = await call("GetStory", id).catch(toast);
+  if (!id || !state.caller || !ofOrder(id).isUp) return;
+  const story = await call("GetStory", id, ofOrder(id)).catch(toast);
   if (id !== chosen || whose !== owner) return;
   view.show(story);
   const what = orders.has(id) ? instrument(orders.get(id).terms) : "";
@@ -82,7 +100,7 @@ function replace({ order_id, terms }) {
     verb: "Replace",
     act: (typed) => {
       const repriced = typed.price === limit(terms) ? {} : readLimit(typed.price);
-      return command("ReplaceOrder", { order: { order_id }, size: typed.size, ...repriced });
+      return command("ReplaceOrder", { order: { order_id }, size: typed.size, ...repriced }, ofOrder(order_id));
     },
   });
 }
@@ -98,27 +116,27 @@ function progress(order) {
   return [...parts, ...(own && !own.startsWith("web-") ? [own] : [])].join(" · ");
 }
 
-function buildRow({ order, isChosen }) {
+function buildRow({ order, isChosen, isDown }) {
   const { order_id, terms } = order;
   const status = words(order.status, "ORDER_STATUS");
   const routing = terms.legs.length ? "" : words(terms.routing, "ROUTING").toUpperCase();
-  const cancel = () => command("CancelOrder", { order: { order_id } }).catch(toast);
+  const cancel = () => command("CancelOrder", { order: { order_id } }, ofOrder(order_id)).catch(toast);
   const click = ({ target }) => target.closest(".actions") || choose(order_id);
   const headline = html("b", { class: isBuy(terms) ? "buy" : "sell" }, `${side(terms).toUpperCase()} ${count(terms.size)} @ ${limit(terms)}`);
   return html(
     "div",
     { class: `row order ${isChosen ? "picked" : ""}`, "data-order": order_id, click },
     html("button", { class: "plain" }, headline, ` ${routing}`),
-    html("div", { class: "actions" }, isOpen(order) && [button("Replace", () => replace(order)), button("Cancel", cancel)]),
+    html("div", { class: "actions" }, isOpen(order) && !isDown && [button("Replace", () => replace(order)), button("Cancel", cancel)]),
     html("small", {}, instrument(terms)),
-    badge(order.held ? "held" : status === "new" ? "open" : status, TONES[status]),
+    isOpen(order) && isDown ? badge("partition down", "bad") : badge(order.held ? "held" : status === "new" ? "open" : status, TONES[status]),
     html("small", { class: "dim" }, progress(order)),
   );
 }
 
 const redraw = paced(() => {
-  const ranked = [...orders.values()].sort((a, b) => isOpen(b) - isOpen(a) || b.order_id - a.order_id);
-  const rows = ranked.slice(0, MAX_ROWS).map((order) => ({ order, isChosen: order.order_id === chosen }));
+  const ranked = [...orders.values()].sort((a, b) => isOpen(b) - isOpen(a) || byArrival(b, a));
+  const rows = ranked.slice(0, MAX_ROWS).map((order) => ({ order, isChosen: order.order_id === chosen, isDown: !ofOrder(order.order_id).isUp }));
   list($("order-rows"), rows, buildRow);
 });
 
@@ -131,9 +149,14 @@ when("session", () => {
     $("story-title").textContent = "";
   }
   orders.clear();
+  arrivals.clear();
   $("restricted").hidden = true;
   tell("orders");
-  if (mayTrade()) load().catch(toast);
+  if (mayTrade()) load(state.partitions[state.caller.partition]).catch(toast);
+});
+when("partition", (partition) => {
+  if (mayTrade() && partition.isUp) load(partition).catch(toast);
+  tell("orders");
 });
 $("kill").addEventListener("click", () =>
   ask({

@@ -1,15 +1,14 @@
-// Who is calling. Whatever goes wrong with the connection or a stream, the cure is a new session.
+// Who is calling. Whatever goes wrong with the connection or this server's streams, the cure is a new session.
 
 import { ask, toast } from "./dialog.js";
 import { $, soon } from "./dom.js";
-import { call, connect, endStreams, metadata, on } from "./link.js";
+import { call, connect, endStreams, on, sent } from "./link.js";
+import * as partitions from "./partitions.js";
 import { may, state, tell } from "./state.js";
 
-const JOURNAL = "exchange-journal";
 const CHECK_MILLISECONDS = 5000;
 const RETRY_MILLISECONDS = 2000;
 
-let credentials = {};
 let needsToken = false;
 let attempts = 0;
 
@@ -26,15 +25,14 @@ function end(status) {
 
 async function begin(offered) {
   const attempt = ++attempts;
-  const caller = await call("GetCaller", {}, offered);
-  const directory = caller.failure ? {} : await call("GetDirectory", {}, offered);
+  const caller = await call("GetCaller", {}, undefined, offered);
+  const directory = caller.failure ? {} : await call("GetDirectory", {}, undefined, offered);
   if (attempt !== attempts) return;
   endStreams();
-  credentials = offered;
   needsToken = caller.has_tokens;
-  for (const key of Object.keys(metadata)) delete metadata[key];
-  Object.assign(metadata, offered, { [JOURNAL]: caller.journal_id });
-  Object.assign(state, { caller, directory });
+  Object.assign(sent, { credentials: offered, journal_id: caller.journal_id });
+  state.caller = caller;
+  partitions.begin(caller, directory);
   $("who").textContent = caller.name;
   $("date").textContent = caller.business_date;
   Object.assign($("failure"), { textContent: caller.failure, hidden: !caller.failure });
@@ -46,7 +44,7 @@ async function begin(offered) {
 
 async function resume() {
   try {
-    await begin(credentials);
+    await begin(sent.credentials);
   } catch (error) {
     if (error.code === "UNAUTHENTICATED") {
       needsToken = true;
@@ -80,6 +78,7 @@ function signIn() {
 /** No stream announces a new date, or a new class. */
 async function check() {
   const known = state.caller;
+  if (known) partitions.check();
   const now = known && (await call("GetCaller").catch(() => null));
   if (now && ["listed", "business_date", "failure"].some((key) => now[key] !== known[key])) resume();
 }
@@ -87,7 +86,8 @@ async function check() {
 export function start() {
   on.opened = resume;
   on.closed = () => end("Reconnecting");
-  on.broken = (error) => {
+  on.broken = (error, partition) => {
+    if (!partition.isHome) return partitions.lose(partition, error);
     if (error.code !== "UNAVAILABLE") toast(error);
     end("Reconnecting");
     resumeSoon();

@@ -3,7 +3,9 @@
 export const state = {
   /** From GetCaller; null while there is no session. */
   caller: null,
-  /** Each class's underlying and series, by root. */
+  /** By number. Each has `number`, `isHome`, `isUp`, a `fault` while it is down, and its `journal_id`. */
+  partitions: [],
+  /** Each class's underlying, series and partition's number, by root. */
   directory: {},
   root: "",
   series: "",
@@ -19,6 +21,7 @@ const bus = new EventTarget();
 
 /**
  * - session: a session has begun, and every stream must be followed afresh
+ * - partition: another partition, which is the detail, has come up or gone down
  * - view: another view is shown
  * - root, series: another class, or series, is chosen
  * - pick: the user has clicked a series, perhaps on a side and a price

@@ -3,6 +3,7 @@
 import { $, badge, html, list, paced } from "./dom.js";
 import { clock, count, lot, name, price, side, words } from "./format.js";
 import { Stream, call } from "./link.js";
+import { ofRoot } from "./partitions.js";
 import { may, state, when } from "./state.js";
 
 const MAX_PRINTS = 80;
@@ -51,9 +52,10 @@ when("root", async () => {
   for (const [, stream] of streams) stream.stop();
   prints = [];
   redraw();
-  const now = root && may("market_data") && (await call("GetCaller").catch(() => null));
-  if (!now || root !== state.root || caller !== state.caller) return;
+  const partition = ofRoot(root);
+  const ends = root && may("market_data") && (await call("GetFeedEnds", root, partition).catch(() => null));
+  if (!ends || root !== state.root || caller !== state.caller) return;
   for (const [feed, stream] of streams) {
-    stream.follow({ filter: { underlyings: [root] }, after_sequence: Math.max(0, now.sequences[feed] - LOOK_BACK) });
+    stream.follow({ filter: { underlyings: [root] }, after_sequence: Math.max(0, ends[feed] - LOOK_BACK) }, partition);
   }
 });

@@ -1,8 +1,9 @@
 // The order ticket, for one series or a spread. The server judges every term.
 
 import { $, button, html } from "./dom.js";
-import { isBuy, name, price, readLimit, readPrice } from "./format.js";
+import { contract, isBuy, name, price, readLimit, readPrice } from "./format.js";
 import { command } from "./link.js";
+import { ofSeries } from "./partitions.js";
 import { mayTrade, state, when } from "./state.js";
 
 const MAX_LEGS = 10;
@@ -69,7 +70,9 @@ async function send(event) {
   event.preventDefault();
   $("send").disabled = true;
   try {
-    const { order, repeated } = await command("SubmitOrder", { terms: withId(readTerms()) });
+    const terms = withId(readTerms());
+    const series = terms.series ?? legs.find((leg) => contract(leg.series))?.series ?? "";
+    const { order, repeated } = await command("SubmitOrder", { terms }, ofSeries(series));
     unanswered = null;
     fields.client_order_id.value = "";
     answer(`Order ${order.order_id} ${repeated ? "was already entered" : "is accepted"}.`, "dim");
