@@ -3,7 +3,7 @@
 # ruff: noqa: RUF012 - pydantic copies a default for each table
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Annotated, Final
 from zlib import crc32
 
@@ -67,6 +67,8 @@ class Partitions:
         self.others: Final = [number for number in range(self.count) if number != ours]
         self.underlyings: Final[dict[str, str]] = {}
         """By root, in every partition. A root that is not here is its own underlying."""
+        self.own_series: Container[str] = ()
+        """Some or all of those that are ours, which spares most orders the working out."""
         self._pinned: Final = {name: at for at, table in enumerate(tables) for name in table.underlyings}
 
     def of_underlying(self, underlying: str) -> int:
@@ -80,6 +82,8 @@ class Partitions:
 
     def of_series(self, series: str) -> int:
         """A strategy is where its first option leg is."""
+        if series in self.own_series:
+            return self.ours
         options = (leg for leg in named_series(canonical(series)) if not is_stock(leg))
         return self.of_root(root_of(next(options, "")))
 

@@ -27,7 +27,10 @@ def place_classes(settings: Settings, chain: Chain | None, state: State, memos: 
         tables = settings.classes.items()
         partitions.underlyings.update((root, table.underlying) for root, table in tables if table.underlying)
     _check_journal(partitions, state)
-    _check_open_orders(partitions, state)
+    if gone := {root for root in state.market.classes if not partitions.has(root)}:
+        _check_open_orders(partitions, state, gone)
+    else:
+        partitions.own_series = state.market.series
     return partitions
 
 
@@ -55,11 +58,9 @@ def _check_journal(partitions: Partitions, state: State) -> None:
         )
 
 
-def _check_open_orders(partitions: Partitions, state: State) -> None:
-    gone = {root for root in state.market.classes if not partitions.has(root)}
+def _check_open_orders(partitions: Partitions, state: State, gone: set[str]) -> None:
     roots = (root_of(record.series) for record in state.ledger.orders.values())
-    stranded = Counter(root for root in roots if root in gone) if gone else None
-    if stranded:
+    if stranded := Counter(root for root in roots if root in gone):
         first = min(stranded)
         underlying = partitions.underlyings.get(first, first)
         raise SettingsError(

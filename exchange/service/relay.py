@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from grpc import StatusCode
 
+from exchange.engine.symbols import canonical
 from exchange.service import merging
 from exchange.service.line import Line
 from exchange.service.owed import Owed
@@ -24,6 +25,7 @@ Here = Callable[[Any], Awaitable[Any]]
 
 CHANGE_SECONDS: Final = 60.0
 _KILLS: Final = (entry.KillSwitchRequest, ops.KillMemberRequest)
+_ABOUT_ANOTHER: Final = (ops.KillMemberRequest, ops.ReenableMemberRequest)
 _RELAYED: Final = (
     *_KILLS,
     *(entry.WithdrawQuotesRequest, entry.SetQuoteLimitsRequest, entry.ReenterQuotesRequest),
@@ -58,34 +60,37 @@ class Relay:
 
     async def carry_out(self, request: Any, caller: str, metadata: Credentials, here: Here) -> Any:
         """The response of each partition that the request concerns, as one. Raises `Refusal`."""
+        is_alone = PARTITION_HEADER in metadata
+        places_class = isinstance(request, ops.DefineClassRequest) and request.settings.underlying
+        if not (isinstance(request, ops.AddSeriesRequest) or (places_class and is_alone)):
+            check_partition(self.partitions, request)
         member = request.name.upper() if isinstance(request, _ABOUT_ANOTHER) else caller
         if isinstance(request, (*_KILLS, ops.ReenableMemberRequest)):
             self.owed.follow_with(member, None if isinstance(request, _KILLS) else request, metadata)
-        is_alone = PARTITION_HEADER in metadata
-        if isinstance(request, ops.AddSeriesRequest):
-            numbers = {number for _, number in subjects(self.partitions, request)}
-        elif isinstance(request, ops.DefineClassRequest) and request.settings.underlying:
-            return await (
-                here(request) if is_alone else self._to_the_end(self._place(request, metadata, here))
-            )
-        else:
-            check_partition(self.partitions, request)
-            is_general = isinstance(request, _RELAYED) and not any(
-                n for n, _ in subjects(self.partitions, request)
-            )
-            numbers = set(range(self.partitions.count)) if is_general else set()
-        if is_alone or not numbers:
+        if places_class and not is_alone:
+            return await self._to_the_end(self._place(request, metadata, here))
+        if is_alone or not (numbers := self._concerned(request)):
             return await here(request)
         if isinstance(request, ops.PutMemberRequest) and request.new_token and not request.token_sha256:
             return await self._to_the_end(self._share_token(request, metadata, here))
         return await self._to_the_end(self._spread(request, member, metadata, here, numbers))
 
     async def close(self) -> None:
+        if self._running:
+            await asyncio.wait(self._running, timeout=SEARCH_SECONDS + 1)
         for task in self._running:
             task.cancel()
         await asyncio.gather(*self._running, return_exceptions=True)
         await self.owed.close()
         await self._peers.close()
+
+    def _concerned(self, request: Any) -> set[int]:
+        """Empty for a request that is not passed on."""
+        if isinstance(request, ops.AddSeriesRequest):
+            return {number for _, number in subjects(self.partitions, request)}
+        if isinstance(request, _RELAYED) and not any(name for name, _ in subjects(self.partitions, request)):
+            return set(range(self.partitions.count))
+        return set()
 
     async def _to_the_end(self, work: Awaitable[Any]) -> Any:
         """A caller that hangs up must not leave the partitions at odds."""
@@ -102,9 +107,8 @@ class Relay:
     async def _place(self, request: ops.DefineClassRequest, credentials: Credentials, here: Here) -> Any:
         """The root's present partition may object, then its underlying's. The rest only take note."""
         partitions = self.partitions
-        check_partition(partitions, request)
         owner = partitions.of_underlying(request.settings.underlying)
-        first = partitions.ours if request.root.strip().upper() in self._listed else owner
+        first = partitions.ours if canonical(request.root) in self._listed else owner
         await self._check_all_answer()
         response = await self._spread(request, "", credentials, here, [first])
         if response.HasField("rejection"):
@@ -146,9 +150,6 @@ class Relay:
 
         answers = await asyncio.gather(*(_or_refusal(send(number)) for number in chosen))
         return merging.as_one(self.partitions, request, dict(zip(chosen, answers, strict=True)))
-
-
-_ABOUT_ANOTHER: Final = (ops.KillMemberRequest, ops.ReenableMemberRequest)
 
 
 async def _or_refusal(work: Awaitable[Any]) -> Any:

@@ -8,7 +8,7 @@ from exchange.service.partitions import Partitions
 from exchange.service.refusal import malformed
 
 Subjects = Iterator[tuple[str, int]]
-"""Each thing that a request names, with its partition."""
+"""The things that a request names, each with its partition. Orders and quotes of ours may be left out."""
 
 
 def check_partition(partitions: Partitions, request: Any) -> None:
@@ -54,16 +54,22 @@ def _terms(partitions: Partitions, terms: Any) -> Subjects:
 
 
 def _quotes(partitions: Partitions, quotes: Any) -> Subjects:
-    for quote in quotes:
-        if hasattr(quote, "series"):
-            yield quote.series, partitions.of_series(quote.series)
-        else:
-            yield quote.underlying, partitions.of_underlying(quote.underlying)
+    if quotes and hasattr(quotes[0], "underlying"):
+        return ((quote.underlying, partitions.of_underlying(quote.underlying)) for quote in quotes)
+    return _series(
+        partitions, [quote.series for quote in quotes if quote.series not in partitions.own_series]
+    )
 
 
 def _requests(partitions: Partitions, requests: Any) -> Subjects:
     for request in requests:
-        if kind := request.WhichOneof("kind"):
+        kind = request.WhichOneof("kind")
+        # A batch is mostly plain orders, and cancels of them, which are passed over quickly.
+        if kind == "submit" and request.submit.terms.series in partitions.own_series:
+            continue
+        if kind == "cancel" and partitions.of_order(request.cancel.order.order_id) == partitions.ours:
+            continue
+        if kind is not None:
             yield from subjects(partitions, getattr(request, kind))
 
 

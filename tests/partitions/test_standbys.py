@@ -1,0 +1,35 @@
+"""Two partitions, each with a real standby on a NATS stream, and a client that is given one address."""
+
+import signal
+
+import pytest
+
+from tests.failover.conftest import nats_nodes, node, stream  # noqa: F401
+from tests.journal.process import PATIENCE
+from tests.partitions.rig import SERIES, Cluster
+
+BID = {"size": 1, "price": "0.10"}
+
+
+@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
+def test_trading_and_the_kill_switch_go_on_through_a_takeover(tmp_path, node, stream, fault):  # noqa: F811
+    cluster = Cluster(tmp_path, 2, standbys=1)
+    cluster.config.write_text(cluster.config.read_text() + node.table(stream))
+    with cluster:
+        leader, standby = cluster.nodes[1], cluster.launch(1, at=1, data="standby")
+        assert standby.process.stdout.readline().startswith("Standing by")
+        trader, stopped = cluster.client("TRADER"), cluster.client("STOPPED")
+        assert trader.ops.define_class("NEW", underlying="BBB").accepted
+        assert trader.ops.add_series("NEW360118C00050000").added == 1
+        reports = trader.stream_reports()
+        outcomes = [trader.buy(series=each, **BID) for each in SERIES[:2]]
+        assert all(stopped.buy(series=each, **BID).accepted for each in SERIES[:2])
+        leader.process.send_signal(fault)
+        stopped.kill_switch()
+        assert stopped.orders() == []
+        outcomes += [trader.buy(series=each, **BID) for each in (*SERIES[:2], "NEW360118C00050000")]
+        leader.process.send_signal(signal.SIGCONT)
+        outcomes.append(trader.cancel(order_id=outcomes[1].order_id))
+        sent = [report for outcome in outcomes for report in outcome.reports]
+        assert {reports.next(timeout=PATIENCE) for _ in sent} == set(sent)
+        assert [int(order.order_id) // 10**12 for order in trader.orders()] == [0, 0, 1, 1]
