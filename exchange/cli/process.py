@@ -105,6 +105,8 @@ def _banner(server: Server, launch: Launch) -> list[str]:
     ]
     if launch.settings.journal.replication is None and sequencer.store.memo(PLACE_IN_STREAM):
         lines.append("This folder was a copy of a stream. It now goes its own way, and cannot rejoin.")
+    if exchange.partitions.others:
+        lines.append(f"This is partition {exchange.partitions.ours}; there are {exchange.partitions.count}.")
     if exchange.schedule is not None:
         lines.append(exchange.schedule.describe())
     if not sequencer.roster.has_tokens():
