@@ -13,9 +13,9 @@ from exchange.fix import answers, codes
 from exchange.fix.answers import Answer
 from exchange.fix.dictionary import BUSINESS_REJECT, DICTIONARY, KILL_SWITCH
 from exchange.fix.elsewhere import Elsewhere
+from exchange.fix.receiver import Ended
 from exchange.fix.replies import Replies
 from exchange.fix.reports import Reporter
-from exchange.fix.session import Ended
 from exchange.fix.store import FixStore, Record
 from exchange.fix.tags import Tag
 from exchange.fix.turn import Step, Turn, translated

@@ -63,20 +63,28 @@ class Elsewhere:
         return ""
 
     async def search(self, message: Message, introduced: set[str]) -> None:
-        """Look up the order of a cancel or replace, if the session has not heard of it.
+        """Look up what the session must know to judge a message, and may not have been told.
 
-        `introduced` gathers the ClOrdIDs of a turn. Raises `Refusal` if a partition that may have it is down.
+        `introduced` gathers the ClOrdIDs of a turn. Raises `Refusal` if a partition that could say is down.
         """
         if not self.remotes:
             return
         if message[Tag.MsgType] in CHANGES and (ref := self._unknown(message, introduced)) is not None:
-            asked = (remote.find(ref) for remote in self._candidates(message, ref))
-            found = await asyncio.gather(*asked, return_exceptions=True)
-            if orders := [each for each in found if isinstance(each, Order)]:
-                self._known.learn(max(orders, key=is_open))
-            elif failure := next((each for each in found if isinstance(each, BaseException)), None):
-                raise failure
-        introduced.update(side[Tag.ClOrdID] for side in requests.sides_of(message))
+            await self._learn(message, ref)
+        today = self._gate.sequencer.state.market.business_date
+        for name in (side[Tag.ClOrdID] for side in requests.sides_of(message)):
+            # Just after a logon, the report that yesterday's order has expired may still be on its way.
+            if order_id := self._known.held_by(name, today):
+                await self._learn(message, OrderRef(order_id=order_id))
+            introduced.add(name)
+
+    async def _learn(self, message: Message, ref: OrderRef) -> None:
+        asked = (remote.find(ref) for remote in self._candidates(message, ref))
+        found = await asyncio.gather(*asked, return_exceptions=True)
+        if orders := [each for each in found if isinstance(each, Order)]:
+            self._known.learn(max(orders, key=is_open))
+        elif failure := next((each for each in found if isinstance(each, BaseException)), None):
+            raise failure
 
     def _unknown(self, message: Message, introduced: set[str]) -> OrderRef | None:
         if order_id := requests.order_id_of(message):

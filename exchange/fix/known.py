@@ -39,11 +39,13 @@ class Known:
         return self.order(use.order_id) if use.order_id else None
 
     def is_used(self, name: str, today: str) -> bool:
-        day = self.use(name).day
-        if day == today:
-            return True
-        order = self.order_of(name)
-        return order is not None and bool(order.order_id) and is_open(order)
+        return self.use(name).day == today or bool(self.held_by(name, today))
+
+    def held_by(self, name: str, today: str) -> str:
+        """The id of the open order that alone keeps a ClOrdID in use, if there is one."""
+        use = self.use(name)
+        order = self.order_of(name) if use.day != today and use.WhichOneof("order") else None
+        return order.order_id if order is not None and is_open(order) else ""
 
     def note_order(self, terms: pb.OrderTerms, today: str) -> None:
         self._put_use(terms.client_order_id, FixUse(day=today, terms=terms))
@@ -78,8 +80,9 @@ class Known:
             )
 
     def learn(self, order: pb.Order) -> None:
-        """Take in an order that was looked up."""
-        self._name(order)
+        """Take in an order that was looked up. A later one may have its ClOrdID by now."""
+        if not self.use(order.terms.client_order_id).WhichOneof("order"):
+            self._name(order)
         self._keep(order, self.chain(order.order_id))
 
     def _name(self, order: pb.Order) -> None:

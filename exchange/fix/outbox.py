@@ -112,6 +112,7 @@ class Outbox:
         refusals = []
         for then in (outcome.order, *outcome.contras):
             now = (await line.ask(pb.GetOrderRequest(order=pb.OrderRef(order_id=then.order_id)))).order
+            self._known.forget_order(now.terms.client_order_id)
             self._known.learn(now)
             message[Tag.ClOrdID] = now.terms.client_order_id
             refusals.append(self._replies.refusal(message, error, now, None))

@@ -1,4 +1,4 @@
-"""The FIX session protocol, from an accepted Logon to the end of its connection."""
+"""A session's loop, from an accepted Logon to the end of its connection: read, act, store, and then write."""
 
 import asyncio
 from collections.abc import Callable, Iterator
@@ -8,21 +8,17 @@ from typing import Final, NoReturn, Protocol
 from exchange.engine.controls import SECOND
 from exchange.fix import dictionary as kinds
 from exchange.fix.dictionary import Dictionary
-from exchange.fix.gap import Gap
 from exchange.fix.header import judge
 from exchange.fix.link import Link
 from exchange.fix.pulse import Pulse
+from exchange.fix.receiver import Ended, Receiver
 from exchange.fix.sender import Sender
 from exchange.fix.store import FixStore, Record
 from exchange.fix.tags import Tag
 from exchange.fix.validation import Invalid, Message, Reason
-from exchange.fix.wire import BEGIN_STRING, Fault, Field, Frame, number
+from exchange.fix.wire import Fault, Field, Frame, number
 
 MAX_TURN: Final = 100
-
-
-class Ended(Exception):
-    """The connection is to close, for this cause."""
 
 
 class Application(Protocol):
@@ -51,7 +47,7 @@ class Session:
         self._numbers: Final = application.record.state
         self._sender: Final = Sender(link, store, application.record, logon)
         self._pulse: Final = Pulse(link.clock, self._sender, int(logon.get(Tag.HeartBtInt)) * SECOND)
-        self._gap = Gap(self._pulse.interval)
+        self._receiver: Final = Receiver(self._numbers, self._sender, self._pulse)
         self._in_hand: list[Message] = []
         self._farewell = ""
 
@@ -66,13 +62,13 @@ class Session:
             try:
                 await self._converse(reset)
             except Ended as ended:
-                cause = self._farewell or str(ended)
+                cause = self._receiver.fault or self._farewell or str(ended)
         await self._sender.flush()
         return cause
 
     async def _converse(self, reset: bool) -> NoReturn:
         self._pulse.hear()
-        self._answer_logon(self._logon, reset)
+        self._receiver.answer_logon(self._logon, reset)
         while True:
             is_busy = await self._read()
             await self._deliver()
@@ -86,22 +82,10 @@ class Session:
     def _expected(self) -> int:
         return self._numbers.next_in + len(self._in_hand)
 
-    def _answer_logon(self, logon: Frame, reset: bool) -> None:
-        received = int(logon.get(Tag.MsgSeqNum))
-        asked = logon.get(Tag.ResetSeqNumFlag) == "Y"
-        if reset or asked:
-            self._numbers.next_in = self._numbers.next_out = 1
-            self._gap = Gap(self._pulse.interval)
-        if received < self._numbers.next_in:
-            raise self._too_low(received)
-        terms: list[Field] = [(Tag.EncryptMethod, "0"), (Tag.HeartBtInt, str(self._pulse.interval // SECOND))]
-        self._sender.send(kinds.LOGON, [*terms, (Tag.ResetSeqNumFlag, "Y" if asked else "")])
-        self._count_answered(logon, received)
-
     async def _read(self) -> bool:
         """Says whether there may be more."""
         for _ in range(MAX_TURN):
-            early = None if self._pulse.is_leaving else self._gap.take(self._expected)
+            early = None if self._pulse.is_leaving else self._receiver.gap.take(self._expected)
             frame = early or self.link.take()
             if frame is None and self.link.is_closed:
                 await self._deliver()
@@ -110,7 +94,7 @@ class Session:
                 return False
             if frame is Fault.OVERSIZED:  # ignoring it would only have it sent again
                 await self._deliver()
-                raise self._hang_up(Fault.OVERSIZED.value)
+                raise self._receiver.hang_up(Fault.OVERSIZED.value)
             if isinstance(frame, Frame):
                 self._pulse.hear()
                 await self._receive(frame, is_fresh=early is None)
@@ -125,73 +109,15 @@ class Session:
             return
         await self._deliver()
         if received is None:
-            raise self._hang_up("MsgSeqNum is missing")
+            raise self._receiver.hang_up("MsgSeqNum is missing")
         if self._pulse.is_leaving and frame.type not in (kinds.LOGOUT, kinds.RESEND_REQUEST):
             return  # it is not counted, so it is asked for at the next logon
-        if isinstance(message, Message):
-            await self._take_valid(frame, message, received, is_fresh)
-        else:
-            self._take_invalid(frame, message, received)
-
-    def _take_invalid(self, frame: Frame, invalid: Invalid, received: int) -> None:
-        if frame.begin_string != BEGIN_STRING:
-            self._pulse.log_out(f"BeginString must be {BEGIN_STRING}")
-        elif invalid.code in (Reason.COMP_ID.value[0], Reason.SENDING_TIME.value[0]):
-            self._sender.reject(frame, invalid)
-            self._farewell = str(invalid)
-            self._pulse.log_out("")
-        elif received > self._expected:
-            self._hold(frame, received)
-        else:
-            self._sender.reject(frame, invalid)
-        self._numbers.next_in += received == self._expected
-
-    async def _take_valid(self, frame: Frame, message: Message, received: int, is_fresh: bool) -> None:
-        """The first four are acted on whatever their number, or two sides with gaps would wait for ever."""
-        if frame.type == kinds.LOGOUT:
-            self._numbers.next_in += received == self._expected
-            self._pulse.log_out("")
-            raise Ended("logged out")
-        if frame.type == kinds.RESEND_REQUEST:
-            if is_fresh:
-                await self._resend(frame, int(message[Tag.BeginSeqNo]), int(message[Tag.EndSeqNo]))
-            self._count_answered(frame, received)
-        elif frame.type == kinds.SEQUENCE_RESET and message[Tag.GapFillFlag] != "Y":
-            self._move_to(frame, int(message[Tag.NewSeqNo]))
-        elif frame.type == kinds.LOGON and is_fresh and message[Tag.ResetSeqNumFlag] == "Y":
-            self._answer_logon(frame, reset=True)
-        elif received > self._expected:
-            self._hold(frame, received)
-        elif received == self._expected:
-            self._take_in_sequence(frame, message, is_fresh)
-        elif message[Tag.PossDupFlag] != "Y":
-            raise self._too_low(received)
-
-    def _take_in_sequence(self, frame: Frame, message: Message, is_fresh: bool) -> None:
-        self._numbers.next_in += 1
-        if frame.type == kinds.TEST_REQUEST:
-            self._sender.send(kinds.HEARTBEAT, [(Tag.TestReqID, message[Tag.TestReqID])])
-        elif frame.type == kinds.SEQUENCE_RESET:
-            self._move_to(frame, int(message[Tag.NewSeqNo]))
-        elif frame.type == kinds.LOGON and is_fresh:
-            raise self._hang_up("the session is logged on already")
-
-    def _count_answered(self, frame: Frame, received: int) -> None:
-        if received > self._expected:
-            self._hold(frame, received)
-        self._numbers.next_in += received == self._expected
-
-    def _hold(self, frame: Frame, received: int) -> None:
-        if self._gap.should_ask(self._expected, received, self._pulse.heard):
-            wanted: list[Field] = [(Tag.BeginSeqNo, str(self._expected)), (Tag.EndSeqNo, "0")]
-            self._sender.send(kinds.RESEND_REQUEST, wanted)
-        self._gap.hold(received, frame)
-
-    def _move_to(self, frame: Frame, following: int) -> None:
-        if following < self._expected:
-            self._sender.reject(frame, Invalid(Reason.OUT_OF_RANGE))
-        else:
-            self._numbers.next_in = following
+        if isinstance(message, Invalid):
+            self._receiver.take_invalid(frame, message, received)
+            return
+        if frame.type == kinds.RESEND_REQUEST and is_fresh:
+            await self._resend(frame, int(message[Tag.BeginSeqNo]), int(message[Tag.EndSeqNo]))
+        self._receiver.take_valid(frame, message, received, is_fresh)
 
     async def _resend(self, frame: Frame, first: int, last: int) -> None:
         if first < 1 or (last and last < first):
@@ -211,7 +137,7 @@ class Session:
         try:
             await self.application.take(messages)
         except Ended as ended:
-            raise self._hang_up(str(ended)) from None
+            raise self._receiver.hang_up(str(ended)) from None
         self._numbers.next_in = following
         self._send_news()
 
@@ -237,10 +163,3 @@ class Session:
             self._pulse.heard = self.link.clock.now()
             if not self.link.is_blocked:
                 self.link.wake()  # what else woke it meanwhile is still to be seen to
-
-    def _hang_up(self, text: str) -> Ended:
-        self._pulse.log_out(text)
-        return Ended(text)
-
-    def _too_low(self, received: int) -> Ended:
-        return self._hang_up(f"MsgSeqNum too low, expecting {self._expected} but received {received}")

@@ -214,13 +214,8 @@ class Store:
         row = self._one("SELECT * FROM executions WHERE member = ? AND id = ?", member, execution_id)
         return None if row is None else ExecutionRow(*row)
 
-    def memos(self) -> dict[str, bytes]:
-        """What one start of the server tells the next, apart from the market's state."""
-        rows = self._all("SELECT * FROM memos", what="the memos")
-        return {key: self._checked(f"the memo on the {key}", checksum, body) for key, checksum, body in rows}
-
     def memo(self, key: str) -> bytes:
-        """Empty if there is none."""
+        """What one start of the server tells the next. It is empty if there is none."""
         what = f"the memo on the {key}"
         row = self._one("SELECT checksum, body FROM memos WHERE key = ?", key, what=what)
         return b"" if row is None else self._checked(what, *row)

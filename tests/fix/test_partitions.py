@@ -12,7 +12,7 @@ from exchange.fix.gateway import open_gateway
 from exchange.v1 import types_pb2
 from tests.fix.member import Member, order, tags_of, told
 from tests.partitions.rig import SERIES, WEEKLY, partitioned
-from tests.service.harness import in_loop, token_of, with_tokens
+from tests.service.harness import Caller, in_loop, token_of, with_tokens
 
 HOME, NEAR, FAR = map(tags_of, SERIES)
 FIRST = str(10**12 + 1)
@@ -115,6 +115,63 @@ async def test_a_clordid_is_free_the_next_day_unless_its_order_is_open():
         assert told(await demo.exchange(1, "D", order("kept", "", FAR)), 150, 103) == ["8 8 6"]
         assert told(await demo.exchange(1, "D", order("gone", "", FAR)), 150) == ["8 0"]
         assert told(await demo.exchange(1, "F", cancel("c", "gone")), 55, 150) == ["8 CCC 4"]
+
+
+@in_loop
+async def test_yesterdays_clordid_is_free_before_the_session_has_heard_that_its_order_is_finished():
+    async with cluster() as (floors, port):
+        demo = await Member().log_on(port)
+        await demo.exchange(1, "D", order("1", "", NEAR))
+        await demo.leave()
+        await floors[1].named("DEMO").CancelOrder(order={"order_id": FIRST})
+        await floors[0].named("OPS").SetBusinessDate(date="2026-01-06")
+        await demo.connect(port)
+        demo.wire.transport.write(demo.written("A", "98=0|108=300") + demo.written("D", order("1", "", NEAR)))
+        assert told(await demo.next(3), 37, 150) == ["A - -", f"8 {FIRST} 4", f"8 {10**12 + 2} 0"]
+        assert told(await demo.exchange(1, "F", cancel("2", "1")), 37, 150) == [f"8 {10**12 + 2} 4"]
+
+
+@in_loop
+async def test_looking_up_an_old_order_leaves_its_clordid_with_the_new_one():
+    async with cluster() as (floors, port):
+        await (
+            floors[1]
+            .named("DEMO")
+            .submit(series=SERIES[1], client_order_id="a", time_in_force="TIME_IN_FORCE_IOC")
+        )
+        await floors[0].named("OPS").SetBusinessDate(date="2026-01-06")
+        demo = await Member().log_on(port)
+        await demo.exchange(1, "D", order("a", "", NEAR))
+        assert told(await demo.exchange(1, "F", f"{cancel('b', 'a')}|37={FIRST}"), 37, 102) == [
+            f"9 {FIRST} 0"
+        ]
+        assert told(await demo.exchange(1, "F", cancel("c", "a")), 37, 150) == [f"8 {10**12 + 2} 4"]
+
+
+@in_loop
+async def test_a_burst_beyond_the_other_partitions_rate_is_paced_and_not_lost():
+    async with cluster(2, limits={"requests_per_second": 40}) as (floors, port):
+        demo, there = await Member().log_on(port), floors[1].named("DEMO").start("StreamBatches")
+        await there.write({"requests": [{"cancel": {"order": {"client_order_id": "none"}}}] * 30})
+        await there.read()
+        for number in range(30):
+            demo.send("D", order(number, "", NEAR))
+        assert told(await demo.next(30), 11, 150) == [f"8 {number} 0" for number in range(30)]
+        there.cancel()
+
+
+@in_loop
+async def test_a_request_that_the_partition_will_never_take_does_not_hold_up_the_rest():
+    async with cluster() as (floors, port):
+        demo = await Member().log_on(port)
+        alone = Caller(floors[0].channel, {"exchange-partition": "0"})  # so that the partitions disagree
+        await alone.DefineClass(root="ODD", settings={"underlying": "BBB"})
+        await Caller(floors[1].channel, {"exchange-partition": "1"}).DefineClass(
+            root="ODD", settings={"underlying": "CCC"}
+        )
+        bodies = order("a", "", NEAR), order("odd", "55=ODD", NEAR), order("b", "", NEAR)
+        demo.wire.transport.write(b"".join(demo.written("D", body) for body in bodies))
+        assert sorted(told(await demo.next(3), 11, 379)) == ["8 a -", "8 b -", "j - odd"]
 
 
 @in_loop
