@@ -71,6 +71,7 @@ def extensions() -> list[Any]:
     ]
     # The build environment lacks the service's libraries, so only what is compiled is checked here.
     options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports"]
+    options.append(f"--cache-dir={os.devnull}")  # mypyc's cache loses part of a class, and a rebuild fails
     paths = [path for group, _ in groups for path in group]
     return with_header(mypycify([*options, *paths], separate=groups, opt_level="2", debug_level="0"))
 
