@@ -75,7 +75,7 @@ class Book:
         interest.level = None
         interest.shown = 0
         if level.is_empty():
-            self.levels.pop(self._position(level.price))
+            self.levels.pop(-1 if self.levels[-1] is level else self._position(level.price))
 
     def requeue(self, interest: Interest, booked: int, shown: int) -> None:
         """Give resting interest a new time stamp, and leave its displayed price as it is."""

@@ -7,6 +7,7 @@ from exchange.engine import rules
 from exchange.engine.controls import AwayQuote
 from exchange.engine.events import Rejected
 from exchange.engine.increments import Increments
+from exchange.engine.interest import Order
 from exchange.engine.market import Market
 from exchange.engine.prices import MAX_PRICE, MAX_SIZE, format_price
 from exchange.engine.series import Series
@@ -34,6 +35,10 @@ def reject(
     market.emit(
         Rejected(market.now, problem.rule, series, member, order_id, request, problem.reason, problem.text)
     )
+
+
+def reject_change(market: Market, request: RequestKind, problem: Problem, order: Order) -> None:
+    reject(market, request, problem, order.book.series.symbol, order.member, order.order_id)
 
 
 def unknown_series(symbol: str) -> Problem:

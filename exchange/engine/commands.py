@@ -30,7 +30,7 @@ class Command(Record):
     """
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class NewOrder(Command):
     """An order. No open order may have the same `order_id`.
 
@@ -115,7 +115,7 @@ class NewOrder(Command):
         self.expose: Final = expose
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class CancelOrder(Command):
     """Cancels an order. Given a `member`, it finds only that member's."""
 
@@ -151,7 +151,7 @@ class ReplaceOrder(Command):
         self.stop_price: Final = stop_price
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Quote(Command):
     """A Market Maker's quote, in place of its last one. A side with no size, or a zero bid, is empty."""
 

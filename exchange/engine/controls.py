@@ -65,7 +65,7 @@ class SetMarketAccess(Command):
         self.max_value: Final = max_value
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class AwayQuote(Command):
     """An away market's quote, in place of its last one. A side with no size, or a zero bid, is empty."""
 

@@ -41,7 +41,7 @@ class OrderEvent(Event):
         self.order_id: Final = order_id
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Accepted(OrderEvent):
     def __init__(
         self, time: int, rule: str, series: str, member: str, order_id: str, order: NewOrder
@@ -71,7 +71,7 @@ class Rejected(OrderEvent):
         self.text: Final = text
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Booked(OrderEvent):
     """Interest rests, or its place or size on the book changed other than by a trade, route or cancel.
 
@@ -195,7 +195,7 @@ class Trade(Event):
         self.mechanism: Final = mechanism
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Cancelled(OrderEvent):
     def __init__(
         self, time: int, rule: str, series: str, member: str, order_id: str, size: int, reason: CancelReason
@@ -244,7 +244,7 @@ class Replaced(OrderEvent):
         self.stop_price: Final = stop_price
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Quoted(Event):
     """A Market Maker's quote was accepted."""
 
@@ -253,7 +253,7 @@ class Quoted(Event):
         self.quote: Final = quote
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Withdrawn(Event):
     """One side of a quote was removed."""
 

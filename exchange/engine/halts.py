@@ -1,9 +1,8 @@
-"""Halts (Options 3 §9), Limit and Straddle States (§9(d)), fast markets (§6(c)), and a restart."""
+"""Halts (Options 3 §9), Limit and Straddle States (§9(d)), and fast markets (§6(c))."""
 
 from exchange.engine import announce, rules
 from exchange.engine.checks import Problem, refuse_setting, reject
 from exchange.engine.class_controls import Halt, Resume, SetFastMarket, SetLimitState
-from exchange.engine.controls import Restart
 from exchange.engine.interest import Order
 from exchange.engine.listing import find_class, find_series
 from exchange.engine.market import Market
@@ -59,22 +58,6 @@ def set_fast_market(market: Market, command: SetFastMarket) -> None:
     for series in options.series:
         if command.rotate and series.is_open():
             suspend(market, series, rules.FAST_MARKET)
-
-
-def restart(market: Market, command: Restart) -> None:
-    """Nobody could manage quotes while the exchange was down, and the away quotes may be stale.
-
-    Timers that fell due meanwhile wait for the clock to advance, which gives the venues time to speak.
-    """
-    market.now = max(market.now, command.time)
-    for series in market.series.values():
-        withdraw_in(market, series, None, CancelReason.RESTART, rules.QUOTES)
-    for order in cancellable(market):
-        if order.terms.cancel_on_disconnect:
-            cancel(market, order, CancelReason.DISCONNECT, "")
-    for venue in market.venues.values():
-        venue.routable = False
-        announce.venue_changed(market, venue)
 
 
 def _is_cancelled_by_halt(order: Order) -> bool:

@@ -78,11 +78,10 @@ class Interest:
         return 0 if self.own_limit == UNBOUNDED else self.book.signed(self.own_limit)
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Order(Interest):
     def __init__(self, book: Book, terms: NewOrder) -> None:
-        limit = UNBOUNDED if terms.order_type is OrderType.MARKET else as_written(terms, terms.price)
-        stop = book.signed(terms.stop_price)
+        limit, stop = written_limit(terms), book.signed(terms.stop_price)
         super().__init__(book, terms.member, terms.size, limit)
         self.dnr_today = False  # a FIND order that may not route even in an opening
         self.routes_sent: i32 = 0
@@ -181,6 +180,10 @@ class RestingLeg(Leg):
 def as_written(terms: NewOrder, price: int) -> int:
     """The signed limit. Buying a strategy is selling its reverse at minus the price, so that is the same."""
     return price if terms.side is Side.BUY else -price
+
+
+def written_limit(terms: NewOrder) -> int:
+    return UNBOUNDED if terms.order_type is OrderType.MARKET else as_written(terms, terms.price)
 
 
 def is_for_opening(terms: NewOrder) -> bool:

@@ -14,7 +14,7 @@ STAMP_RANGE: Final = 1 << 40
 _CROWD: Final = 16  # up to this many, sorting for each allocation is cheaper than keeping a sorted index
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Level:
     """One queue: the Priority Customers in time order, and then the others in time order.
 
@@ -57,6 +57,10 @@ class Level:
         interest.open = open
         interest.shown = shown
         self._count_in(interest)
+
+    def execute(self, interest: Interest, size: int) -> None:
+        """Resting interest trades, its displayed part first."""
+        self.resize(interest, interest.open - size, max(0, interest.shown - size))
 
     def unlink(self) -> None:
         while self.first is not None:
@@ -141,13 +145,10 @@ class Level:
 
     def _count(self, interest: Interest, open: int, shown: int) -> None:
         self.open += open
-        customer = professional = 0
-        if interest is self.legging:
-            pass  # its capacity is its parent's, and gives it no standing here
-        elif interest.is_customer():
-            customer = shown
-        elif interest.capacity is Capacity.PROFESSIONAL:
-            professional = shown
+        # A Legging Order's capacity is its parent's, and gives it no standing here.
+        capacity = None if interest is self.legging else interest.capacity
+        customer = shown if capacity is Capacity.PRIORITY_CUSTOMER else 0
+        professional = shown if capacity is Capacity.PROFESSIONAL else 0
         if interest.displayed == self.price:
             self.shown_here += shown
             self.customer_here += customer

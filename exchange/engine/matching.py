@@ -83,7 +83,7 @@ def _execute(market: Market, incoming: Interest, level: Level, shares: list[Shar
     for share in shares:
         resting = share.interest
         was_displayed = resting.shown > 0
-        level.resize(resting, resting.open - share.size, max(0, resting.shown - share.size))
+        level.execute(resting, share.size)
         take(incoming, share.size)
         trade(
             market, incoming, resting, share.size, resting.book.signed(level.price), share.rule, ON_THE_BOOK

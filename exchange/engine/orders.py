@@ -4,7 +4,7 @@ from exchange.engine import rules
 from exchange.engine.acceptance import accept
 from exchange.engine.arrival import arrive, trade_at_once
 from exchange.engine.auctions.responses import committed, respond
-from exchange.engine.checks import Problem, reject, unknown_series
+from exchange.engine.checks import Problem, reject, reject_change, unknown_series
 from exchange.engine.commands import CancelOrder, NewOrder
 from exchange.engine.complex.notation import is_strategy
 from exchange.engine.complex.orders import new_complex_order
@@ -43,14 +43,7 @@ def cancel_order(market: Market, command: CancelOrder) -> None:
     if order is None:
         return
     if order.is_committed():
-        reject(
-            market,
-            RequestKind.CANCEL,
-            committed(order),
-            order.book.series.symbol,
-            order.member,
-            order.order_id,
-        )
+        reject_change(market, RequestKind.CANCEL, committed(order), order)
     else:
         cancel(market, order, command.reason, "")
 
@@ -65,6 +58,6 @@ def find_order(market: Market, request: RequestKind, order_id: str, member: str)
     if order.pending_cancel is not None:
         text = f"the order is being cancelled, and waits for {order.away} contracts at away markets"
         problem = Problem(RejectReason.CANCEL_PENDING, text, rules.AWAY_TRADE)
-        reject(market, request, problem, order.book.series.symbol, order.member, order_id)
+        reject_change(market, request, problem, order)
         return None
     return order

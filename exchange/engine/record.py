@@ -1,7 +1,8 @@
 """The base of commands, events and views.
 
 They are plain classes with `Final` attributes, because the compiled engine makes those two to four times
-as fast as dataclasses or named tuples.
+as fast as dataclasses or named tuples. For the most frequent, `free_list_len` keeps one freed object
+to use again.
 """
 
 from typing import Final

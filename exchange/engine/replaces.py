@@ -4,33 +4,20 @@ from exchange.engine import announce, rules
 from exchange.engine.arrival import arrive
 from exchange.engine.auctions.responses import change_in_auction, committed
 from exchange.engine.checks import (
-    Problem,
-    check_display,
-    check_price,
-    check_size,
-    check_trading,
-    conflict,
-    reject,
+    reject_change,
 )
 from exchange.engine.commands import ReplaceOrder
-from exchange.engine.complex.checks import check_complex_change, check_replacement
 from exchange.engine.complex.orders import arrive_complex
 from exchange.engine.complex.strategy import Strategy
-from exchange.engine.entry_checks import check_state
 from exchange.engine.interest import Order, as_written
 from exchange.engine.market import Market
 from exchange.engine.orders import find_order
 from exchange.engine.prices import UNBOUNDED
 from exchange.engine.removal import cancel, lift, stop_timeout, take
+from exchange.engine.replace_checks import check_allowed, check_form, check_reasonable
 from exchange.engine.risk.counting import count_order
-from exchange.engine.risk.order_checks import (
-    check_firm_limits,
-    check_reasonable_price,
-    check_restriction,
-    check_size_limitation,
-)
 from exchange.engine.stops import await_election
-from exchange.engine.terms import CancelReason, OrderType, PostOnly, RequestKind
+from exchange.engine.terms import CancelReason, OrderType, RequestKind
 
 
 def replace_order(market: Market, command: ReplaceOrder) -> None:
@@ -41,22 +28,22 @@ def replace_order(market: Market, command: ReplaceOrder) -> None:
         change_in_auction(market, order, order.auction, command)
         return
     if order.awaits_stock():
-        _reject(market, order, committed(order))
+        reject_change(market, RequestKind.REPLACE, committed(order), order)
         return
     total = order.total if command.size is None else command.size
     limit = _new_limit(order, command)
     display_size = order.display_size if command.display_size is None else command.display_size
     stop = order.stop if command.stop_price is None else order.book.signed(command.stop_price)
     keeps_priority = stop == order.stop and _keeps_priority(order, total, limit, display_size)
-    malformed = _check_form(order, command, total, limit) or _check_allowed(
+    malformed = check_form(order, command, total, limit) or check_allowed(
         market, order, limit, keeps_priority
     )
     if malformed is not None:
-        _reject(market, order, malformed)
+        reject_change(market, RequestKind.REPLACE, malformed, order)
     elif total <= order.filled:
         cancel(market, order, CancelReason.REPLACED, rules.REPLACE)
-    elif (unreasonable := _check_reasonable(market, order, command, total, limit)) is not None:
-        _reject(market, order, unreasonable)
+    elif (unreasonable := check_reasonable(market, order, command, total, limit)) is not None:
+        reject_change(market, RequestKind.REPLACE, unreasonable, order)
         cancel(market, order, CancelReason.REPLACE_FAILED, rules.REPLACE)
     elif keeps_priority:
         _reduce(market, order, total)
@@ -68,70 +55,6 @@ def _new_limit(order: Order, command: ReplaceOrder) -> int:
     if command.order_type is OrderType.MARKET:
         return UNBOUNDED
     return order.own_limit if command.price is None else as_written(order.terms, command.price)
-
-
-def _check_form(order: Order, command: ReplaceOrder, total: int, limit: int) -> Problem | None:
-    """A request that describes no order at all leaves the original alone."""
-    is_market = command.order_type is OrderType.MARKET or (command.price is None and limit == UNBOUNDED)
-    if total < 0:
-        return check_size(total)
-    if isinstance(order.book.series, Strategy):
-        return check_complex_change(order, command)
-    if is_market and command.price:
-        return conflict("a Market Order has no price", rules.MARKET_ORDER)
-    if is_market and command.order_type is OrderType.LIMIT:
-        return conflict("a limit order needs a price", rules.LIMIT_ORDER)
-    if not is_market and command.price is not None and command.price <= 0:
-        return check_price(command.price, None)
-    if total <= order.filled:
-        return None  # it cancels the order, so there is nothing left to display
-    display_size = min(order.display_size, total) if command.display_size is None else command.display_size
-    return check_display(display_size, total, is_market) or _check_kind(order, command, is_market)
-
-
-def _check_kind(order: Order, command: ReplaceOrder, is_market: bool) -> Problem | None:
-    is_sweep = order.terms.order_type is OrderType.OPENING_SWEEP
-    if command.order_type is not None and is_sweep != (command.order_type is OrderType.OPENING_SWEEP):
-        return conflict("a replace cannot make or unmake an Opening Sweep", rules.OPENING_SWEEP)
-    if is_sweep and command.display_size:
-        return conflict("an Opening Sweep has no reserve", rules.OPENING_SWEEP)
-    if is_market and order.post_only is not PostOnly.OFF:
-        return conflict("an Add Liquidity Order must be a limit order", rules.ADD_LIQUIDITY)
-    if command.stop_price is None:
-        return None
-    if order.stop == 0:
-        return conflict("only a stop that has not been elected has a stop price", rules.STOP)
-    return check_price(command.stop_price, None)
-
-
-def _check_allowed(market: Market, order: Order, limit: int, keeps_priority: bool) -> Problem | None:
-    """So does a request that may not be made just now. A smaller size is taken wherever trading is."""
-    series = order.book.series
-    if keeps_priority:
-        return check_trading(series)
-    is_market = limit == UNBOUNDED and order.stop == 0
-    return check_state(series, order.terms, is_market) or check_restriction(market, series, order.terms)
-
-
-def _check_reasonable(
-    market: Market, order: Order, command: ReplaceOrder, total: int, limit: int
-) -> Problem | None:
-    """A replacement that fails a price or size check takes the original with it."""
-    increments, book = order.book.series.options.increments, order.book
-    if isinstance(book.series, Strategy):
-        return check_replacement(market, book.series, order, total, limit)
-    problem = (
-        check_size(total)
-        or (check_price(command.price, increments) if command.price else None)
-        or (check_price(command.stop_price, increments) if command.stop_price else None)
-    )
-    if problem is not None or (total == order.total and limit == order.own_limit):
-        return problem
-    return (
-        check_size_limitation(book.series, order.terms, total)
-        or (None if order.stop else check_reasonable_price(book, order.terms, limit))
-        or check_firm_limits(market, order.terms, total, limit, order.total, order.limit_price())
-    )
 
 
 def _keeps_priority(order: Order, total: int, limit: int, display_size: int) -> bool:
@@ -175,7 +98,3 @@ def _arrive_again(market: Market, order: Order, total: int, limit: int, display_
 
 def _room(order: Order) -> int:
     return max(0, order.total - order.filled - order.away)
-
-
-def _reject(market: Market, order: Order, problem: Problem) -> None:
-    reject(market, RequestKind.REPLACE, problem, order.book.series.symbol, order.member, order.order_id)

@@ -9,7 +9,7 @@ from exchange.engine.events import Event, OrderEvent
 from exchange.engine.terms import Side
 
 
-@mypyc_attr(acyclic=True)
+@mypyc_attr(acyclic=True, free_list_len=1)
 class AwayQuoted(Event):
     """An away market's quote was accepted."""
 

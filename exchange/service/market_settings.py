@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
+from exchange.engine.class_settings import BOUNDS
 from exchange.engine.clearing import MAX_FEE
 from exchange.engine.controls import MILLISECOND, SECOND
 from exchange.engine.fees import MAX_RATES
-from exchange.engine.listing import BOUNDS
 from exchange.engine.prices import MAX_SIZE, format_price
 from exchange.engine.symbols import format_symbol, parse_symbol
 from exchange.service.setting_values import (

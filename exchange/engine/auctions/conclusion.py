@@ -96,7 +96,7 @@ def _trade(market: Market, auction: Auction, awarded: Award, rule: str) -> None:
     agency, other, size = auction.agency, awarded.interest, awarded.size
     agency.open -= size
     if other.level is not None:
-        other.level.resize(other, other.open - size, max(0, other.shown - size))
+        other.level.execute(other, size)
     else:
         other.open -= size
     trade(market, agency, other, size, agency.book.signed(awarded.price), rule, _roles(auction, other))

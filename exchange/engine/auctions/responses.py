@@ -6,7 +6,7 @@ from exchange.engine import announce, rules
 from exchange.engine.acceptance import accept
 from exchange.engine.auctions.checks import check_part
 from exchange.engine.auctions.state import Auction
-from exchange.engine.checks import Problem, check_size, conflict, reject
+from exchange.engine.checks import Problem, check_size, conflict, reject, reject_change
 from exchange.engine.commands import NewOrder, ReplaceOrder
 from exchange.engine.complex.checks import check_limit
 from exchange.engine.complex.strategy import largest_ratio
@@ -56,7 +56,7 @@ def change_in_auction(market: Market, order: Order, auction: Auction, command: R
     problem = _check_improvement(order, auction, total, limit) if not order.terms.auction_id else None
     problem = problem or _check_change(market, order, command, total, limit)
     if problem is not None:
-        reject(market, RequestKind.REPLACE, problem, order.book.series.symbol, order.member, order.order_id)
+        reject_change(market, RequestKind.REPLACE, problem, order)
     elif total == 0:
         cancel(market, order, CancelReason.REPLACED, rules.AUCTIONS)
     else:

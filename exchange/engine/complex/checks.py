@@ -8,7 +8,7 @@ from exchange.engine.complex.leg_markets import net_offer
 from exchange.engine.complex.strategy import Strategy, largest_ratio
 from exchange.engine.entry_checks import check_id, check_state, check_time_in_force, opens_position
 from exchange.engine.increments import Increments
-from exchange.engine.interest import Order, as_written
+from exchange.engine.interest import Order, written_limit
 from exchange.engine.market import Market
 from exchange.engine.ports import check_port
 from exchange.engine.prices import MAX_PRICE, NO_OFFER, UNBOUNDED, format_price
@@ -19,7 +19,7 @@ from exchange.engine.terms import OrderType, Port, PostOnly, Refresh, RejectReas
 
 def check_complex_order(market: Market, strategy: Strategy, book: Book, order: NewOrder) -> Problem | None:
     is_market = order.order_type is OrderType.MARKET
-    limit = UNBOUNDED if is_market else as_written(order, order.price)
+    limit = written_limit(order)
     return (
         check_id(market, order.order_id)
         or check_size(order.size)

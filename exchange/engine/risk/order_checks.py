@@ -4,7 +4,7 @@ from exchange.engine import rules
 from exchange.engine.book import Book
 from exchange.engine.checks import Problem
 from exchange.engine.commands import NewOrder, Quote
-from exchange.engine.interest import is_for_opening
+from exchange.engine.interest import is_for_opening, written_limit
 from exchange.engine.market import Market
 from exchange.engine.ports import is_fix_or_precise
 from exchange.engine.prices import DOLLAR, NO_OFFER, SHARES_PER_CONTRACT, UNBOUNDED, format_price
@@ -16,7 +16,7 @@ from exchange.engine.terms import OrderType, Port, RejectReason, Restriction
 
 def check_protections(market: Market, series: Series, order: NewOrder) -> Problem | None:
     book = series.book(order.side)
-    limit = UNBOUNDED if order.order_type is OrderType.MARKET else book.signed(order.price)
+    limit = written_limit(order)
     if market.members or market.firms:
         problem = check_restriction(market, series, order) or check_firm_limits(
             market, order, order.size, limit, 0, 0
