@@ -7,6 +7,8 @@ and orders can be rebuilt from the record when a later release's rules would rep
 from collections.abc import Callable
 from typing import Any, Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.engine import events, route_events
 from exchange.engine.auctions.events import AuctionEnded, AuctionStarted, StockPending, StockSettled
 from exchange.engine.commands import NewOrder
@@ -15,6 +17,7 @@ from exchange.engine.complex.notation import is_strategy, orientation
 from exchange.engine.terms import CancelReason, OrderType, Side
 
 
+@mypyc_attr(acyclic=True)
 class OrderRecord:
     """Prices are real, not signed. An order that is held has a `stamp`, but no prices and nothing shown.
 

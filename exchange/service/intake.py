@@ -7,6 +7,7 @@ from typing import Any, Final, cast
 
 from google.protobuf.message import Message
 from google.protobuf.unknown_fields import UnknownFieldSet
+from mypy_extensions import mypyc_attr
 
 from exchange.engine.auctions.checks import MAX_CONTRAS
 from exchange.engine.clearing import MAX_SHARES
@@ -40,6 +41,7 @@ _ORDER_TEXTS: Final = {"client_order_id", "expire_date", "auction_id", *_CLEARIN
 _ENUMS: Final = {field.name for field in OrderTerms.DESCRIPTOR.fields if field.enum_type}
 
 
+@mypyc_attr(acyclic=True)
 class OrderRequest:
     """A new order, cancel or replace. `digest` tells a retry from another request with the same `id`."""
 

@@ -3,6 +3,7 @@
 from typing import Final
 
 from librt.strings import BytesWriter
+from mypy_extensions import mypyc_attr
 
 from exchange.engine.complex.notation import is_strategy
 from exchange.engine.events import Event
@@ -22,6 +23,7 @@ _REJECTION: Final = Encoder(Rejection.DESCRIPTOR)
 _OUTCOME: Final = Encoder(Outcome.DESCRIPTOR)
 
 
+@mypyc_attr(acyclic=True)
 class Report:
     """An `ExecutionReport`, and those of its parts that are wanted again. A part that it lacks is empty."""
 

@@ -6,6 +6,8 @@ leave and return because its hidden size was replaced, and a change of hidden si
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.engine.commands import NewOrder
 from exchange.engine.complex.events import LeggingChanged, SpreadTrade
 from exchange.engine.complex.notation import is_strategy
@@ -22,6 +24,7 @@ _QuoteKey = tuple[str, str | None, Side]
 """A series, a member and a side. The Legging Order, of which a side has at most one, has no member."""
 
 
+@mypyc_attr(acyclic=True)
 class _Change:
     """A side of a quote, or a Legging Order, has no `terms`."""
 

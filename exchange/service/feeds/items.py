@@ -3,6 +3,7 @@
 from typing import Any, Final, NamedTuple
 
 from librt.strings import BytesWriter
+from mypy_extensions import mypyc_attr
 
 from exchange.engine.auctions.events import AuctionEnded, AuctionStarted
 from exchange.engine.commands import NewOrder
@@ -48,6 +49,7 @@ _ATTRIBUTION: Final = ("member", "account", "give_up", "cmta")
 _write_leg: Final = Writer(market_data_pb2.LegSale.DESCRIPTOR)
 
 
+@mypyc_attr(acyclic=True)
 class Item:
     def __init__(self, time: int, series: str, kind: str, body: Fields) -> None:
         self.time: Final = time
@@ -69,6 +71,7 @@ class Item:
         return (SPREAD_FEED,) if is_strategy(self.series) else CARRIERS[self.kind]
 
 
+@mypyc_attr(acyclic=True)
 class Display:
     """What is shown of an order, or of one side of a quote."""
 
