@@ -12,8 +12,8 @@ from grpc import StatusCode
 from exchange.console import story
 from exchange.console.search import reports_of_order
 from exchange.console.story import Json
+from exchange.service.cluster.line import Line
 from exchange.service.gate import JOURNAL_HEADER, Gate
-from exchange.service.line import Line
 from exchange.service.refusal import Refusal, malformed
 from exchange.v1 import market_data_pb2 as data
 from exchange.v1 import order_entry_pb2 as entry

@@ -20,9 +20,9 @@ from exchange.fix.store import FixStore, Record
 from exchange.fix.tags import Tag
 from exchange.fix.turn import Step, Turn, translated
 from exchange.fix.validation import Message
+from exchange.service.cluster.peers import Credentials
 from exchange.service.draft import Draft
 from exchange.service.gate import Gate
-from exchange.service.peers import Credentials
 from exchange.service.refusal import Refusal, access_changed
 from exchange.service.roster import Caller
 from exchange.service.streams import firm_stream, member_stream

@@ -12,10 +12,10 @@ from exchange.fix.remote import Remote
 from exchange.fix.store import Record
 from exchange.fix.tags import Tag
 from exchange.fix.validation import Message
+from exchange.service.cluster.merging import MISSED_HEADER
+from exchange.service.cluster.peers import SEARCH_SECONDS, Credentials
 from exchange.service.gate import Gate
 from exchange.service.lookups import find_order
-from exchange.service.merging import MISSED_HEADER
-from exchange.service.peers import SEARCH_SECONDS, Credentials
 from exchange.service.refusal import MAX_ID, Refusal
 from exchange.v1.order_entry_pb2 import OrderRef
 from exchange.v1.reports_pb2 import Order

@@ -18,8 +18,8 @@ from exchange.fix.requests import Untranslatable
 from exchange.fix.store import Queue, Record
 from exchange.fix.tags import Tag
 from exchange.fix.validation import Message
+from exchange.service.cluster.line import Line
 from exchange.service.gate import Gate
-from exchange.service.line import Line
 from exchange.service.refusal import Refusal
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.fix_session_pb2 import FixForward

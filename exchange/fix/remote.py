@@ -11,9 +11,9 @@ from grpc import StatusCode
 from exchange.fix.outbox import PAUSE_SECONDS, Outbox
 from exchange.fix.store import Record
 from exchange.fix.validation import Message
+from exchange.service.cluster.line import Line
+from exchange.service.cluster.peers import SEARCH_SECONDS, Credentials
 from exchange.service.gate import JOURNAL_HEADER, PORT_HEADER, Gate
-from exchange.service.line import Line
-from exchange.service.peers import SEARCH_SECONDS, Credentials
 from exchange.service.refusal import Refusal
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.reports_pb2 import ExecutionReport, Order

@@ -13,7 +13,7 @@ from exchange.fix.replies import why_unchanged
 from exchange.fix.store import Record
 from exchange.fix.tags import Tag
 from exchange.fix.wire import format_time
-from exchange.service.partitions import Partitions
+from exchange.service.cluster.partitions import Partitions
 from exchange.v1 import reports_pb2 as pb
 from exchange.v1 import types_pb2 as types
 

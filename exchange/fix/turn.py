@@ -17,6 +17,7 @@ from exchange.fix.store import Record
 from exchange.fix.tags import Tag
 from exchange.fix.validation import Message
 from exchange.service import intake
+from exchange.service.cluster.subjects import subjects
 from exchange.service.draft import Draft
 from exchange.service.entry import Entry
 from exchange.service.gate import Gate
@@ -25,7 +26,6 @@ from exchange.service.refusal import Refusal, checked_text
 from exchange.service.report import encode_order
 from exchange.service.roster import Caller
 from exchange.service.streams import member_stream
-from exchange.service.subjects import subjects
 from exchange.v1.order_entry_pb2 import Request, SubmitOrderRequest
 from exchange.v1.reports_pb2 import Order, OrderTerms
 

@@ -15,10 +15,10 @@ from exchange.journal.replicated.lead import Lead
 from exchange.journal.replicated.replica import Replica, replica_in
 from exchange.journal.state import State
 from exchange.service import network
+from exchange.service.cluster.placement import place_classes
 from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
 from exchange.service.memos import Memos
-from exchange.service.placement import place_classes
 from exchange.service.roster import Roster
 from exchange.service.runtime import check_adapters
 from exchange.service.server import Launch, Server, serving_from

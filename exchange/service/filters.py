@@ -8,8 +8,8 @@ from exchange.engine.complex.notation import is_stock, is_strategy, root_of
 from exchange.engine.market import Market
 from exchange.engine.series import Series
 from exchange.engine.symbols import canonical
+from exchange.service.cluster.partitions import Partitions
 from exchange.service.legs import named_series
-from exchange.service.partitions import Partitions
 from exchange.service.refusal import Refusal, check_count
 from exchange.v1.types_pb2 import SeriesFilter
 

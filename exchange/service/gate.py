@@ -14,14 +14,14 @@ from grpc.aio import ServicerContext
 
 from exchange.engine.terms import Port
 from exchange.journal.errors import JournalError
-from exchange.service.partitions import PARTITION_HEADER
+from exchange.service.cluster.partitions import PARTITION_HEADER
+from exchange.service.cluster.relay import Relay
+from exchange.service.cluster.subjects import each_checked
 from exchange.service.refusal import Refusal, check_journal, malformed, over_limit
-from exchange.service.relay import Relay
 from exchange.service.roster import DEFAULT_MEMBER, Caller, role_name
 from exchange.service.sequencer import Sequencer
 from exchange.service.setting_values import member_name
 from exchange.service.settings import Limits
-from exchange.service.subjects import each_checked
 
 log: Final = logging.getLogger(__name__)
 MAX_CALLERS: Final = 10_000

@@ -13,8 +13,8 @@ from exchange.engine.terms import ProRata
 from exchange.journal.capture import write_class
 from exchange.journal.codec import Fields
 from exchange.journal.state import root_of
+from exchange.service.cluster.partitions import Partitions
 from exchange.service.draft import Draft
-from exchange.service.partitions import Partitions
 from exchange.service.precedence import Precedence, apply_setting
 from exchange.service.sample import sample_chain
 from exchange.service.settings import Settings

@@ -12,11 +12,11 @@ from exchange.engine.class_controls import Halt
 from exchange.engine.controls import SECOND, Restart
 from exchange.journal.recovery import Recovery, recover
 from exchange.journal.store import Store
-from exchange.service import placement
 from exchange.service.away.desk import Desk
 from exchange.service.away.hosted import HostedBroker, HostedVenue
 from exchange.service.away.stock_desk import StockDesk
 from exchange.service.clock import Clock, RealClock, VirtualClock, eastern_date, eastern_time
+from exchange.service.cluster import placement
 from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
 from exchange.service.hours import Hours

@@ -14,11 +14,11 @@ from grpc_reflection.v1alpha import reflection
 from exchange.journal.recovery import Recovery
 from exchange.journal.store import Store
 from exchange.service import network
+from exchange.service.cluster.relay import Relay
 from exchange.service.draft import Draft
 from exchange.service.gate import Gate
 from exchange.service.refusal import access_changed
 from exchange.service.registration import add_service
-from exchange.service.relay import Relay
 from exchange.service.rpc.away_quote import AwayQuotes
 from exchange.service.rpc.market_data import MarketData
 from exchange.service.rpc.operations import Operations

@@ -13,6 +13,7 @@ from pydantic import Field, ValidationError
 
 from exchange.engine.controls import SECOND
 from exchange.engine.symbols import parse_symbol
+from exchange.service.cluster.partitions import MAX_PARTITIONS, PartitionSettings, check_tables
 from exchange.service.market_settings import (
     ClassSettings,
     FeeSettings,
@@ -20,7 +21,6 @@ from exchange.service.market_settings import (
     MemberSettings,
     ScheduleSettings,
 )
-from exchange.service.partitions import MAX_PARTITIONS, PartitionSettings, check_tables
 from exchange.service.replication_settings import ReplicationSettings
 from exchange.service.setting_values import Count, Day, Duration, DurationOrOff, Name, Root, Table, Word
 from exchange.service.setting_values import checked_day as checked_day

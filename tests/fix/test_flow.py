@@ -10,7 +10,7 @@ from exchange.fix.reports import Reporter
 from exchange.fix.store import Record
 from exchange.fix.validation import validate
 from exchange.fix.wire import Frame, join, split
-from exchange.service.partitions import Partitions
+from exchange.service.cluster.partitions import Partitions
 from exchange.service.streams import member_stream
 from tests.engine.flow import Flow
 from tests.service.harness import in_loop

@@ -15,11 +15,11 @@ from exchange.journal.recovery import recover
 from exchange.journal.store import Store
 from exchange.service import views
 from exchange.service.clock import VirtualClock
+from exchange.service.cluster.partitions import Partitions
 from exchange.service.feeds.items import DEPTH, ORDER_FEED, PAGES, SPREAD_FEED, TRADES
 from exchange.service.feeds.snapshots import snapshot
 from exchange.service.filters import Filter
 from exchange.service.latest import LatestFeed
-from exchange.service.partitions import Partitions
 from exchange.service.sequencer import Sequencer
 from exchange.service.settings import parse_settings
 from exchange.telemetry import Telemetry

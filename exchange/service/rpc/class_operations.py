@@ -10,7 +10,7 @@ from exchange.engine.commands import Command
 from exchange.engine.symbols import canonical, is_root, parse_symbol
 from exchange.journal.codec import Fields, Reader
 from exchange.journal.state import root_of
-from exchange.service import placement
+from exchange.service.cluster import placement
 from exchange.service.draft import Draft
 from exchange.service.gate import Call, rpc
 from exchange.service.intake import read_whole

@@ -12,8 +12,8 @@ from grpc import StatusCode
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
-from exchange.service.line import Line, cause_of
-from exchange.service.partitions import PARTITION_HEADER, Partitions
+from exchange.service.cluster.line import Line, cause_of
+from exchange.service.cluster.partitions import PARTITION_HEADER, Partitions
 from exchange.service.refusal import Refusal
 from exchange.service.settings import ServerSettings, SettingsError
 

@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator, Callable, Iterator
 from typing import Any, Final
 
 from exchange.engine.complex.notation import is_stock
-from exchange.service.partitions import Partitions
+from exchange.service.cluster.partitions import Partitions
 from exchange.service.refusal import malformed
 
 Subjects = Iterator[tuple[str, int]]

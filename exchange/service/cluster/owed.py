@@ -6,7 +6,7 @@ from typing import Final
 
 from google.protobuf.message import Message
 
-from exchange.service.peers import PAUSE_SECONDS, SEARCH_SECONDS, Credentials, Peers, may_pass
+from exchange.service.cluster.peers import PAUSE_SECONDS, SEARCH_SECONDS, Credentials, Peers, may_pass
 from exchange.service.refusal import Refusal
 
 log: Final = logging.getLogger(__name__)

@@ -8,15 +8,15 @@ from typing import Any, Final
 from grpc import StatusCode
 
 from exchange.engine.symbols import canonical
-from exchange.service import merging
-from exchange.service.line import Line
-from exchange.service.owed import Owed
-from exchange.service.partitions import PARTITION_HEADER, Partitions
-from exchange.service.peers import SEARCH_SECONDS, Credentials, Peers, may_pass
+from exchange.service.cluster import merging
+from exchange.service.cluster.line import Line
+from exchange.service.cluster.owed import Owed
+from exchange.service.cluster.partitions import PARTITION_HEADER, Partitions
+from exchange.service.cluster.peers import SEARCH_SECONDS, Credentials, Peers, may_pass
+from exchange.service.cluster.subjects import check_partition, subjects
 from exchange.service.refusal import Refusal
 from exchange.service.roster import token_hash
 from exchange.service.settings import ServerSettings
-from exchange.service.subjects import check_partition, subjects
 from exchange.v1 import operations_pb2 as ops
 from exchange.v1 import order_entry_pb2 as entry
 

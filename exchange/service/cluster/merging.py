@@ -5,8 +5,8 @@ from typing import Any, Final
 
 from grpc import StatusCode
 
-from exchange.service.partitions import Partitions
-from exchange.service.peers import may_pass
+from exchange.service.cluster.partitions import Partitions
+from exchange.service.cluster.peers import may_pass
 from exchange.service.refusal import Refusal
 from exchange.v1 import operations_pb2 as ops
 

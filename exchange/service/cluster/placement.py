@@ -4,9 +4,9 @@ from collections import Counter
 from typing import Final
 
 from exchange.journal.state import State, root_of
+from exchange.service.cluster.partitions import ORDERS_PER_PARTITION, Partitions
 from exchange.service.draft import Draft
 from exchange.service.memos import Memos
-from exchange.service.partitions import ORDERS_PER_PARTITION, Partitions
 from exchange.service.settings import Settings, SettingsError, check_partition
 from venues.chain import Chain
 

@@ -1,0 +1,1 @@
+"""Partitions: which process has a class, and how a request reaches the others."""
