@@ -39,15 +39,11 @@ class Recovering:
         self._store: Final = store
         self._notices: Final[list[str]] = []
         self._start, state = _newest_snapshot(store, self._notices)
-        self.replay = Replay(store, state)
+        self.replay: Final = Replay(store, state)
 
     def advance(self) -> Replay:
         self.replay.run_to(self._store.last_position())
         return self.replay
-
-    def go_on_from(self, snapshot: Snapshot) -> None:
-        """It is of the present state, so a rebuild need go no further back."""
-        self._start, self.replay = snapshot, Replay(self._store, self.replay.state)
 
     def finish(self) -> Recovery:
         replay, notices = self.advance(), self._notices

@@ -4,8 +4,9 @@ import asyncio
 import gc
 import logging
 from collections.abc import Awaitable, Callable
+from contextlib import closing
 from dataclasses import replace
-from typing import Final
+from typing import Final, TypeVar
 
 from exchange.engine.controls import SECOND
 from exchange.journal.errors import JournalError
@@ -16,7 +17,6 @@ from exchange.journal.replicated.replica import Replica, replica_in
 from exchange.journal.state import State
 from exchange.service import network
 from exchange.service.cluster.placement import place_classes
-from exchange.service.collector import paused_collection
 from exchange.service.draft import Draft
 from exchange.service.memos import Memos
 from exchange.service.roster import Roster
@@ -26,6 +26,7 @@ from exchange.service.settings import check_partition, with_server
 from exchange.service.standby import LiveState, turning_away
 
 log: Final = logging.getLogger(__name__)
+_T = TypeVar("_T")
 Attend = Callable[[Server], Awaitable[None]]
 """What a leader does once it serves. It is left to finish before the server drains."""
 
@@ -63,26 +64,22 @@ class _Candidate:
         async with turning_away(settings) as address:
             port = int(address.rpartition(":")[2])  # so that one that was picked stays the same
             self._launch = replace(self._launch, settings=with_server(settings, port=port))
-            live = await self._catch_up()
-            self._check_settings(live.recovering.replay.state)
-            position = replica.index.place.position
-            self._say(f"Standing by on {address}, at batch {position:,} of {replica.stream.title}")
-            while True:
-                await replica.follow(self._takeover_after, live.advance)
-                lead = Lead(replica, self._takeover_after)
-                try:
-                    if await lead.claim():
-                        return lead, live
-                except Unanswered as error:
-                    await replica.look_into(error)
+            last = await self._retried(lambda: replica.open(create=not self._has_stood_by))
+            with closing(LiveState(replica.index, settings.journal.snapshot_every)) as live:
+                live.advance()
+                await self._retried(lambda: replica.catch_up(last, live.advance))
+                self._check_settings(live.state)
+                self._has_stood_by = True
+                self._say(
+                    f"Standing by on {address}, at batch {live.state.position:,} of {replica.stream.title}"
+                )
+                return await self._win(live), live
 
     async def lead(self, lead: Lead, live: LiveState, stop: asyncio.Event, attend: Attend) -> bool:
         """False if intake failed for a cause of this process's own."""
         log.info("leading", extra={"position": self._replica.index.place.position})
         try:
-            with paused_collection():
-                recovery = live.recovering.finish()
-            failure = await self._serve(lead, recovery, stop, attend)
+            failure = await self._serve(lead, live.finish(), stop, attend)
         except JournalError:
             if not lead.lost:
                 raise
@@ -93,20 +90,25 @@ class _Candidate:
             self._say(f"No longer leading: {lead.lost}")
         return bool(lead.lost) or not failure
 
-    async def _catch_up(self) -> LiveState:
-        """Only the first time does it give up on NATS, since then the settings may well be wrong."""
+    async def _win(self, live: LiveState) -> Lead:
+        while True:
+            await self._replica.follow(self._takeover_after, live.advance)
+            lead = Lead(self._replica, self._takeover_after)
+            try:
+                if await lead.claim():
+                    return lead
+            except Unanswered as error:
+                await self._replica.look_into(error)
+
+    async def _retried(self, step: Callable[[], Awaitable[_T]]) -> _T:
+        """Only at the start does it give up on NATS, since then the settings may well be wrong."""
         while True:
             try:
-                last = await self._replica.open(create=not self._has_stood_by)
-                live = LiveState(self._replica.index, self._launch.settings.journal.snapshot_every)
-                await self._replica.catch_up(last, live.advance)
+                return await step()
             except Unanswered as error:
                 if not self._has_stood_by:
                     raise
                 log.error("standby cut off", extra={"cause": str(error)})
-            else:
-                self._has_stood_by = True
-                return live
 
     def _check_settings(self, state: State) -> None:
         """What would stop it from leading is better found now than at a takeover."""

@@ -3,19 +3,19 @@
 import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from typing import Any, Final
 
 import grpc
 from grpc_health.v1 import health, health_pb2_grpc
 
-from exchange.journal.capture import capture
-from exchange.journal.errors import JournalError
-from exchange.journal.recovery import Recovering
+from exchange.journal.recovery import Recovering, Recovery, recover
 from exchange.journal.store import Store
 from exchange.service import network
 from exchange.service.collector import paused_collection
 from exchange.service.server import LIVENESS, SERVICES
 from exchange.service.settings import Settings
+from exchange.service.snapshots import Snapshots
 
 log: Final = logging.getLogger(__name__)
 REFUSAL: Final = "this server is a standby; try another of its partition's addresses"
@@ -23,27 +23,36 @@ REFUSAL: Final = "this server is a standby; try another of its partition's addre
 
 class LiveState:
     def __init__(self, store: Store, snapshot_every: int) -> None:
-        self._store: Final = store
-        self._snapshot_every: Final = snapshot_every
-        self._warned: Final[set[str]] = set()
         with paused_collection():
-            self.recovering: Final = Recovering(store)
-            self.advance()
+            self._recovering: Final = Recovering(store)
+        self.state: Final = self._recovering.replay.state
+        self._store: Final = store
+        self._snapshots: Final = Snapshots(self.state, store)
+        self._snapshot_every: Final = snapshot_every
+        self._at_snapshot = 0
+        self._warned: Final[set[str]] = set()
 
     def advance(self) -> None:
-        replay = self.recovering.advance()
+        with paused_collection():
+            replay = self._recovering.advance()
         for root in sorted(replay.diverged.keys() - self._warned):
             self._warned.add(root)
             log.warning("standby replays differently", extra={"root": root, "batch": replay.diverged[root]})
         # A state that differs from the record is put right only at a takeover, so it must not be stored.
-        if replay.commands >= self._snapshot_every and not replay.diverged:
-            with paused_collection():
-                snapshot = capture(replay.state)
-            self.recovering.go_on_from(snapshot)
-            try:
-                self._store.save_snapshot(replay.state.position, snapshot.SerializeToString())
-            except JournalError as error:
-                log.error("snapshot failed", extra={"cause": str(error)})
+        is_due = replay.commands - self._at_snapshot >= self._snapshot_every
+        if is_due and not (replay.diverged or self._snapshots.is_busy()):
+            self._at_snapshot = replay.commands
+            self._snapshots.begin()
+
+    def close(self) -> None:
+        self._snapshots.abandon()
+
+    def finish(self) -> Recovery:
+        with paused_collection():
+            if self._recovering.advance().diverged:  # a rebuild had better start from the newest snapshot
+                return recover(self._store)
+            recovery = self._recovering.finish()
+        return replace(recovery, replayed=recovery.replayed - self._at_snapshot)
 
 
 class _Refuser(grpc.GenericRpcHandler):

@@ -10,6 +10,7 @@ import pytest
 
 import exchange as x
 from exchange.journal.store import Store
+from exchange.service.snapshots import WORTH_A_FORK
 from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.order_entry_pb2_grpc import OrderEntryServiceStub
 from tests.failover.calls import buy, health, open_orders
@@ -63,7 +64,8 @@ def test_a_thawed_leader_answers_nothing_and_stands_by_again(cluster):
 
 
 def test_a_standby_takes_snapshots_and_a_new_one_needs_only_the_stream(cluster):
-    cluster.settings = f"[journal]\nsnapshot_every = 5\n{cluster.settings}"
+    series = [f"BIG360118C{strike:05}000" for strike in range(1, WORTH_A_FORK + 1)]
+    cluster.settings += f"[journal]\nsnapshot_every = 5\n[classes.BIG]\nseries = {series}\n"
     leader, standby = asyncio.run(cluster.pair())
     keys = [f"order-{number}" for number in range(20)]
     for key in keys:
