@@ -75,7 +75,7 @@ class ReplicationSettings(Table):
         """Reads the files. Raises `JournalError`."""
         if importlib.util.find_spec("nats") is None:
             raise JournalError(
-                "[journal.replication] needs NATS's client: pip install 'options-exchange[nats]'"
+                "[journal.replication] needs the nats extra; in a clone, run: pip install '.[nats]'"
             )
         stream, tls = self.stream_of(partition), self._tls() if self.servers[0].startswith("tls:") else None
         return Access(

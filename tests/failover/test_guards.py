@@ -156,7 +156,7 @@ def test_without_its_library_it_says_what_to_install(command, node, tmp_path):
     without = [*COMMAND[:-1], f"import sys; sys.modules['nats'] = None; {COMMAND[-1]}"]
     arguments = [*without, command, "--config", tmp_path / "s.toml"]
     ran = subprocess.run(arguments, capture_output=True, text=True, timeout=PATIENCE, check=False)
-    assert (ran.returncode, "pip install 'options-exchange[nats]'" in ran.stderr) == (2, True)
+    assert (ran.returncode, "pip install '.[nats]'" in ran.stderr) == (2, True)
 
 
 def test_a_reader_needs_one_journal(tmp_path):
