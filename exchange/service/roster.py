@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from hashlib import sha256
 from typing import Final
 
 from exchange.engine.terms import Port
 from exchange.service.market_settings import MemberSettings
+from exchange.service.tokens import token_hash
 from exchange.v1 import types_pb2
 from exchange.v1.journal_pb2 import StoredMember
 from exchange.v1.operations_pb2 import MarketWideLimits, Member, Role
@@ -31,11 +31,6 @@ class Caller:
 
     def is_appointed(self, root: str) -> bool:
         return self.is_market_maker() and ("*" in self.classes or root in self.classes)
-
-
-def token_hash(token: str) -> str:
-    """Tokens are long and random, so a fast hash without salt is enough."""
-    return sha256(token.encode(errors="replace")).hexdigest()
 
 
 def role_name(role: int) -> str:

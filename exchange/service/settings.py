@@ -6,14 +6,12 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from types import UnionType
-from typing import Annotated, Any, Final, Literal, get_args, get_origin
+from typing import Annotated, Any, Final, Literal
 
 from pydantic import Field, ValidationError
 
 from exchange.engine.controls import SECOND
 from exchange.engine.symbols import parse_symbol
-from exchange.service.cluster.partitions import MAX_PARTITIONS, PartitionSettings, check_tables
 from exchange.service.market_settings import (
     ClassSettings,
     FeeSettings,
@@ -21,13 +19,13 @@ from exchange.service.market_settings import (
     MemberSettings,
     ScheduleSettings,
 )
+from exchange.service.partition_settings import MAX_PARTITIONS, PartitionSettings, check_tables
 from exchange.service.replication_settings import ReplicationSettings
+from exchange.service.setting_mistakes import describe_mistake
 from exchange.service.setting_values import Count, Day, Duration, DurationOrOff, Name, Root, Table, Word
-from exchange.service.setting_values import checked_day as checked_day
-from exchange.text import UnreadableFile, read_text, suggest
+from exchange.text import UnreadableFile, read_text
 
 MAX_BYTES: Final = 16 << 20
-_PLAIN_TABLES: Final = ("server", "journal", "routing", "limits", "fix", "console")
 
 
 class SettingsError(ValueError):
@@ -130,7 +128,9 @@ def parse_settings(tables: Mapping[str, Any]) -> Settings:
     try:
         settings = Settings.model_validate(tables)
     except ValidationError as error:
-        raise SettingsError("; ".join(_describe(each) for each in error.errors()[:5])) from None
+        raise SettingsError(
+            "; ".join(describe_mistake(Settings, each) for each in error.errors()[:5])
+        ) from None
     _check_together(settings, tables)
     return settings
 
@@ -203,32 +203,3 @@ def _check_together(settings: Settings, tables: Mapping[str, Any]) -> None:
         check_tables(settings.partitions)
     except ValueError as error:
         raise SettingsError(str(error)) from None
-
-
-def _describe(error: Mapping[str, Any]) -> str:
-    location = [part for part in error["loc"] if part != "[key]"]
-    where = ".".join(str(part)[:40] for part in location if isinstance(part, str))
-    if error["type"] == "extra_forbidden":
-        homes = [table for table in _PLAIN_TABLES if location[-1] in _keys([table])]
-        if homes:
-            return f"{where} is not a setting here; it belongs under [{homes[0]}]"
-        return f"{where} is not a setting{suggest(location[-1], _keys(location[:-1]))}"
-    if error["type"] == "literal_error":
-        choices = re.findall("'([^']+)'", error["ctx"]["expected"])
-        return f"{where} cannot be {error['input']!r:.40}{suggest(str(error['input']), choices)}"
-    if error["type"] == "value_error":
-        return f"{where}: {error['ctx']['error']}"
-    should = (
-        "be a table" if error["type"] in ("model_type", "dict_type") else error["msg"].partition("should ")[2]
-    )
-    if error["type"] == "missing":
-        return f"{where} must be given"
-    return f"{where} should {should}, not {error['input']!r:.40}"
-
-
-def _keys(location: list[str]) -> list[str]:
-    kind: Any = Settings
-    for part in location:
-        kind = get_args(kind)[-1] if get_origin(kind) in (dict, list) else kind.model_fields[part].annotation
-        kind = get_args(kind)[0] if isinstance(kind, UnionType) else kind  # a table that may be left out
-    return list(kind.model_fields)

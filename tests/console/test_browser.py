@@ -6,7 +6,7 @@ import grpc
 import pytest
 
 from exchange import MILLISECOND
-from exchange.service.roster import token_hash
+from exchange.service.tokens import token_hash
 from exchange.v1 import operations_pb2, operations_pb2_grpc, order_entry_pb2, order_entry_pb2_grpc
 from tests.console.browser import Page, chromium, served
 from tests.service.harness import CALL, quote, terms

@@ -7,7 +7,7 @@ import pytest
 import trustme
 
 from exchange.service.refusal import Refusal
-from exchange.service.roster import token_hash
+from exchange.service.tokens import token_hash
 from tests.partitions.rig import SERIES, partitioned
 from tests.service.harness import (
     Caller,

@@ -9,10 +9,10 @@ import pytest
 from google.protobuf import descriptor_pool, message_factory
 
 from exchange import MILLISECOND, price
-from exchange.service.roster import token_hash
 from exchange.service.sample import SAMPLE_SERIES
 from exchange.service.server import SERVICES, Launch, serving
 from exchange.service.settings import parse_settings
+from exchange.service.tokens import token_hash
 from exchange.v1 import reports_pb2, types_pb2
 
 CALL, PUT = SAMPLE_SERIES, "XYZ350119P00050000"

@@ -7,8 +7,8 @@ import pytest
 import trustme
 
 from exchange.service.network import check_exposure
-from exchange.service.roster import token_hash
 from exchange.service.settings import ServerSettings, SettingsError
+from exchange.service.tokens import token_hash
 from exchange.v1 import operations_pb2, order_entry_pb2
 from tests.service.harness import (
     METHODS,

@@ -1,57 +1,26 @@
 """Which server process has a class, and which has an order."""
 
-# ruff: noqa: RUF012 - pydantic copies a default for each table
-
 import re
 from collections.abc import Container, Sequence
-from typing import Annotated, Final
+from typing import Final
 from zlib import crc32
 
 from grpc import StatusCode
-from pydantic import AfterValidator, Field
 
 from exchange.engine.complex.notation import is_stock, root_of
 from exchange.engine.symbols import canonical, is_root
 from exchange.service.legs import named_series
 from exchange.service.lookups import order_number
+from exchange.service.partition_settings import PartitionSettings
 from exchange.service.refusal import Refusal
-from exchange.service.setting_values import Root, Table
 
-MAX_PARTITIONS: Final = 256
 ORDERS_PER_PARTITION: Final = 10**12
 """Partition N numbers its orders from N times this, so an id says where its order is."""
 PARTITION_HEADER: Final = "exchange-partition"
 """On a call, the one partition that it is for. On a refusal, the partition to call instead."""
 
-_ADDRESS: Final = re.compile(r"(\[[0-9a-f:.]{2,45}\]|[a-z0-9._-]{1,253}):([1-9][0-9]{0,4})")
 _OF_ROUTE: Final = re.compile(r"(?:.*-)?([0-9]+)\.[0-9]+(?:-[0-9]+)?")
 _OF_CLASS: Final = re.compile(r"(?:.*-)?([A-Z0-9.]+)-(?:S[0-9]+|[0-9]+-[BS])")
-
-
-def _address(text: str) -> str:
-    found = _ADDRESS.fullmatch(text.strip().lower())
-    if found is None or int(found[2]) > 65535:
-        raise ValueError(f"{text[:80]!r} is not an address; write HOST:PORT, as in 127.0.0.1:50051")
-    if found[1] in ("0.0.0.0", "[::]"):
-        raise ValueError(f"{text!r} is where a server listens; write the address by which clients reach it")
-    return found[0]
-
-
-class PartitionSettings(Table):
-    addresses: Annotated[list[Annotated[str, AfterValidator(_address)]], Field(min_length=1, max_length=8)]
-    underlyings: list[Root] = []
-
-
-def check_tables(tables: Sequence[PartitionSettings]) -> None:
-    """Raises `ValueError`."""
-    for key in ("addresses", "underlyings"):
-        seen: dict[str, int] = {}
-        for number, table in enumerate(tables):
-            for name in getattr(table, key):
-                if name in seen:
-                    where = f"{number} twice" if seen[name] == number else f"{seen[name]} and to {number}"
-                    raise ValueError(f"partitions.{key}: {name} is given to partition {where}")
-                seen[name] = number
 
 
 class Partitions:

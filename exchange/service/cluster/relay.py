@@ -1,7 +1,6 @@
 """Takes a change that is not about one class, such as a Kill Switch, to every partition."""
 
 import asyncio
-import secrets
 from collections.abc import Awaitable, Callable, Container, Iterable
 from typing import Any, Final
 
@@ -13,10 +12,10 @@ from exchange.service.cluster.line import Line
 from exchange.service.cluster.owed import Owed
 from exchange.service.cluster.partitions import PARTITION_HEADER, Partitions
 from exchange.service.cluster.peers import SEARCH_SECONDS, Credentials, Peers, may_pass
-from exchange.service.cluster.subjects import check_partition, subjects
+from exchange.service.cluster.subjects import check_ours, subjects
 from exchange.service.refusal import Refusal
-from exchange.service.roster import token_hash
 from exchange.service.settings import ServerSettings
+from exchange.service.tokens import new_token, token_hash
 from exchange.v1 import operations_pb2 as ops
 from exchange.v1 import order_entry_pb2 as entry
 
@@ -63,7 +62,7 @@ class Relay:
         is_alone = PARTITION_HEADER in metadata
         places_class = isinstance(request, ops.DefineClassRequest) and request.settings.underlying
         if not (isinstance(request, ops.AddSeriesRequest) or (places_class and is_alone)):
-            check_partition(self.partitions, request)
+            check_ours(self.partitions, request)
         member = request.name.upper() if isinstance(request, _ABOUT_ANOTHER) else caller
         if isinstance(request, (*_KILLS, ops.ReenableMemberRequest)):
             self.owed.follow_with(member, None if isinstance(request, _KILLS) else request, metadata)
@@ -117,7 +116,7 @@ class Relay:
 
     async def _share_token(self, request: ops.PutMemberRequest, credentials: Credentials, here: Here) -> Any:
         await self._check_all_answer()  # a failure could not show the token that some had taken
-        token = secrets.token_hex(32)
+        token = new_token()
         request = ops.PutMemberRequest(member=request.member, token_sha256=token_hash(token))
         response = await self._spread(request, "", credentials, here, range(self.partitions.count))
         response.token = "" if response.HasField("rejection") else token

@@ -11,7 +11,7 @@ Subjects = Iterator[tuple[str, int]]
 """The things that a request names, each with its partition. Orders and quotes of ours may be left out."""
 
 
-def check_partition(partitions: Partitions, request: Any) -> None:
+def check_ours(partitions: Partitions, request: Any) -> None:
     """Raises `Refusal` if any of it is another partition's, so that none of it is carried out."""
     for name, number in subjects(partitions, request):
         if number != partitions.ours:
@@ -20,7 +20,7 @@ def check_partition(partitions: Partitions, request: Any) -> None:
 
 async def each_checked(partitions: Partitions, requests: AsyncIterator[Any]) -> AsyncIterator[Any]:
     async for request in requests:
-        check_partition(partitions, request)
+        check_ours(partitions, request)
         yield request
 
 

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import secrets
 from functools import partial
 from itertools import islice
 from typing import Final
@@ -19,12 +18,12 @@ from exchange.service.clock import VirtualClock
 from exchange.service.draft import Draft
 from exchange.service.gate import Call, Gate, rpc
 from exchange.service.refusal import MAX_NOTE, Refusal, check_count, checked_text, malformed
-from exchange.service.roster import token_hash
 from exchange.service.rpc.class_operations import ClassOperations
 from exchange.service.rpc.operator import first_rejection, refused_operation
 from exchange.service.rpc.risk_operations import RiskOperations
 from exchange.service.runtime import Exchange
 from exchange.service.setting_values import checked_hash
+from exchange.service.tokens import new_token, token_hash
 from exchange.text import suggest
 from exchange.v1 import operations_pb2 as pb
 from exchange.v1.operations_pb2 import ROLE_OPERATOR
@@ -124,7 +123,7 @@ class Operations(ClassOperations, RiskOperations):
                 raise ValueError("give new_token or token_sha256, not both")
         except ValueError as error:
             return pb.PutMemberResponse(rejection=refused_operation(str(error)))
-        token = secrets.token_hex(32) if request.new_token else ""
+        token = new_token() if request.new_token else ""
         if fault := await self.sequencer.submit(
             partial(membership.put_member, member, token_hash(token) if token else given)
         ):
