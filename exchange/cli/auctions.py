@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 import typer
 
 from exchange.cli import order_options as shared
-from exchange.cli.clearing import named_values
+from exchange.cli.arguments import named_values
 from exchange.cli.output import MISTAKE, AsJson, fail
 from exchange.cli.story import tell
 

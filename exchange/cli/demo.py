@@ -1,6 +1,6 @@
 """`exchange demo`."""
 
-from exchange.cli.chain import ChainFile, Date, Increments, Root, load_chain
+from exchange.cli.chain_options import ChainFile, Date, Increments, Root, load_chain
 
 
 def demo(

@@ -80,6 +80,11 @@ def limit(price: Decimal | None) -> str:
     return "MKT" if price is None else str(price)
 
 
+def unless_zero(*limits: object) -> list[object]:
+    """A limit of 0 is none, which a table shows as a dash."""
+    return [each or None for each in limits]
+
+
 def instrument(terms: OrderTerms) -> str:
     """A Complex Order's legs as they were written, since its side and prices are for those."""
     legs = [f"{'+' if leg.side == 'BUY' else '-'}{leg.ratio}:{leg.series}" for leg in terms.legs]

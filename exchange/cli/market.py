@@ -9,19 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 import typer
 
 from exchange.cli import describe, describe_feeds
+from exchange.cli.arguments import SYMBOL_OR_UNDERLYING, Names, chosen
 from exchange.cli.connect import connected
 from exchange.cli.describe import customers, lot, words
 from exchange.cli.output import MISTAKE, AsJson, fail, note, say, say_json, table
 
 if TYPE_CHECKING:
     from exchange_client import AwayMarket, Client, DepthItem, OrderFeedItem, Stream, TopOfBook
-
-_SYMBOL_END: Final = re.compile(r"[0-9]{6}[CP]", re.IGNORECASE)
-_NAME: Final = "SYMBOL_OR_UNDERLYING"
-
-Names = Annotated[
-    list[str] | None, typer.Argument(metavar=f"[{_NAME}]...", help="Only these; otherwise all.")
-]
 
 
 class Feed(StrEnum):
@@ -52,15 +46,11 @@ def register(app: typer.Typer) -> None:
     app.command()(connected(watch))
 
 
-def chosen(names: Sequence[str] | None) -> dict[str, Any]:
-    """The client's filter arguments for a mixture of symbols and underlyings."""
-    series = [name for name in names or () if _SYMBOL_END.search(name)]
-    return {"series": series, "underlyings": [name for name in names or () if name not in series]}
-
-
 def book(
     client: "Client",
-    name: Annotated[str, typer.Argument(metavar=_NAME, help="One series, or all those of an underlying.")],
+    name: Annotated[
+        str, typer.Argument(metavar=SYMBOL_OR_UNDERLYING, help="One series, or all those of an underlying.")
+    ],
     depth: Annotated[bool, typer.Option("--depth", help="List quotes too, from the Depth feed.")] = False,
     as_json: AsJson = False,
 ) -> None:

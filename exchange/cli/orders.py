@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
-from exchange.cli import clearing, describe, risk
+from exchange.cli import describe, risk
 from exchange.cli import order_options as shared
+from exchange.cli.allocate import allocate
 from exchange.cli.auctions import auction
 from exchange.cli.connect import connected
 from exchange.cli.output import MISTAKE, AsJson, fail, say, say_json, table
@@ -39,7 +40,7 @@ Stop = Annotated[
 def register(app: typer.Typer) -> None:
     for signed in (order, auction):
         app.command(cls=shared.SignedCommand)(connected(signed))
-    for command in (cancel, replace, orders, risk.kill, risk.risk, clearing.allocate):
+    for command in (cancel, replace, orders, risk.kill, risk.risk, allocate):
         app.command()(connected(command))
 
 

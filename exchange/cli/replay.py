@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
-from exchange.cli.chain import Date, business_date
+from exchange.cli.chain_options import Date, business_date
 from exchange.cli.output import INTERRUPTED, MISTAKE, AsJson, fail, say, say_json, table
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from exchange.cli.chain import ChainFile, Date, Increments, Root, business_date, load_chain
+from exchange.cli.chain_options import ChainFile, Date, Increments, Root, business_date, load_chain
 from exchange.cli.output import MISTAKE, fail, note
 
 

@@ -14,8 +14,8 @@ from exchange.cli.output import REFUSED, note, say, say_json
 if TYPE_CHECKING:
     from exchange_client import Client, Order, Outcome, Report
 
+_ORDERS_PER_PARTITION: Final = 10**12  # the API's numbering; the server's own module is slow to load
 # The reports of one step arrive together: the end of a timer is not the end of the story if a route follows.
-_ORDERS_PER_PARTITION: Final = 10**12
 _SAME_STEP_SECONDS: Final = 0.1
 
 

@@ -1,4 +1,4 @@
-"""`exchange ops class` and `settings`."""
+"""`exchange ops class`, `add-series` and `settings`."""
 
 import dataclasses
 import inspect
@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 import typer
 
 from exchange.cli import describe
-from exchange.cli.ops_views import conclude
+from exchange.cli.ops.shared import Root, conclude
 from exchange.cli.output import REFUSED, AsJson, fail, say, say_json, table
 
 if TYPE_CHECKING:
     from exchange_client import Client
 
-Root = Annotated[str, typer.Argument(metavar="ROOT", help="The class, such as XYZ.")]
 
 # Each setting's placeholder, which is empty for a switch, and its help.
 _SETTINGS: Final = {
@@ -57,6 +56,16 @@ def define_class(client: "Client", root: Root, as_json: AsJson = False, **settin
     """Create a class, or change the settings that you give."""
     settings["increments"] = settings["increments"] and settings["increments"].lower()
     conclude(client.ops.define_class(root, **settings), f"Class {root.upper()} is set.", as_json)
+
+
+def add_series(
+    client: "Client",
+    symbols: Annotated[list[str], typer.Argument(metavar="SYMBOL...", help="OSI symbols.")],
+    as_json: AsJson = False,
+) -> None:
+    """List new series. A class that does not exist is created with the default settings."""
+    result = client.ops.add_series(symbols)
+    conclude(result, f"Listed {result.added} new series.", as_json)
 
 
 def show_settings(client: "Client", root: Root, as_json: AsJson = False) -> None:

@@ -1,20 +1,18 @@
 """`exchange ops members` and `exchange ops token`."""
 
-import hashlib
-import secrets
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from exchange.cli.connect import connected
 from exchange.cli.describe import duration
-from exchange.cli.ops_views import conclude
+from exchange.cli.ops.shared import Name, conclude
 from exchange.cli.output import AsJson, say, say_json, table
+from exchange.service import tokens
 
 if TYPE_CHECKING:
     from exchange_client import Client, MarketWideLimits, Member
 
-Name = Annotated[str, typer.Argument(metavar="NAME", help="The member, venue, operator or reader.")]
 Interval = Annotated[str, typer.Option(metavar="DURATION", help="What that limit counts over; up to 1h.")]
 
 
@@ -115,9 +113,8 @@ def remove(client: "Client", name: Name, as_json: AsJson = False) -> None:
 
 def token(as_json: AsJson = False) -> None:
     """Make a random token, and its hash for the settings file. It needs no server."""
-    # Hexadecimal, so that it never starts with a hyphen and is taken for an option.
-    secret = secrets.token_hex(32)
-    digest = hashlib.sha256(secret.encode()).hexdigest()
+    secret = tokens.new_token()
+    digest = tokens.token_hash(secret)
     if as_json:
         say_json({"token": secret, "token_sha256": digest})
     else:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from exchange.cli.describe import words
-from exchange.cli.ops_views import Stuck, conclude, say_oldest
+from exchange.cli.ops.shared import Stuck, conclude, say_oldest
 from exchange.cli.output import MISTAKE, AsJson, fail, say_json
 
 if TYPE_CHECKING:

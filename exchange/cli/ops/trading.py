@@ -1,25 +1,17 @@
 """`exchange ops`: the commands that decide whether and how a class or a series trades."""
 
-from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from exchange.cli.market import chosen
-from exchange.cli.ops_classes import Root
-from exchange.cli.ops_views import conclude
+from exchange.cli.arguments import chosen
+from exchange.cli.ops.shared import OnOrOff, Root, Switch, conclude
 from exchange.cli.output import AsJson
 
 if TYPE_CHECKING:
     from exchange_client import Client
 
 
-class Switch(StrEnum):
-    ON = "on"
-    OFF = "off"
-
-
-OnOrOff = Annotated[Switch, typer.Argument(metavar="on|off", case_sensitive=False, help="The state to set.")]
 RootOrSymbol = Annotated[str, typer.Argument(metavar="ROOT_OR_SYMBOL", help="A class, or one series.")]
 
 

@@ -1,31 +1,17 @@
-"""`exchange ops`: the commands that only look, and how the others report."""
+"""`exchange ops`: the status, and the directory of series."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import typer
 
 from exchange.cli import describe
+from exchange.cli.arguments import Names, chosen
 from exchange.cli.describe import words
-from exchange.cli.market import Names, chosen
-from exchange.cli.output import REFUSED, AsJson, note, say, say_json, table
+from exchange.cli.output import REFUSED, AsJson, say, say_json, table
 
 if TYPE_CHECKING:
-    from exchange_client import ClassStatus, Client, OperationResult, Status
-
-Stuck = Annotated[bool, typer.Option("--stuck", help="Only those that are stuck.")]
-
-
-def conclude(result: "OperationResult", success: str, as_json: bool) -> None:
-    """Print an operation's result, and exit with 1 if it was refused."""
-    if as_json:
-        say_json(result)
-    elif result.rejection:
-        note(describe.rejection(result.rejection))
-    else:
-        say(success)
-    if result.rejection:
-        raise typer.Exit(REFUSED)
+    from exchange_client import ClassStatus, Client, Status
 
 
 def status(client: "Client", as_json: AsJson = False) -> None:
@@ -50,37 +36,6 @@ def directory(client: "Client", names: Names = None, as_json: AsJson = False) ->
         for s in found
     ]
     say(*table(("SERIES", "UNDERLYING", "EXPIRY", "RIGHT", ">STRIKE", "INCREMENTS", "STATE"), rows))
-
-
-def routes(client: "Client", stuck: Stuck = False, as_json: AsJson = False) -> None:
-    """Show the routes that have not been answered for."""
-    found = client.ops.routes(stuck_only=stuck)
-    if as_json:
-        say_json(found)
-        return
-    heads = ("ROUTE", "VENUE", "VENUE'S ID", ">ORDER", "MEMBER", "SIDE", ">SIZE", "SERIES", ">PRICE", "STUCK")
-    rows = [
-        (
-            r.route_id,
-            r.venue,
-            r.venue_route_id,
-            r.order_id,
-            r.member,
-            words(r.side),
-            r.size,
-            r.series,
-            r.price,
-            r.stuck,
-        )
-        for r in found.routes
-    ]
-    say_oldest(heads, rows, found.total, f"No {'stuck' if stuck else 'open'} routes.")
-
-
-def say_oldest(heads: Sequence[str], rows: Sequence[Sequence[object]], total: int, if_none: str) -> None:
-    say(*(table(heads, rows) if rows else [if_none]))
-    if total > len(rows):
-        say(f"These are the oldest {len(rows):,} of {total:,}.")
 
 
 def _status_lines(found: "Status") -> Iterator[str]:
