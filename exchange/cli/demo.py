@@ -1,6 +1,6 @@
 """`exchange demo`."""
 
-from exchange.cli.chain_options import ChainFile, Date, Increments, Root, load_chain
+from exchange.cli.chain_options import ChainFile, Date, Increments, Root, business_date, load_chain
 
 
 def demo(
@@ -10,4 +10,4 @@ def demo(
     market = load_chain(chain, increments, root, date)
     from exchange.cli.tour import take_tour
 
-    take_tour(market)
+    take_tour(market, business_date(date))

@@ -67,7 +67,7 @@ def order(
     stop: Stop = None,
     capacity: shared.Capacity = None,
     iso: shared.Iso = False,
-    all_or_none: Annotated[bool, typer.Option("--all-or-none", "--aon", help="Fill all, or none.")] = False,
+    all_or_none: Annotated[bool, typer.Option("--all-or-none", help="Fill all, or none.")] = False,
     display: Annotated[int, typer.Option(metavar="SIZE", help="A Reserve Order that shows this much.")] = 0,
     refresh: Annotated[
         str, typer.Option(metavar="WHEN", help="Refill its display when-exhausted, or after any-execution.")

@@ -1,4 +1,4 @@
-"""How the client commands print: plain lines, tables and JSON."""
+"""How the commands print: plain lines, tables and JSON."""
 
 import dataclasses
 import json
@@ -11,9 +11,12 @@ from typing import Annotated, Final, NoReturn, TextIO
 
 import typer
 
+from exchange.text import printable
+
 REFUSED: Final = 1
 MISTAKE: Final = 2
 INTERRUPTED: Final = 130
+_SPELLED_OUT: Final = {"§": "Section ", "→": "->", "µ": "u"}
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with prices as decimal strings.")]
 
@@ -27,8 +30,8 @@ def say_json(value: object) -> bool:
     return say(json.dumps(value, default=_plain))
 
 
-def note(text: str) -> None:
-    _write(sys.stderr, [text])
+def note(*lines: str) -> None:
+    _write(sys.stderr, lines)
 
 
 def fail(text: str, status: int) -> NoReturn:
@@ -47,10 +50,19 @@ def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
     ]
 
 
+def encodable(text: str, stream: TextIO) -> str:
+    """What the stream's encoding lacks is spelled out, or else escaped."""
+    encoding = stream.encoding or "utf-8"
+    for sign, spelling in _SPELLED_OUT.items():
+        if not sign.encode(encoding, "ignore"):
+            text = text.replace(sign, spelling)
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "-" if value is None or value == "" else _printable(str(value))
+    return "-" if value is None or value == "" else printable(str(value))
 
 
 def _plain(value: object) -> object:
@@ -65,18 +77,10 @@ def _plain(value: object) -> object:
     raise TypeError(f"{type(value).__name__} has no JSON form")
 
 
-def _printable(text: str) -> str:
-    """Other people's text must not drive the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
 def _write(stream: TextIO, lines: Iterable[str]) -> bool:
-    encoding = stream.encoding or "utf-8"
     try:
         for line in lines:
-            stream.write(_printable(line).encode(encoding, "backslashreplace").decode(encoding) + "\n")
+            stream.write(encodable(printable(line), stream) + "\n")
         stream.flush()
     except BrokenPipeError:
         # Otherwise Python complains when it flushes again at exit.

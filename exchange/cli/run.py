@@ -1,13 +1,13 @@
 """`exchange run`: scenario files."""
 
 import os
-import sys
-from collections.abc import Iterable
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated, TextIO
+from typing import Annotated
 
 import typer
+
+from exchange.cli.output import note, say
 
 
 class Status(IntEnum):
@@ -33,7 +33,7 @@ def run(
     files = list(dict.fromkeys(file for path in paths for file in _scenario_files(path)))
     statuses = [_run_one(file, as_json, alone=len(files) == 1) for file in files]
     passed = statuses.count(Status.PASSED)
-    _write(sys.stderr if as_json else sys.stdout, [f"{passed} passed, {len(statuses) - passed} failed"])
+    (note if as_json else say)(f"{passed} passed, {len(statuses) - passed} failed")
     raise typer.Exit(int(max(statuses)))
 
 
@@ -57,27 +57,16 @@ def _run_one(path: Path, as_json: bool, alone: bool) -> Status:
             raise ScenarioError(str(path), 0, "no .scenario file can be read in this folder")
         outcome = run_file(path)
     except ScenarioError as error:
-        _write(sys.stdout, [] if as_json or alone else [f"ERROR {path}"])
-        _write(sys.stderr, [str(error)])
+        if not (as_json or alone):
+            say(f"ERROR {path}")
+        note(str(error))
         return Status.UNREADABLE
     if as_json:
-        _write(sys.stdout, report.json_lines(outcome))
+        say(*report.json_lines(outcome))
     elif alone:
-        _write(sys.stdout, [*report.timeline(outcome), ""])
+        say(*report.timeline(outcome), "")
     else:
-        note = "" if outcome.checked else " (no expectations)"
-        _write(sys.stdout, [f"{'ok   ' if outcome.passed else 'FAIL '} {path}{note}"])
-    _write(sys.stderr if as_json else sys.stdout, report.failures(outcome))
+        remark = "" if outcome.checked else " (no expectations)"
+        say(f"{'ok   ' if outcome.passed else 'FAIL '} {path}{remark}")
+    (note if as_json else say)(*report.failures(outcome))
     return Status.PASSED if outcome.passed else Status.FAILED
-
-
-def _write(stream: TextIO, lines: Iterable[str]) -> None:
-    """A file's name or words must neither drive the terminal nor fail in its encoding."""
-    encoding = stream.encoding or "utf-8"
-    section = "§" if "§".encode(encoding, "ignore") else "Section "
-    for line in lines:
-        line = line.replace("§", section)
-        if not line.isprintable():
-            line = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
-        stream.write(line.encode(encoding, "backslashreplace").decode(encoding) + "\n")
-    stream.flush()

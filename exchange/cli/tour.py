@@ -3,13 +3,14 @@
 import asyncio
 import sys
 from contextlib import AsyncExitStack
+from datetime import date
 from typing import Final
 
 from opentelemetry.sdk.trace.export.in_memory_span_exporter import InMemorySpanExporter
 from rich.console import Console
 
 from exchange.cli import describe
-from exchange.cli.output import MISTAKE, REFUSED, fail, say
+from exchange.cli.output import MISTAKE, REFUSED, encodable, fail, say
 from exchange.cli.process import INTERPRETED, START_ERRORS
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.prices import DOLLAR, dollars
@@ -73,12 +74,12 @@ class Tour:
         say(f"  We now display {describe.lot(top.bid)} x {describe.lot(top.offer)}.")
 
 
-def take_tour(chain: Chain | None) -> None:
+def take_tour(chain: Chain | None, day: date | None) -> None:
     spans = InMemorySpanExporter()
     try:
         telemetry = Telemetry.from_environment(spans)
         try:
-            order_id = asyncio.run(_trade(chain or sample_chain(), telemetry))
+            order_id = asyncio.run(_trade(chain or sample_chain(), day, telemetry))
             telemetry.flush()
         finally:
             telemetry.shutdown()
@@ -92,12 +93,16 @@ def take_tour(chain: Chain | None) -> None:
         for span in spans.get_finished_spans()
         if (span.attributes or {}).get("exchange.order_id") == order_id
     ]
-    Console(width=None if sys.stdout.isatty() else 120).print(tree.draw(ours))
+    console = Console(width=None if sys.stdout.isatty() else 120)
+    with console.capture() as drawn:
+        console.print(tree.draw(ours))
+    sys.stdout.write(encodable(drawn.get(), sys.stdout))  # `say` would escape its colours
     say("", "Next: `exchange serve --simulate`, or `exchange run` on a scenario of your own.")
 
 
-async def _trade(chain: Chain, telemetry: Telemetry) -> str:
-    launch = Launch(settings=with_server(Settings(), port=0), chain=chain, telemetry=telemetry)
+async def _trade(chain: Chain, day: date | None, telemetry: Telemetry) -> str:
+    settings = with_server(Settings(), port=0, business_date=day)
+    launch = Launch(settings=settings, chain=chain, telemetry=telemetry)
     async with serving(launch) as server, AsyncExitStack() as stack:
         clients = {
             name: await stack.enter_async_context(AsyncClient(server.address, member=name))

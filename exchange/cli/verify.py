@@ -4,6 +4,7 @@ import typer
 
 from exchange.cli.journal import Config, Data, Partition, open_journal
 from exchange.cli.output import MISTAKE, REFUSED, AsJson, fail, say, say_json
+from exchange.text import counted
 
 
 def verify(
@@ -25,6 +26,7 @@ def verify(
         say_json(verdict)
     else:
         say(*(f"Note: {text}" for text in verdict.notices), *(f"Damaged: {text}" for text in verdict.faults))
-        summary = f"{verdict.batches:,} batches, {verdict.commands:,} commands, {len(verdict.faults)} faults"
+        counts = {"batch": verdict.batches, "command": verdict.commands, "fault": len(verdict.faults)}
+        summary = ", ".join(counted(count, noun) for noun, count in counts.items())
         say(f"{summary}; state hash {verdict.state_hash}" if verdict.state_hash else summary)
     raise typer.Exit(REFUSED if verdict.faults else 0)

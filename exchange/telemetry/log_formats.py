@@ -8,6 +8,8 @@ from datetime import UTC, datetime
 from enum import Enum
 from typing import Final
 
+from exchange.text import printable
+
 MAX_TEXT: Final = 2_000
 MAX_TRACEBACK: Final = 8_000
 
@@ -63,10 +65,3 @@ def _word(value: Value) -> str:
     if _BARE.fullmatch(value) and value.isprintable():
         return value
     return '"' + printable(value.replace("\\", "\\\\").replace('"', '\\"')) + '"'
-
-
-def printable(text: str) -> str:
-    """Line ends, terminal escapes and marks that reverse the text are spelled out."""
-    if text.isprintable():
-        return text
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

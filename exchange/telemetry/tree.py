@@ -7,8 +7,8 @@ from opentelemetry.sdk.trace import Event, ReadableSpan
 from rich.text import Text
 from rich.tree import Tree
 
-from exchange.telemetry.log_formats import printable
 from exchange.telemetry.vocabulary import OUTCOME, RULE, SEQUENCE
+from exchange.text import printable
 
 # Each part shows only if the attributes that it names are there. Other names show all of theirs.
 _PHRASES: Final = {

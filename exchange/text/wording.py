@@ -1,4 +1,4 @@
-"""Phrases that many messages have."""
+"""Phrases that many messages have, and other people's text within them."""
 
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -22,3 +22,10 @@ def counted(count: int, noun: str) -> str:
     """Such as "1 order", "1,200 batches" or "2 series"."""
     ending = "" if count == 1 or noun.endswith("s") else "es" if noun.endswith("ch") else "s"
     return f"{count:,} {noun}{ending}"
+
+
+def printable(text: str) -> str:
+    """Other people's text must not drive a terminal: line ends, escapes and the like are spelled out."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -119,3 +119,9 @@ def test_fees_and_an_allocation(own_cli, exchange):
     assert "INVALID_ALLOCATION" in own_cli(f"allocate {execution_id} 1:A", status=1)
     own_cli("ops set-fees --free")
     assert own_cli.json("ops fees") == {"rates": [], "marketing_fee": "0.00"}
+
+
+def test_the_status_says_whether_the_journal_is_kept(cli, start_exchange, tmp_path):
+    keeping = start_exchange(data=tmp_path / "data")
+    assert ", not kept\n" in cli("ops status")
+    assert ", kept\n" in cli("ops status", "--server", keeping.address)

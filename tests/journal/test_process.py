@@ -99,6 +99,7 @@ def test_verify_passes_a_folder_in_use_and_names_damage(start, folder):
         run_command(*words, "--data", folder) for words in (["verify"], ["serve", "--port", "0"])
     )
     assert (damaged.returncode, refused.returncode) == (1, 2)
+    assert damaged.stdout.splitlines()[-1].startswith("1 batch, ")
     for text in (damaged.stdout, refused.stderr):
         assert "batch 2 does not match its checksum" in " ".join(text.split())
 

@@ -1,4 +1,4 @@
-"""`exchange serve`, `chain` and `venues`, as a user runs them."""
+"""`exchange serve`, `demo`, `chain` and `venues`, as a user runs them."""
 
 import asyncio
 import json
@@ -75,6 +75,25 @@ async def test_a_signal_ends_open_streams_and_exits_0(stop):
         _, errors = await server.communicate(b"\n")
     assert "keeps nothing" in banner
     assert b"Traceback" not in errors
+
+
+def test_the_demo_tells_both_stories_and_draws_a_trace():
+    result = run("demo")
+    assert result.returncode == 0, result.stderr
+    assert all(words in result.stdout for words in ("filled 5 at 1.12", "routed", "route timer"))
+
+
+def test_the_demo_on_a_terminal_that_has_only_ascii(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    result = run("demo")
+    assert result.returncode == 0, result.stderr
+    assert all(words in result.stdout for words in ("[Options 5 Section 4(a)", "route timer -> expired"))
+
+
+def test_the_demo_takes_a_date_without_a_chain():
+    late = run("demo", "--date", "2036-01-02")
+    assert (late.returncode, "no unexpired series" in late.stderr) == (2, True), late.stderr
+    assert_mistake(run("demo", "--date", "soon"), "--date 'soon' is not a date")
 
 
 def test_chain():

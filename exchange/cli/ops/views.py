@@ -41,7 +41,7 @@ def directory(client: "Client", names: Names = None, as_json: AsJson = False) ->
 def _status_lines(found: "Status") -> Iterator[str]:
     yield f"State          {f'STOPPED: {found.failure}' if found.failure else 'serving'}"
     yield f"Version        {found.version}, {'compiled' if found.compiled else 'interpreted'}"
-    kept = "on disk" if found.durable else "not kept"
+    kept = "kept" if found.durable else "not kept"
     yield f"Journal        {found.journal_id}, position {found.position}, {kept}"
     if found.failure and not found.time:  # with a time, other partitions are still serving
         return
