@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILED := $(shell find exchange/engine exchange/journal exchange/service exchange/telemetry -name '*.py')
 
-.PHONY: install demo serve test lint bench stubs clean
+.PHONY: install demo serve cluster test lint bench stubs clean
 
 install: .venv/installed
 
@@ -13,6 +13,9 @@ demo: install
 
 serve: install
 	$(BIN)/exchange serve --simulate --console-port 8080
+
+cluster: install
+	$(BIN)/python -m deploy.cluster
 
 test: install
 	$(BIN)/python -m pytest -n auto
