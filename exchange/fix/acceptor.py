@@ -4,11 +4,13 @@ import asyncio
 import logging
 import socket
 import ssl
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Final
 
 from exchange.engine.controls import SECOND
+from exchange.fix.allowance import SPENT, TO_LOG_ON, Allowance
 from exchange.fix.dictionary import LOGON, LOGOUT, Dictionary
 from exchange.fix.header import is_timely
 from exchange.fix.link import LINGER_SECONDS, Link
@@ -51,6 +53,7 @@ class Acceptor:
         self._terms: Final = terms
         self._tasks: Final[dict[Link, asyncio.Task[None]]] = {}
         self._strangers: Final[dict[Link, None]] = {}
+        self._allowances: Final[defaultdict[str, Allowance]] = defaultdict(lambda: Allowance(clock))
 
     async def listen(self, listener: socket.socket, tls: ssl.SSLContext | None = None) -> None:
         self._server = await asyncio.get_running_loop().create_server(
@@ -119,7 +122,9 @@ class Acceptor:
                 link.write(answer(logon, 1, FixSent(type=LOGOUT, time=now, body=text)))
             raise
         key = application.record.key
-        session = self.sessions[key] = Session(link, self._store, self._terms.dictionary, application, logon)
+        session = self.sessions[key] = Session(
+            link, self._store, self._terms.dictionary, application, logon, self._allowances[key]
+        )
         log.info("FIX logon", extra={"peer": link.peer, "session": key})
         try:
             cause = await session.run(self._terms.reset_on_logon)
@@ -142,4 +147,6 @@ class Acceptor:
             raise Unwelcome(f"{application.record.key} is logged on already")
         if not 1 <= int(logon[Tag.HeartBtInt]) <= MAX_HEARTBEAT:
             raise Unwelcome(f"HeartBtInt must be from 1 to {MAX_HEARTBEAT}", is_told=True)
+        if self._allowances[application.record.key].left() < TO_LOG_ON:
+            raise Unwelcome(SPENT, is_told=True)
         return application

@@ -56,19 +56,25 @@ class Desk:
     def attending(self, wake: Callable[[], None]) -> AbstractAsyncContextManager[None]:
         return self._elsewhere.connected(wake)
 
-    async def take(self, messages: list[Message]) -> None:
+    async def take(self, messages: list[Message]) -> int:
         steps: list[Step] = []
         introduced: set[str] = set()
+        unmetered = 0
         for message in messages:
             if message[Tag.MsgType] == BUSINESS_REJECT:
+                unmetered += 1
                 steps.append(lambda turn: None)
-            elif answer := self._objection(message) or await self._search(message, introduced):
+            elif answer := self._objection(message):
+                unmetered += 1
+                steps.append(partial(Turn.reply, answer=answer))
+            elif answer := await self._search(message, introduced):
                 steps.append(partial(Turn.reply, answer=answer))
             elif message[Tag.MsgType] == KILL_SWITCH:
                 steps = [await self._kill(message, steps)]
             else:
-                steps.append(translated(message, self.caller))
+                steps.append(translated(message, self.caller, self._gate.partitions))
         await self._commit(steps, len(steps))
+        return unmetered
 
     def has_news(self) -> bool:
         is_behind = self.record.state.position < self._last_report()

@@ -7,6 +7,7 @@ from typing import Final, NoReturn, Protocol
 
 from exchange.engine.controls import SECOND
 from exchange.fix import dictionary as kinds
+from exchange.fix.allowance import SPENT, Allowance
 from exchange.fix.dictionary import Dictionary
 from exchange.fix.header import judge
 from exchange.fix.link import Link
@@ -27,8 +28,11 @@ class Application(Protocol):
     def attending(self, wake: Callable[[], None]) -> AbstractAsyncContextManager[None]:
         """It spans the connection. `wake` says that there may be news."""
 
-    async def take(self, messages: list[Message]) -> None:
-        """Act on the next messages in sequence. Raises `Ended` if they are to be asked for again."""
+    async def take(self, messages: list[Message]) -> int:
+        """Act on the next messages in sequence, and say how many did not count against the member's rate.
+
+        Raises `Ended` if they are to be asked for again.
+        """
 
     def has_news(self) -> bool: ...
 
@@ -38,12 +42,19 @@ class Application(Protocol):
 
 class Session:
     def __init__(
-        self, link: Link, store: FixStore, dictionary: Dictionary, application: Application, logon: Frame
+        self,
+        link: Link,
+        store: FixStore,
+        dictionary: Dictionary,
+        application: Application,
+        logon: Frame,
+        allowance: Allowance,
     ) -> None:
         self.application: Final = application
         self.link: Final = link
         self._dictionary: Final = dictionary
         self._logon: Final = logon
+        self._allowance: Final = allowance
         self._numbers: Final = application.record.state
         self._sender: Final = Sender(link, store, application.record, logon)
         self._pulse: Final = Pulse(link.clock, self._sender, int(logon.get(Tag.HeartBtInt)) * SECOND)
@@ -68,6 +79,7 @@ class Session:
 
     async def _converse(self, reset: bool) -> NoReturn:
         self._pulse.hear()
+        self._spend(1)
         self._receiver.answer_logon(self._logon, reset)
         while True:
             is_busy = await self._read()
@@ -112,6 +124,8 @@ class Session:
             raise self._receiver.hang_up("MsgSeqNum is missing")
         if self._pulse.is_leaving and frame.type not in (kinds.LOGOUT, kinds.RESEND_REQUEST):
             return  # it is not counted, so it is asked for at the next logon
+        if isinstance(message, Invalid) or frame.type in kinds.SESSION_MESSAGES:
+            self._spend(1)
         if isinstance(message, Invalid):
             self._receiver.take_invalid(frame, message, received)
             return
@@ -135,11 +149,17 @@ class Session:
         if not messages:
             return
         try:
-            await self.application.take(messages)
+            unmetered = await self.application.take(messages)
         except Ended as ended:
             raise self._receiver.hang_up(str(ended)) from None
         self._numbers.next_in = following
         self._send_news()
+        self._spend(unmetered)
+
+    def _spend(self, messages: int) -> None:
+        self._allowance.spend(messages)
+        if self._allowance.left() < 0:
+            raise self._receiver.hang_up(SPENT)
 
     def _send_news(self) -> bool:
         """Says whether there is more."""

@@ -5,6 +5,7 @@ from copy import deepcopy
 from functools import partial
 from typing import Final
 
+from exchange.engine.complex.notation import is_stock
 from exchange.engine.risk.commands import KillSwitch
 from exchange.fix import answers, codes, requests
 from exchange.fix.answers import Answer
@@ -17,7 +18,8 @@ from exchange.fix.store import Record
 from exchange.fix.tags import Tag
 from exchange.fix.validation import Message
 from exchange.service import intake
-from exchange.service.cluster.subjects import subjects
+from exchange.service.cluster.partitions import Partitions
+from exchange.service.cluster.subjects import check_legs
 from exchange.service.draft import Draft
 from exchange.service.entry import Entry
 from exchange.service.gate import Gate
@@ -26,13 +28,13 @@ from exchange.service.refusal import Refusal, checked_text
 from exchange.service.report import encode_order
 from exchange.service.roster import Caller
 from exchange.service.streams import member_stream
-from exchange.v1.order_entry_pb2 import Request, SubmitOrderRequest
+from exchange.v1.order_entry_pb2 import Request
 from exchange.v1.reports_pb2 import Order, OrderTerms
 
 Step = Callable[["Turn"], None]
 
 
-def translated(message: Message, caller: Caller) -> Step:
+def translated(message: Message, caller: Caller, partitions: Partitions) -> Step:
     """All that needs no state is done before the batch, where a fault cannot stop the exchange."""
     try:
         if message[Tag.MsgType] in CHANGES:
@@ -41,6 +43,7 @@ def translated(message: Message, caller: Caller) -> Step:
             return partial(Turn.change, message=message, given=requests.terms_of(message))
         request = requests.new_order(message)
         read = intake.read_request(deepcopy(request), caller, "")  # reading rewrites it
+        check_legs(partitions, requests.orders_of(request)[0].legs)
         return partial(Turn.enter, message=message, request=request, read=read)
     except Untranslatable as error:
         return partial(Turn.refuse, message=message, error=error)
@@ -113,7 +116,8 @@ class Turn:
             return None
         if order.order_id:
             return self._remotes.get(self._partitions.of_order(order.order_id))
-        return self._remotes.get(next(subjects(self._partitions, SubmitOrderRequest(terms=order.terms)))[1])
+        options = (leg.series for leg in order.terms.legs if not is_stock(leg.series))
+        return self._remotes.get(self._partitions.of_series(next(options, order.terms.series)))
 
     def _is_used(self, name: str) -> bool:
         return bool(self._entry.use_of(name) or (self._remotes and self._known.is_used(name, self._today)))

@@ -59,6 +59,7 @@ class Echo:
                 body = [each for each in message.items() if each[0] not in {**HEADER, **TRAILER}]
                 self.waiting.append((message[35], [(97, message[97]), *body]))
                 self.seen.add(message[11])
+        return 0
 
     def has_news(self):
         return False

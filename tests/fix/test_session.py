@@ -4,6 +4,7 @@ import socket
 
 import pytest
 
+from exchange.fix import allowance
 from exchange.fix.gap import MAX_EARLY_BYTES
 from exchange.fix.link import MAX_UNREAD
 from tests.fix.echo import echoing
@@ -176,3 +177,17 @@ async def test_a_long_resend_is_whole():
         while len(heard) < 901:
             heard += await peer.heard(11, 43)
         assert heard[1:] == [f"D {number} {again}" for again in "-Y" for number in range(2, 452)]
+
+
+@in_loop
+async def test_a_session_that_was_logged_out_for_a_flood_can_return_in_ten_seconds(monkeypatch):
+    monkeypatch.setattr(allowance, "AT_ONCE", 200)
+    async with echoing() as (port, clock, _):
+        peer = await logged_on(port, clock)
+        for number in range(2, 202):
+            peer.send("0", number)
+        assert await peer.heard(58) == ["A -", f"5 {allowance.SPENT}"]
+        await peer.wait(4)
+        assert await (await logged_on(port, clock)).heard() == ["5"]
+        await peer.wait(6)
+        assert await (await logged_on(port, clock)).heard() == ["A"]

@@ -1,6 +1,7 @@
 """What a request is about, and so which partition may carry it out."""
 
 from collections.abc import AsyncIterator, Callable, Iterator
+from itertools import islice, pairwise
 from typing import Any, Final
 
 from exchange.engine.complex.notation import is_stock
@@ -16,6 +17,16 @@ def check_ours(partitions: Partitions, request: Any) -> None:
     for name, number in subjects(partitions, request):
         if number != partitions.ours:
             raise partitions.elsewhere(name, number)
+
+
+def check_legs(partitions: Partitions, legs: Any) -> None:
+    """Raises `Refusal` for a strategy that no one partition could have."""
+    for (one, here), (other, there) in pairwise(_options(partitions, legs)):
+        if here != there:
+            raise malformed(
+                f"{one[:40]!r} and {other[:40]!r} belong to different partitions,"
+                " and the legs of a strategy must have one underlying"
+            )
 
 
 async def each_checked(partitions: Partitions, requests: AsyncIterator[Any]) -> AsyncIterator[Any]:
@@ -43,14 +54,12 @@ def _series(partitions: Partitions, series: Any) -> Subjects:
 def _terms(partitions: Partitions, terms: Any) -> Subjects:
     if not terms.legs:
         return _series(partitions, terms.series)
-    options = list(_series(partitions, [leg.series for leg in terms.legs if not is_stock(leg.series)]))
-    for symbol, number in options:
-        if number != options[0][1]:
-            raise malformed(
-                f"{options[0][0][:40]!r} and {symbol[:40]!r} belong to different partitions,"
-                " and the legs of a strategy must have one underlying"
-            )
-    return iter(options[:1])
+    check_legs(partitions, terms.legs)
+    return islice(_options(partitions, terms.legs), 1)
+
+
+def _options(partitions: Partitions, legs: Any) -> Subjects:
+    return _series(partitions, [leg.series for leg in legs if not is_stock(leg.series)])
 
 
 def _quotes(partitions: Partitions, quotes: Any) -> Subjects:
