@@ -17,6 +17,8 @@ SECRET = "a secret"
         ({"address": HERE["address"]}, "needs the option member, or a token"),
         ({**HERE, "adress": "x"}, "did you mean 'address'"),
         ({**HERE, "address": "127.0.0.1"}, "write HOST:PORT"),
+        ({**HERE, "address": "127.0.0.1:50061,"}, "write HOST:PORT"),
+        ({**HERE, "address": ",".join(["127.0.0.1:50061"] * 9)}, "the limit is 8"),
         ({**HERE, "address": 50061}, "address must be text"),
         ({**HERE, "tls": "yes"}, "tls must be true or false"),
         ({**HERE, "tls": False, "ca": "ca.pem"}, "tls cannot be false"),

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from exchange.v1 import types_pb2
-from tests.peer.rig import buy, rigged
+from tests.peer.rig import Relay, buy, rigged
 from tests.service.harness import eventually, in_loop, reason, terms
 from venues.peer import orders
 
@@ -212,3 +212,18 @@ async def test_more_trades_than_an_answer_holds_are_given_by_price():
         offers = [{"submit": {"terms": terms("sell", 1, "1.09")}}] * orders.MAX_FILLS
         await rig.maker.attempt("StreamBatches", {"requests": offers})
         assert await rig.send(buy(1, size=1_003)) == [(1_000, 10_900), (3, 11_000)]
+
+
+@in_loop
+async def test_a_lost_answer_is_found_at_whichever_of_the_peers_addresses_takes_over(tmp_path):
+    async with rigged(data=tmp_path) as rig, Relay() as standby:
+        await rig.start_adapter(address=f"{standby.address}, {rig.relay.address}")
+        await rig.connected()
+        sending = await lose_answer(rig, buy(1))
+        await rig.stop_peer()
+        rig.relay.cut()
+        rig.relay = standby
+        await rig.start_peer(data=tmp_path)
+        assert await sending == FILLED
+        assert await rig.send(buy(2)) == FILLED
+        assert await rig.offered() == 2

@@ -13,6 +13,7 @@ _TOKEN_KEYS: Final = ("token", "token_env", "token_file")
 _TEXTS: Final = ("address", "member", *_TOKEN_KEYS, "ca")
 _SWITCHES: Final = ("tls", "allow_plaintext_token")
 _TOKEN_FILE_BYTES: Final = 4_096
+_MOST_ADDRESSES: Final = 8
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -26,11 +27,16 @@ class Options:
     ca: str = ""
     allow_plaintext_token: bool = False
 
-    def endpoint(self) -> Endpoint:
+    @property
+    def addresses(self) -> list[str]:
+        """Those of a leader and its standbys."""
+        return self.address.split(",")
+
+    def endpoint(self, address: str) -> Endpoint:
         """Reads the files afresh, so that a new token needs no restart. Raises `ValueError`."""
         try:
             return Endpoint(
-                self.address,
+                address,
                 member=self.member,
                 token=self._token(),
                 tls=self.tls,
@@ -67,7 +73,12 @@ def read_options(table: Mapping[str, Any]) -> Options:
     if "ca" in table and table.get("tls") is False:
         raise ValueError("the option ca turns TLS on, so tls cannot be false")
     options = Options(**table)
-    options.endpoint()
+    if len(options.addresses) > _MOST_ADDRESSES:
+        raise ValueError(
+            f"option address has {len(options.addresses)} addresses; the limit is {_MOST_ADDRESSES}"
+        )
+    for address in options.addresses:
+        options.endpoint(address)
     return options
 
 

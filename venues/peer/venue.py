@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import cycle
 from typing import Final, NamedTuple
 
 from exchange.v1.market_data_pb2 import StreamTopOfBookRequest
@@ -42,16 +43,18 @@ class PeerVenue:
         """The latest, even if it has ended."""
         self._connected: Final = asyncio.Event()
         self._inquiring: Final = asyncio.Semaphore(MAX_INQUIRIES)
-        self._trouble = ""
+        self._troubles: Final[dict[str, str]] = {}
+        """By address, in the present outage."""
 
     async def run(self, link: Link) -> None:
-        while True:
+        addresses = self._options.addresses
+        for address in cycle(addresses):  # a standby refuses the probe
             try:
-                with closing(Connection(self._options.endpoint())) as connection:
+                with closing(Connection(self._options.endpoint(address))) as connection:
                     await self._stay_connected(connection, link)
             except* (ExchangeError, TimeoutError, ValueError) as faults:
-                self._report(str(faults.exceptions[0]) or "its feed gave no snapshot in time", link)
-            await asyncio.sleep(RETRY_SECONDS)
+                self._report(address, str(faults.exceptions[0]) or "its feed gave no snapshot in time", link)
+            await asyncio.sleep(RETRY_SECONDS / len(addresses))
 
     async def route(self, route: Route, link: Link) -> None:
         is_new, case = route.id not in self._cases, self._cases.of(route)
@@ -92,15 +95,16 @@ class PeerVenue:
         elif last:
             log.warning("peer has another journal", extra={"venue": self._setup.name})
         log.info("peer connected", extra={"venue": self._setup.name, "journal_id": journal_id})
-        self._session, self._trouble = session, ""
+        self._session = session
+        self._troubles.clear()
         self._connected.set()
 
-    def _report(self, trouble: str, link: Link) -> None:
+    def _report(self, address: str, trouble: str, link: Link) -> None:
         """The exchange logs only the first cause of an outage, and a later one may be the one to mend."""
-        if trouble != self._trouble:
-            if self._trouble:
+        if trouble != self._troubles.get(address):
+            if self._troubles:
                 log.warning("peer still lost", extra={"venue": self._setup.name, "cause": trouble})
-            self._trouble = trouble
+            self._troubles[address] = trouble
             link.disconnected(trouble)
 
     @contextmanager
