@@ -76,6 +76,10 @@ class Desk:
         await self._commit(steps, len(steps))
         return unmetered
 
+    def heed(self, draft: Draft) -> None:
+        """For each committed batch that has reports for it."""
+        self._elsewhere.heed(draft)
+
     def has_news(self) -> bool:
         is_behind = self.record.state.position < self._last_report()
         return not self.is_revoked and (is_behind or self._replies.is_due() or self._elsewhere.has_reports())

@@ -93,11 +93,12 @@ class Gateway:
         has_first_token = draft.roster.has_tokens() and not self._had_tokens
         self._had_tokens = draft.roster.has_tokens()
         for session, desk in self._desks():
+            if desk.stream in draft.pages:
+                desk.heed(draft)
+                session.link.wake()
             if has_first_token or desk.caller.name in draft.members_changed:
                 desk.is_revoked = True
                 session.end("an operator has changed the member's access; log on again")
-            elif desk.stream in draft.pages:
-                session.link.wake()
 
     def _on_failure(self) -> None:
         """A Logout would take a number that cannot be stored, and that a standby may have given already."""

@@ -68,11 +68,14 @@ class Outbox:
         # A cross counts twice against the rate, and the call once more.
         size = min(MAX_BATCH, limits.batch_requests, max(1, limits.requests_per_second // 4))
         while True:
+            self._gate.sequencer.check_serving()  # what a failed batch added was never received
             if not self._waiting:
                 self.is_idle.set()
                 self._has_work.clear()
                 await self._has_work.wait()
-            elif self._state.abandoned or self._has_lapsed(self._waiting[0]):
+            elif self._state.abandoned:
+                self._give_up("had not answered this when the Kill Switch was used")
+            elif self._has_lapsed(self._waiting[0]):
                 self._give_up("never answered this")
             else:
                 await self._send(line, min(size, len(self._waiting)))
@@ -91,6 +94,8 @@ class Outbox:
                 await asyncio.sleep(PAUSE_SECONDS)
             elif refusal.code not in _OF_THE_REQUEST:
                 raise
+            elif self._state.abandoned:
+                return
             elif count > 1:  # to find the one at fault, which must not hold up the rest for ever
                 await self._send(line, 1)
             else:

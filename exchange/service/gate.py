@@ -109,7 +109,7 @@ class Gate:
         }
         caller = self.identify(metadata)
         # From another partition's FIX gateway. It gives no more than logging on to this one's would.
-        if self.takes_fix and metadata.get(PORT_HEADER) == "fix":
+        if self.takes_fix and self.partitions.others and metadata.get(PORT_HEADER) == "fix":
             caller = replace(caller, port=Port.FIX)
         call = Call(context, caller, self.account(caller.name), metadata)
         call.need(*roles)

@@ -110,5 +110,30 @@ async def test_an_order_in_doubt_is_not_sent_again_after(meanwhile, tmp_path):
         while (answer := await demo.read())[35] == "UDC":
             pass
         assert told([answer], 379, 380) == ["j a 4"]
-        assert "never answered" in answer[58]
+        assert ("Kill Switch" if meanwhile == "the Kill Switch" else "never answered") in answer[58]
+        assert not await all_orders(cluster)
+
+
+@needs_signals
+@pytest.mark.parametrize("is_away", [False, True])
+@in_loop
+async def test_an_order_that_waited_does_not_outlive_an_operators_kill_switch(is_away, tmp_path):
+    with two_partitions(tmp_path) as cluster:
+        demo = await in_doubt(cluster)
+        cluster.kill(1)
+        if is_away:
+            await demo.leave()
+            await asyncio.to_thread(cluster.start, 1)
+        async with connect(cluster.address(0)) as channel:
+            operator = Caller(channel, {} if is_away else {"exchange-partition": "0"})
+            await operator.KillMember(name="DEMO")
+            await operator.ReenableMember(name="DEMO")
+        await (
+            demo.log_on(fix_port_in(cluster.nodes[0].banner))
+            if is_away
+            else asyncio.to_thread(cluster.start, 1)
+        )
+        while (answer := await demo.read())[35] == "UDC":
+            pass
+        assert told([answer], 379, 380) == ["j a 4"]
         assert not await all_orders(cluster)

@@ -9,6 +9,7 @@ import trustme
 
 from exchange import price
 from exchange.fix.gateway import open_gateway
+from exchange.journal.errors import JournalError
 from exchange.v1 import types_pb2
 from tests.fix.member import Member, order, tags_of, told
 from tests.partitions.rig import SERIES, WEEKLY, partitioned
@@ -321,3 +322,28 @@ async def test_the_members_own_token_goes_over_tls_and_fix_is_its_port_where_fix
         assert told(await a.exchange(1, "D", order("a", "", NEAR)), 150) == ["8 0"]
         (entered,) = (await floors[1].member("A").ListOrders()).orders
         assert types_pb2.Port.Name(entered.port) == port_there
+
+
+@in_loop
+async def test_a_request_whose_commit_fails_goes_to_no_other_partition(monkeypatch):
+    def fail(commit):
+        raise JournalError("the lead is lost")
+
+    async with cluster(2) as (floors, port):
+        demo = await Member().log_on(port)
+        monkeypatch.setattr(floors[0].server.exchange.sequencer.store, "commit", fail)
+        demo.send("D", order("a", "", NEAR))
+        assert await demo.rest() == []
+        await floors.stop(0)
+        assert not (await floors[1].named("DEMO").ListOrders()).orders
+
+
+@pytest.mark.parametrize(
+    ("count", "asked", "port"),
+    [(2, "fix", "FIX"), (2, "otto", "PRECISE"), (2, "sqf", "PRECISE"), (1, "fix", "PRECISE")],
+)
+@in_loop
+async def test_a_caller_can_ask_only_for_the_port_that_a_session_elsewhere_would_give_it(count, asked, port):
+    async with cluster(count, members={"DEMO": {"port": "precise"}}) as (floors, _):
+        outcome = await Caller(floors[0].channel, {"exchange-port": asked}).submit(series=SERIES[0])
+        assert types_pb2.Port.Name(outcome.order.port) == f"PORT_{port}"

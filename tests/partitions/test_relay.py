@@ -85,6 +85,26 @@ async def test_a_partition_that_missed_a_kill_switch_is_named_and_gets_it_when_i
 
 
 @in_loop
+async def test_a_re_entry_that_waits_for_a_partition_does_not_undo_a_later_kill_switch(tmp_path):
+    async with partitioned(members=MEMBERS, data=tmp_path) as floors:
+        await floors[0].member("ALFA").KillSwitch()
+        await floors.stop(2)
+        reentry = asyncio.ensure_future(floors[0].member("OPS").ReenableMember(name="ALFA"))
+
+        async def has_reentered():
+            return not (await floors[1].member("ALFA").GetRisk()).restrictions
+
+        await eventually(has_reentered)
+        # Partition 2 has its Kill Switch already, as if this one had overtaken the re-entry there.
+        for at in (0, 1):
+            alone = {"authorization": f"Bearer {token_of('ALFA')}", "exchange-partition": str(at)}
+            await Caller(floors[at].channel, alone).KillSwitch()
+        await floors.start(2)
+        assert "partition 2 did not confirm" in await refused(reentry, "UNAVAILABLE")
+        assert await refusals(floors) == ["KILL_SWITCH"] * 3
+
+
+@in_loop
 async def test_a_gateway_can_use_the_kill_switch_in_the_other_partitions():
     async with partitioned(members=MEMBERS) as floors:
         await rest_everywhere(floors)

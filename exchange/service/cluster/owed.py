@@ -64,7 +64,10 @@ class Owed:
         about = {"partition": number, "member": member}
         try:
             for request, credentials in owing:
-                await self._peers.call(number, request, credentials, SEARCH_SECONDS)
+                line = await self._peers.dial(number, credentials)
+                if self._owed[number][member] is not owing:  # its re-entry would undo a later Kill Switch
+                    return False
+                await line.ask(request, SEARCH_SECONDS)
         except Refusal as refusal:
             if may_pass(refusal):
                 return False

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, Final
 
 import grpc
-from google.protobuf.message import Message
 from grpc import StatusCode
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
@@ -57,12 +56,8 @@ class Peers:
         self._tls: Final = _trusted(settings) if partitions.others and settings.tls_certificate else None
         self._channels: Final[dict[str, grpc.aio.Channel]] = {}
 
-    async def call(self, number: int, request: Message, credentials: Credentials, seconds: float) -> Any:
-        """Sends it once, to the partition's leader. Raises `Refusal`."""
-        return await (await self.dial(number, credentials)).ask(request, seconds)
-
     async def dial(self, number: int, credentials: Credentials) -> Line:
-        """Raises `Refusal`."""
+        """To the partition's leader. Raises `Refusal`."""
         metadata = {key: credentials[key] for key in _PASSED_ON if credentials.get(key)}
         return Line(await self.leader(number), metadata | {PARTITION_HEADER: str(number)})
 

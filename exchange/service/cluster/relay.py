@@ -1,6 +1,7 @@
 """Takes a change that is not about one class, such as a Kill Switch, to every partition."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Awaitable, Callable, Container, Iterable
 from typing import Any, Final
 
@@ -13,7 +14,7 @@ from exchange.service.cluster.owed import Owed
 from exchange.service.cluster.partitions import PARTITION_HEADER, Partitions
 from exchange.service.cluster.peers import SEARCH_SECONDS, Credentials, Peers, may_pass
 from exchange.service.cluster.subjects import check_ours, subjects
-from exchange.service.refusal import Refusal
+from exchange.service.refusal import MAX_ID, Refusal
 from exchange.service.settings import ServerSettings
 from exchange.service.tokens import new_token, token_hash
 from exchange.v1 import operations_pb2 as ops
@@ -41,6 +42,7 @@ class Relay:
         self._listed: Final = listed
         self._peers: Final = Peers(partitions, settings)
         self.owed: Final = Owed(self._peers)
+        self._kills: Final = Counter[str]()
         self._running: Final[set[asyncio.Task[Any]]] = set()
 
     async def dial(self, number: int, credentials: Credentials) -> Line:
@@ -53,7 +55,7 @@ class Relay:
         Raises `Refusal`, naming the partitions that it missed, once all the others have it.
         """
         request = entry.KillSwitchRequest()
-        self.owed.follow_with(member, None, credentials)
+        self._note_kill(member, credentials)
         if others := self.partitions.others:
             await self._to_the_end(self._spread(request, member, credentials, None, others))
 
@@ -64,8 +66,10 @@ class Relay:
         if not (isinstance(request, ops.AddSeriesRequest) or (places_class and is_alone)):
             check_ours(self.partitions, request)
         member = request.name.upper() if isinstance(request, _ABOUT_ANOTHER) else caller
-        if isinstance(request, (*_KILLS, ops.ReenableMemberRequest)):
-            self.owed.follow_with(member, None if isinstance(request, _KILLS) else request, metadata)
+        if isinstance(request, _KILLS):
+            self._note_kill(member, metadata)
+        elif isinstance(request, ops.ReenableMemberRequest):
+            self.owed.follow_with(member, request, metadata)
         if places_class and not is_alone:
             return await self._to_the_end(self._place(request, metadata, here))
         if is_alone or not (numbers := self._concerned(request)):
@@ -82,6 +86,11 @@ class Relay:
         await asyncio.gather(*self._running, return_exceptions=True)
         await self.owed.close()
         await self._peers.close()
+
+    def _note_kill(self, member: str, credentials: Credentials) -> None:
+        """No earlier re-entry that has yet to leave here may undo it."""
+        self._kills[member[:MAX_ID]] += 1
+        self.owed.follow_with(member, None, credentials)
 
     def _concerned(self, request: Any) -> set[int]:
         """Empty for a request that is not passed on."""
@@ -136,12 +145,18 @@ class Relay:
     ) -> Any:
         is_kill, chosen = isinstance(request, _KILLS), sorted(numbers)
         seconds = SEARCH_SECONDS if is_kill else CHANGE_SECONDS
+        is_reentry, kills = isinstance(request, ops.ReenableMemberRequest), self._kills[member]
 
         async def send(number: int) -> Any:
             if here is not None and number == self.partitions.ours:
                 return await here(request)
             try:
-                return await self._peers.call(number, request, credentials, seconds)
+                line = await self.dial(number, credentials)
+                if is_reentry and self._kills[member] != kills:
+                    raise Refusal(
+                        StatusCode.ABORTED, "the Kill Switch was used again before it could be sent"
+                    )
+                return await line.ask(request, seconds)
             except Refusal as refusal:
                 if is_kill and may_pass(refusal) and self.owed.add(number, member, request, credentials):
                     raise Refusal(refusal.code, f"{refusal.text}; it will be sent again") from None
