@@ -21,7 +21,7 @@ from exchange.service.memos import Memos
 from exchange.service.refusal import Refusal
 from exchange.service.roster import Roster
 from exchange.service.settings import Settings
-from exchange.service.snapshots import Snapshots, log_failure
+from exchange.service.snapshots import Snapshots, log_failure, log_if_failed
 from exchange.service.streams import Streams
 from exchange.telemetry import Telemetry
 
@@ -124,8 +124,17 @@ class Sequencer:
         self.since_snapshot = 0
         return self._snapshots.take()
 
+    async def snapshot_while_trading(self) -> tuple[int, str]:
+        """Its batch and its hash. Raises `JournalError`, or `Refusal` if the server stops first."""
+        await self._snapshots.wait()
+        self.check_serving()
+        self.since_snapshot, position = 0, self.state.position
+        await asyncio.wait([taken := self._snapshots.begin()])
+        if taken.cancelled():
+            raise self.unavailable()
+        return position, taken.result()
+
     def try_snapshot(self) -> None:
-        """A failure is only logged, since the journal is whole without a snapshot."""
         try:
             self.snapshot()
         except JournalError as error:
@@ -135,7 +144,7 @@ class Sequencer:
         is_due = self.since_snapshot >= self._snapshot_every and self.store.durable
         if is_due and not (self.failure or self._closed or self._snapshots.is_busy()):
             self.since_snapshot = 0
-            self._snapshots.begin()
+            self._snapshots.begin().add_done_callback(log_if_failed)
 
     def _run(self, jobs: list[Job[Any]]) -> list[object] | None:
         """The committed results, or None once intake has stopped."""

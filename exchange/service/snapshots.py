@@ -10,7 +10,7 @@ import logging
 import os
 import signal
 import warnings
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Final, NoReturn
 
 from exchange.journal.capture import capture, state_hash
@@ -30,7 +30,7 @@ class Snapshots:
     def __init__(self, state: State, store: Store) -> None:
         self._state: Final = state
         self._store: Final = store
-        self._task: asyncio.Task[None] | None = None
+        self._task: asyncio.Task[str] | None = None
 
     def is_busy(self) -> bool:
         return self._task is not None and not self._task.done()
@@ -44,49 +44,55 @@ class Snapshots:
             self._store.save_snapshot(self._state.position, body)
         return state_hash(body)
 
-    def begin(self) -> None:
-        """A failure is only logged, since the journal is whole without a snapshot."""
-        market = self._state.market
+    def begin(self) -> asyncio.Future[str]:
+        """Gives the hash once it is stored, or else a `JournalError`. There must be none in progress."""
+        market, taken = self._state.market, asyncio.get_running_loop().create_future()
         try:
             if hasattr(os, "fork") and len(market.orders) + len(market.series) >= WORTH_A_FORK:
                 child = _Child(self._state)
                 self._task = asyncio.create_task(self._store_from(child, self._state.position))
                 self._task.add_done_callback(lambda _: child.end())
-            else:
-                self.take()
-        except (JournalError, OSError) as error:
-            log_failure(error)
+                return self._task
+            taken.set_result(self.take())
+        except JournalError as error:
+            taken.set_exception(error)
+        return taken
+
+    async def wait(self) -> None:
+        while self._task is not None and not self._task.done():
+            await asyncio.wait([self._task])
 
     def abandon(self) -> None:
         if self._task is not None:
             self._task.cancel()
 
-    async def _store_from(self, child: "_Child", position: int) -> None:
-        try:
-            body, digest = await asyncio.shield(child.result)
-            for _ in self._store.saving_snapshot(position, body, digest):
-                await asyncio.sleep(PAUSE_SECONDS)
-        except (JournalError, OSError) as error:
-            log_failure(error)
+    async def _store_from(self, child: "_Child", position: int) -> str:
+        body, digest = await asyncio.shield(child.result)
+        for _ in self._store.saving_snapshot(position, body, digest) if self._store.durable else ():
+            await asyncio.sleep(PAUSE_SECONDS)
+        return digest
 
 
-def log_failure(error: Exception) -> None:
+def log_if_failed(taken: asyncio.Future[str]) -> None:
+    if not taken.cancelled() and (error := taken.exception()) is not None:
+        log_failure(error)
+
+
+def log_failure(error: BaseException) -> None:
+    """Nothing more, since the journal is whole without a snapshot."""
     log.error("snapshot failed", extra={"cause": str(error)})
 
 
 class _Child:
     def __init__(self, state: State) -> None:
-        self._pipe, theirs = os.pipe()
         try:
-            with warnings.catch_warnings(action="ignore"):  # about threads, whose locks the child never takes
-                self._id: Final = os.fork()
-            if self._id == 0:
-                _write_and_exit(state, theirs)
-        except OSError:
-            os.close(self._pipe)
-            raise
-        finally:
-            os.close(theirs)
+            with ExitStack() as on_failure:
+                self._pipe, theirs = os.pipe()
+                on_failure.callback(os.close, self._pipe)
+                self._id: Final = _fork(state, theirs)
+                on_failure.pop_all()
+        except OSError as error:
+            raise JournalError(f"no process could be started to take a snapshot: {error}") from None
         self._has_ended = False
         self.result: Final = asyncio.get_running_loop().run_in_executor(None, self._read)
 
@@ -103,6 +109,14 @@ class _Child:
         if status := os.waitstatus_to_exitcode(os.waitpid(self._id, 0)[1]):
             raise JournalError(f"the process that was taking a snapshot ended with status {status}")
         return body, state_hash(body)
+
+
+def _fork(state: State, pipe: int) -> int:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about threads, whose locks the child never takes
+            return os.fork() or _write_and_exit(state, pipe)
+    finally:
+        os.close(pipe)
 
 
 def _write_and_exit(state: State, pipe: int) -> NoReturn:

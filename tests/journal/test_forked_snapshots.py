@@ -1,6 +1,5 @@
 """Snapshots of a large book, which a child takes while trading goes on."""
 
-import asyncio
 import os
 import signal
 
@@ -23,11 +22,7 @@ def fill_book(start):
 
 
 def finish(rig):
-    async def idle():
-        while rig.sequencer._snapshots.is_busy():  # noqa: ASYNC110
-            await asyncio.sleep(0.005)
-
-    rig.wait(idle())
+    rig.wait(rig.sequencer._snapshots.wait())
 
 
 def test_it_holds_the_state_at_its_batch_though_trading_went_on(start):
@@ -80,9 +75,18 @@ def test_a_child_that_dies_stops_nothing(start, monkeypatch, caplog):
     assert (rig.store.snapshot_positions(), rig.send("ALFA", buy("later", 1, "1.01")).order.open) == ([], 1)
 
 
-def test_one_that_is_asked_for_takes_its_place(start):
+def test_the_one_at_shutdown_takes_its_place(start):
     rig = fill_book(start)
     rig.send("ALFA", buy("later", 1, "1.01"))
     rig.sequencer.snapshot()
     finish(rig)
     assert (rig.store.snapshot_positions(), verify(rig.store).faults) == ([rig.state.position], [])
+
+
+def test_an_operators_comes_after_it(start):
+    rig = fill_book(start)
+    first = rig.state.position
+    rig.send("ALFA", buy("later", 1, "1.01"))
+    position, state_hash = rig.wait(rig.sequencer.snapshot_while_trading())
+    assert rig.store.snapshot_positions() == [position, first]
+    assert verify(rig.store).state_hash == state_hash

@@ -163,9 +163,10 @@ class Operations(ClassOperations, RiskOperations):
     @rpc(ROLE_OPERATOR)
     async def TakeSnapshot(self, request: pb.TakeSnapshotRequest, call: Call) -> pb.TakeSnapshotResponse:
         try:
-            return pb.TakeSnapshotResponse(position=self.state.position, state_hash=self.sequencer.snapshot())
+            position, state_hash = await self.sequencer.snapshot_while_trading()
         except JournalError as error:
             raise Refusal(StatusCode.RESOURCE_EXHAUSTED, str(error)) from None
+        return pb.TakeSnapshotResponse(position=position, state_hash=state_hash)
 
     @rpc(ROLE_OPERATOR)
     async def AdvanceClock(self, request: pb.AdvanceClockRequest, call: Call) -> pb.AdvanceClockResponse:
