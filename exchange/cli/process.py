@@ -1,4 +1,4 @@
-"""The server as a process: what it says when it starts, and the signals that stop it."""
+"""The server as a process, and the signals that stop it."""
 
 import asyncio
 import gc
@@ -9,22 +9,17 @@ from contextlib import suppress
 from functools import partial
 from typing import Final
 
+from exchange.cli.banner import banner
 from exchange.cli.output import REFUSED, say
-from exchange.engine.record import COMPILED
 from exchange.fix.gateway import open_gateway
 from exchange.journal.errors import JournalError
-from exchange.journal.replicated.index import PLACE_IN_STREAM
 from exchange.service.away.link import call_from_thread
-from exchange.service.sample import SAMPLE_SERIES
 from exchange.service.server import Launch, Server, serving
 from exchange.service.settings import SettingsError
 from exchange.telemetry import TelemetryError
 from venues.registry import VenueError
 
 START_ERRORS: Final = (SettingsError, VenueError, JournalError, TelemetryError)
-INTERPRETED: Final = (
-    "The engine is interpreted, because it was built without a C compiler: same results, slower."
-)
 
 
 def run_server(launch: Launch, until_stdin_closes: bool) -> int:
@@ -60,7 +55,7 @@ async def _attend(launch: Launch, server: Server) -> None:
     console = await _open_console(server)
     gc.freeze()  # each pass of the cycle collector would otherwise walk all the libraries and series as well
     fix = [f"FIX 4.2 to {launch.settings.fix.comp_id} on {fix_address}"] if fix_address else []
-    say(*_banner(server, launch), *fix, *console, f"Listening on {server.address}")
+    say(*banner(server, launch), *fix, *console, f"Listening on {server.address}")
 
 
 async def _open_console(server: Server) -> list[str]:
@@ -77,40 +72,3 @@ def _watch_stdin(loop: asyncio.AbstractEventLoop, stop: asyncio.Event) -> None:
         while os.read(0, 4096):
             pass
     call_from_thread(loop, stop.set)
-
-
-def _whereabouts(launch: Launch, open_orders: int) -> str:
-    if (replication := launch.settings.journal.replication) is not None:
-        stream = replication.stream_of(launch.settings.server.partition)
-        return f"Leading. The journal is the stream {stream}, with {open_orders:,} open orders."
-    if launch.data:
-        return f"The journal is in {launch.data}, with {open_orders:,} open orders."
-    return "This server keeps nothing: without --data, all is gone when it stops."
-
-
-def _banner(server: Server, launch: Launch) -> list[str]:
-    exchange, sequencer = server.exchange, server.exchange.sequencer
-    market = sequencer.state.market
-    venues = [
-        connection.adapter if connection.adapter.endswith(name) else f"{name} ({connection.adapter})"
-        for name, connection in exchange.desk.connections.items()
-    ]
-    broker = exchange.stock_desk.broker
-    lines = [
-        f"{len(market.series):,} series on {market.business_date}. Venues: {', '.join(venues) or 'none'}.",
-        f"Stock legs go to {broker.adapter}." if broker else "There is no broker-dealer, so no stock legs.",
-        _whereabouts(launch, len(market.orders)),
-        *(f"Recovery: {notice}" for notice in exchange.notices),
-        *(f"Settings: {notice}" for notice in exchange.settings_notices),
-    ]
-    if launch.settings.journal.replication is None and sequencer.store.memo(PLACE_IN_STREAM):
-        lines.append("This folder was a copy of a stream. It now goes its own way, and cannot rejoin.")
-    if exchange.partitions.others:
-        lines.append(f"This is partition {exchange.partitions.ours}; there are {exchange.partitions.count}.")
-    if exchange.schedule is not None:
-        lines.append(exchange.schedule.describe())
-    if not sequencer.roster.has_tokens():
-        lines.append("No tokens are set, so whoever can connect may act as any member.")
-    if exchange.listing.is_sample:
-        lines.append(f"XYZ is made up. Try: exchange order buy 5 {SAMPLE_SERIES} 1.15 --route FIND")
-    return lines if COMPILED else [*lines, INTERPRETED]

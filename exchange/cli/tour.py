@@ -10,8 +10,9 @@ from opentelemetry.sdk.trace.export.in_memory_span_exporter import InMemorySpanE
 from rich.console import Console
 
 from exchange.cli import describe
+from exchange.cli.banner import INTERPRETED
 from exchange.cli.output import MISTAKE, REFUSED, encodable, fail, say
-from exchange.cli.process import INTERPRETED, START_ERRORS
+from exchange.cli.process import START_ERRORS
 from exchange.engine.increments import INCREMENTS
 from exchange.engine.prices import DOLLAR, dollars
 from exchange.engine.record import COMPILED

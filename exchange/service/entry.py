@@ -36,7 +36,6 @@ from exchange.service.legs import has_stock, named_series
 from exchange.service.lookups import finished_row
 from exchange.service.report import encode_outcome
 from exchange.service.roster import Caller
-from exchange.v1.order_entry_pb2 import Outcome
 
 
 class Entry:
@@ -58,9 +57,6 @@ class Entry:
     def carry_out_all(self, requests: list[MemberRequest]) -> list[bytes]:
         self._look_up_ids(requests)
         return [self.carry_out(request) for request in requests]
-
-    def outcome_of(self, request: MemberRequest) -> Outcome:
-        return Outcome.FromString(self.carry_out(request))
 
     def carry_out(self, request: MemberRequest) -> bytes:
         first = self._reports.last + 1
