@@ -112,7 +112,7 @@ class Desk:
             return answers.business_reject(message, codes.UNSUPPORTED_TYPE, text)
         if self._gate.closing:
             return answers.business_reject(message, codes.UNAVAILABLE, self._sequencer.unavailable().text)
-        account = self._gate.account(self.caller.name)
+        account = self._gate.account(self.caller.name, is_kill=message[Tag.MsgType] == KILL_SWITCH)
         if not account.spend(max(1, int(message[Tag.NoSides] or 1))):
             text = f"{self.caller.name} is over its limit of {account.rate:,} requests a second"
             return answers.business_reject(message, codes.BUSINESS_OTHER, text)

@@ -103,7 +103,9 @@ class Gate:
         self._may_be_open: Final = may_be_open
         self._accounts: Final[dict[str, _Account]] = {}
 
-    def admit(self, context: ServicerContext[Any, Any], roles: tuple[int, ...], is_stream: bool) -> Call:
+    def admit(
+        self, context: ServicerContext[Any, Any], roles: tuple[int, ...], is_stream: bool, is_kill: bool
+    ) -> Call:
         metadata = {
             key: value for key, value in context.invocation_metadata() or () if isinstance(value, str)
         }
@@ -111,7 +113,7 @@ class Gate:
         # From another partition's FIX gateway. It gives no more than logging on to this one's would.
         if self.takes_fix and self.partitions.others and metadata.get(PORT_HEADER) == "fix":
             caller = replace(caller, port=Port.FIX)
-        call = Call(context, caller, self.account(caller.name), metadata)
+        call = Call(context, caller, self.account(caller.name, is_kill), metadata)
         call.need(*roles)
         if PARTITION_HEADER in metadata:
             self._check_addressed(metadata[PARTITION_HEADER])
@@ -152,7 +154,9 @@ class Gate:
             )
         return caller
 
-    def account(self, name: str) -> _Account:
+    def account(self, name: str, is_kill: bool = False) -> _Account:
+        """The Kill Switch has its own, since it is needed most when a runaway program has spent the other."""
+        name = f"{name} kill" if is_kill else name
         account = self._accounts.get(name)
         if account is None:
             if len(self._accounts) >= MAX_CALLERS:
@@ -180,7 +184,9 @@ Method = Callable[[Any, Any, Call], Awaitable[Any]]
 Handler = Callable[[Any, Any, ServicerContext[Any, Any]], Coroutine[Any, Any, Any]]
 
 
-def rpc(*roles: int, stream: bool = False, after_failure: bool = False) -> Callable[[Method], Handler]:
+def rpc(
+    *roles: int, stream: bool = False, after_failure: bool = False, kill: bool = False
+) -> Callable[[Method], Handler]:
     """Makes a method of a `Service` a gRPC handler for callers with one of these roles, or for all."""
 
     def decorate(method: Method) -> Handler:
@@ -200,7 +206,7 @@ def rpc(*roles: int, stream: bool = False, after_failure: bool = False) -> Calla
             )
 
         async def admitted(service: Service, request: object, context: ServicerContext[Any, Any]) -> Any:
-            call = service.gate.admit(context, roles, stream)
+            call = service.gate.admit(context, roles, stream, kill)
             try:
                 if isinstance(request, Refusal):
                     raise request

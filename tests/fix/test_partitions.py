@@ -13,7 +13,7 @@ from exchange.journal.errors import JournalError
 from exchange.v1 import types_pb2
 from tests.fix.member import Member, order, tags_of, told
 from tests.partitions.rig import SERIES, WEEKLY, partitioned
-from tests.service.harness import Caller, in_loop, token_of, with_tokens
+from tests.service.harness import Caller, in_loop, kinds, refused, token_of, with_tokens
 
 HOME, NEAR, FAR = map(tags_of, SERIES)
 FIRST = str(10**12 + 1)
@@ -248,9 +248,9 @@ async def test_a_partition_that_is_down_refuses_only_its_own_and_its_reports_arr
         await floors.stop(1)
         await demo.log_on(port)
         for kind, body in (("D", order("b", "", NEAR)), ("F", cancel("c", "a")), ("F", cancel("d", "whose"))):
-            (refused,) = await demo.exchange(1, kind, body)
-            assert told([refused], 372, 380) == [f"j {kind} 4"]
-            assert "not taken, because partition 1 is unavailable" in refused[58]
+            (answer,) = await demo.exchange(1, kind, body)
+            assert told([answer], 372, 380) == [f"j {kind} 4"]
+            assert "not taken, because partition 1 is unavailable" in answer[58]
         assert told(await demo.exchange(1, "D", order("f", "", FAR)), 150) == ["8 0"]
         assert told(await demo.exchange(1, "D", order("h", "", HOME)), 150) == ["8 0"]
         await floors.start(1)
@@ -347,3 +347,17 @@ async def test_a_caller_can_ask_only_for_the_port_that_a_session_elsewhere_would
     async with cluster(count, members={"DEMO": {"port": "precise"}}) as (floors, _):
         outcome = await Caller(floors[0].channel, {"exchange-port": asked}).submit(series=SERIES[0])
         assert types_pb2.Port.Name(outcome.order.port) == f"PORT_{port}"
+
+
+@in_loop
+async def test_a_member_that_has_spent_its_rate_everywhere_can_still_use_the_kill_switch():
+    async with cluster(2) as (floors, port):
+        demo = await Member().log_on(port)
+        for at in range(2):
+            account = floors[at].server.gate.account("DEMO")
+            account.spend = lambda requests: False
+        await refused(floors[0].named("DEMO").ListOrders(), "RESOURCE_EXHAUSTED")
+        answers = await demo.ask("UDA", "1770=k")
+        assert told([each for each in answers if each[35] != "UDC"], 1882) == ["UDB 0"]
+        outcome = (await floors[1].named("DEMO").KillSwitch()).outcome
+        assert kinds(outcome.reports) == ["RESTRICTED"] * 2

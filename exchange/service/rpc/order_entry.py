@@ -124,7 +124,7 @@ class OrderEntry(Service):
             call, streams.firm_stream(call.caller.firm), request, pb.StreamDropCopyResponse
         )
 
-    @rpc(*_TRADERS)
+    @rpc(*_TRADERS, kill=True)
     async def KillSwitch(self, request: pb.KillSwitchRequest, call: Call) -> pb.KillSwitchResponse:
         return pb.KillSwitchResponse(outcome=await self._one(call, KillSwitch(member=call.caller.name)))
 

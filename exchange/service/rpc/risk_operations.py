@@ -20,7 +20,7 @@ _read_rate: Final = Reader(pb.FeeRate.DESCRIPTOR)
 
 
 class RiskOperations(OperatorService):
-    @rpc(ROLE_OPERATOR)
+    @rpc(ROLE_OPERATOR, kill=True)
     async def KillMember(self, request: pb.KillMemberRequest, call: Call) -> pb.KillMemberResponse:
         try:
             command = risk.KillSwitch(member=self._known_member(request.name))
