@@ -56,9 +56,15 @@ class LiveState:
 
 
 class _Refuser(grpc.GenericRpcHandler):
+    """It names its partition's addresses, so that a client that knows only this one can find the leader."""
+
+    def __init__(self, settings: Settings) -> None:
+        ours = settings.partitions[settings.server.partition].addresses if settings.partitions else []
+        self._trailers: Final = (("exchange-addresses", ",".join(ours)),) if ours else ()
+
     def service(self, handler_call_details: grpc.HandlerCallDetails) -> Any:
         async def refuse(requests: object, context: grpc.aio.ServicerContext[Any, Any]) -> None:
-            await context.abort(grpc.StatusCode.UNAVAILABLE, REFUSAL)
+            await context.abort(grpc.StatusCode.UNAVAILABLE, REFUSAL, self._trailers)
 
         is_ours = handler_call_details.method.startswith("/exchange.")
         return grpc.stream_stream_rpc_method_handler(refuse) if is_ours else None
@@ -73,7 +79,7 @@ async def turning_away(settings: Settings) -> AsyncIterator[str]:
         await checks.set(name, "NOT_SERVING")
     await checks.set(LIVENESS, "SERVING")
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)
-    server.add_generic_rpc_handlers([_Refuser()])
+    server.add_generic_rpc_handlers([_Refuser(settings)])
     address = network.bind(server, settings.server)
     await server.start()
     try:

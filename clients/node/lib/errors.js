@@ -31,6 +31,10 @@ function translate(error, journalId) {
   if (partition) {
     return Object.assign(new ExchangeError("INVALID_REQUEST", text), { partition: Number(partition) });
   }
+  const [addresses] = error.metadata?.get("exchange-addresses") ?? [];
+  if (addresses) {
+    return Object.assign(new ExchangeError("UNAVAILABLE", text), { addresses: addresses.split(",") });
+  }
   if (error.metadata?.get("exchange-partitions-missed").length) {
     return Object.assign(new ExchangeError("UNAVAILABLE", text), { partitionsMissed: true });
   }

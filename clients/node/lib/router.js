@@ -62,7 +62,7 @@ class Router {
   /** One for each partition. The first call asks which there are. */
   async connections(deadline) {
     if (this.#connections) return this.#connections;
-    const answer = await this.#given.greet(deadline);
+    const answer = await this.#greet(deadline);
     this.#connections ??= this.#connect(answer);
     if (this.#closed) this.close();
     return this.#connections;
@@ -80,6 +80,19 @@ class Router {
   close() {
     this.#closed = true;
     for (const connection of [this.#given, ...(this.#connections ?? [])]) connection.close();
+  }
+
+  /** A standby names its partition's addresses, one of which should be leading. */
+  async #greet(deadline) {
+    const given = this.#given;
+    try {
+      return await given.greet(deadline);
+    } catch (error) {
+      if (this.#closed || (given === this.#given && !error.addresses)) throw error;
+      if (given === this.#given) this.#given = new Connection(error.addresses, this.#options, true);
+      given.close();
+      return this.#connections ? null : this.#given.greet(deadline);
+    }
   }
 
   #connect(answer) {

@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 
 from exchange.v1.market_data_pb2 import GetPartitionsRequest
 from exchange_client._deadline import Deadline
-from exchange_client._errors import JournalChanged, PartitionsMissed, Unavailable
+from exchange_client._errors import JournalChanged, PartitionsMissed, StandingBy, Unavailable
 from exchange_client._leader import Leader
 from exchange_client._tasks import Attempt
 
@@ -49,7 +49,8 @@ class Connection:
                 return await attempt()
             except Unavailable as error:
                 needed = _RELAY_SECONDS if isinstance(error, PartitionsMissed) else 3 * _PAUSE_SECONDS
-                if not (self.reached or patient) or deadline.within(needed):
+                is_sent_on = isinstance(error, StandingBy) and not self.reached
+                if is_sent_on or not (self.reached or patient) or deadline.within(needed):
                     raise
             await self.pause()
 

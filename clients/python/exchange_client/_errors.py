@@ -20,6 +20,12 @@ class PartitionsMissed(Unavailable):
     """The server answered, but could not reach some other partitions. Users see it as `Unavailable`."""
 
 
+class StandingBy(Unavailable):
+    """The server is a standby, and one of `addresses` should be leading. Users see it as `Unavailable`."""
+
+    addresses: tuple[str, ...] = ()
+
+
 class TimedOut(ExchangeError, TimeoutError):
     """The time ran out. A request may or may not have been carried out."""
 
@@ -80,6 +86,10 @@ def translate(error: grpc.RpcError, address: str, *, names_journal: bool = False
         astray = WrongPartition(text)
         astray.partition = int(trailers["exchange-partition"])
         return astray
+    if "exchange-addresses" in trailers:
+        standby = StandingBy(f"the exchange at {address} is unavailable: {text}")
+        standby.addresses = tuple(trailers["exchange-addresses"].split(","))
+        return standby
     if "exchange-partitions-missed" in trailers:
         return PartitionsMissed(text)
     if code is grpc.StatusCode.FAILED_PRECONDITION and names_journal:

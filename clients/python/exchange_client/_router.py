@@ -17,7 +17,14 @@ from exchange_client._connection import Connection
 from exchange_client._deadline import Deadline
 from exchange_client._directory import Directory, copy_of
 from exchange_client._endpoint import Endpoint
-from exchange_client._errors import ExchangeError, InvalidRequest, TimedOut, Unavailable, WrongPartition
+from exchange_client._errors import (
+    ExchangeError,
+    InvalidRequest,
+    StandingBy,
+    TimedOut,
+    Unavailable,
+    WrongPartition,
+)
 from exchange_client._leader import Leader
 from exchange_client._merging import merge
 from exchange_client._order_homes import OrderHomes
@@ -86,7 +93,7 @@ class Router:
         if not self._connections:
             async with self._learning:
                 if not self._connections:
-                    await self._connect(await self._given.greet(deadline, patient=patient))
+                    await self._connect(await self._greet(deadline, patient))
         return self._connections
 
     async def split(self, request: Any, deadline: Deadline) -> dict[int, Any]:
@@ -116,6 +123,16 @@ class Router:
         self.closed = True
         for connection in {self._given, *self._connections}:
             await connection.leader.close()
+
+    async def _greet(self, deadline: Deadline, patient: bool) -> Any:
+        try:
+            return await self._given.greet(deadline, patient=patient)
+        except StandingBy as standby:
+            given = self._given.leader
+            endpoints = [given.transport.endpoint.at(address) for address in standby.addresses]
+            self._given = Connection(Leader(self._kind, endpoints), reached=True)
+            await given.close()
+        return await self._given.greet(deadline)
 
     async def _connect(self, answer: GetPartitionsResponse) -> None:
         endpoint = self._given.leader.transport.endpoint
