@@ -17,16 +17,14 @@ from setuptools import setup
 from setuptools.command.build_py import build_py
 
 NOTICE = "options-exchange: no working C compiler, so the engine will run interpreted (same results, slower)."
-# Each library, and its modules: the engine, and what else every order passes through.
-COMPILED = {
-    "exchange.engine.native": ["engine/**/*"],
-    "exchange.service.native": [
-        *(f"journal/{name}" for name in ("capture", "codec", "ledger", "restore", "state", "wire")),
-        *(f"service/{name}" for name in ("draft", "entry", "intake", "legs", "refusal", "report", "reports")),
-        *(f"service/{name}" for name in ("feeds/*", "latest", "roster", "tails", "views")),
-        *(f"telemetry/{name}" for name in ("counts", "sampling", "tracer")),
-    ],
-}
+# The engine, and what else every order passes through. As one library, they are optimised as a whole.
+COMPILED = [
+    "engine/**/*",
+    *(f"journal/{name}" for name in ("capture", "codec", "ledger", "restore", "state", "wire")),
+    *(f"service/{name}" for name in ("draft", "entry", "intake", "legs", "refusal", "report", "reports")),
+    *(f"service/{name}" for name in ("feeds/*", "latest", "roster", "tails", "views")),
+    *(f"telemetry/{name}" for name in ("counts", "sampling", "tracer")),
+]
 
 
 def compiler_works() -> bool:
@@ -43,17 +41,18 @@ def compiler_works() -> bool:
             return False
 
 
-def with_header(modules: list[Any]) -> list[Any]:
-    """native.h mends a fault in the generated C. The modules other than the libraries only import those."""
+def with_flags(modules: list[Any]) -> list[Any]:
+    """native.h mends a fault in the generated C. The modules other than the library only import that."""
     header = Path("exchange/engine/native.h").resolve()
+    direct_calls = ["-fvisibility=hidden", "-fno-plt"] if sys.platform == "linux" else []
     for library in (module for module in modules if module.name.endswith("__mypyc")):
         flags = [f"/FI{header}"] if sys.platform == "win32" else ["-include", str(header)]
-        library.extra_compile_args = [*library.extra_compile_args, *flags]
+        library.extra_compile_args = [*library.extra_compile_args, *flags, *direct_calls]
     return modules
 
 
-def sources(patterns: list[str]) -> list[str]:
-    paths = (path for pattern in patterns for path in Path("exchange").glob(f"{pattern}.py"))
+def sources() -> list[str]:
+    paths = (path for pattern in COMPILED for path in Path("exchange").glob(f"{pattern}.py"))
     return sorted(str(path) for path in paths if path.stem != "__init__")
 
 
@@ -66,14 +65,9 @@ def extensions() -> list[Any]:
         return []
     from mypyc.build import mypycify
 
-    groups: list[tuple[list[str], str | None]] = [
-        (sources(patterns), name) for name, patterns in COMPILED.items()
-    ]
     # The build environment lacks the service's libraries, so only what is compiled is checked here.
-    options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports"]
-    options.append(f"--cache-dir={os.devnull}")  # mypyc's cache loses part of a class, and a rebuild fails
-    paths = [path for group, _ in groups for path in group]
-    return with_header(mypycify([*options, *paths], separate=groups, opt_level="2", debug_level="0"))
+    options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports", *sources()]
+    return with_flags(mypycify(options, group_name="exchange.native", opt_level="2", debug_level="0"))
 
 
 class BuildWithExamples(build_py):
@@ -88,8 +82,4 @@ class BuildWithExamples(build_py):
                 shutil.copy(path, folder)
 
 
-setup(
-    ext_modules=extensions(),
-    cmdclass={"build_py": BuildWithExamples},
-    options={"build_ext": {"parallel": str(len(COMPILED))}},
-)
+setup(ext_modules=extensions(), cmdclass={"build_py": BuildWithExamples})
