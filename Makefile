@@ -42,7 +42,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml setup.py $(COMPILED) | $(BIN)/python
-	@echo "Installing into .venv and compiling the engine, which takes about two minutes..."
+	@echo "Installing into .venv and compiling the engine, which takes a few minutes..."
 	@find exchange -name '*.so' -delete
 	$(PIP) -e '.[dev]'
 	@$(BIN)/exchange --version

@@ -5,6 +5,12 @@ import pytest
 import exchange
 from exchange.engine.record import COMPILED
 
+pytest.register_assert_rewrite(
+    *(f"tests.engine.judge{part}" for part in ("", "_auctions", "_day", "_opening", "_ranges")),
+    *(f"tests.journal.{name}" for name in ("history", "simulation", "states", "world")),
+    *("tests.engine.inspection", "tests.complex.inspection", "tests.complex.judge"),
+)
+
 
 def pytest_sessionstart():
     """A compiled module hides its source, so an edit since the build would go untested."""

@@ -3,8 +3,6 @@ import secrets
 
 import pytest
 
-pytest.register_assert_rewrite("tests.journal.history", "tests.journal.world")
-
 
 @pytest.fixture(scope="session")
 def nats_nodes():

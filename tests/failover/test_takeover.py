@@ -15,7 +15,7 @@ from exchange.v1 import order_entry_pb2 as pb
 from exchange.v1.order_entry_pb2_grpc import OrderEntryServiceStub
 from tests.failover.calls import buy, health, open_orders
 from tests.journal import requests
-from tests.journal.process import PATIENCE, run_command
+from tests.journal.process import PATIENCE, SERVER_LOST, run_command
 
 
 def test_a_standby_is_alive_but_takes_no_work_until_the_leader_dies(cluster):
@@ -56,7 +56,7 @@ def test_a_thawed_leader_answers_nothing_and_stands_by_again(cluster):
         stale = stub.ListOrders.future(pb.ListOrdersRequest())
         late = stub.SubmitOrder.future(requests.order("late", x.Side.BUY, 1, "1.00").submit)
         leader.thaw()
-        assert {call.exception(PATIENCE).code() for call in (stale, late)} == {grpc.StatusCode.UNAVAILABLE}
+        assert {call.exception(PATIENCE).code() for call in (stale, late)} <= SERVER_LOST
     asyncio.run(cluster.until(leader.stands_by))
     assert "No longer leading: another process has taken the lead" in leader.lines
     standby.kill()

@@ -2,10 +2,6 @@ from contextlib import ExitStack
 
 import pytest
 
-pytest.register_assert_rewrite(
-    *(f"tests.journal.{name}" for name in ("history", "simulation", "states", "world"))
-)
-
 
 @pytest.fixture
 def folder(tmp_path):

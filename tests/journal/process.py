@@ -5,10 +5,14 @@ import subprocess
 import sys
 import threading
 
+from grpc import StatusCode
+
 from tests.journal.requests import ABC, ABC_PUT, XYZ
 
 COMMAND = [sys.executable, "-c", "from exchange.cli import main; main()"]
 PATIENCE = 60
+# gRPC itself cancels a call that arrives as its server stops, and gives INTERNAL if a write races the end.
+SERVER_LOST = {StatusCode.UNAVAILABLE, StatusCode.CANCELLED, StatusCode.INTERNAL}
 SETTINGS = f"""
 [server]
 business_date = "2026-01-05"

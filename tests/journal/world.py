@@ -17,7 +17,7 @@ from exchange.v1.operations_pb2_grpc import OperationsServiceStub
 from exchange.v1.order_entry_pb2_grpc import OrderEntryServiceStub
 from tests.journal import broker
 from tests.journal.parties import AwayMarket, Trader
-from tests.journal.process import PATIENCE, ServerProcess
+from tests.journal.process import PATIENCE, SERVER_LOST, ServerProcess
 from tests.journal.requests import UNARY
 
 SETTINGS = "[journal]\nsnapshot_every = 200\n"
@@ -104,7 +104,7 @@ async def running(coroutines):
             task.cancel()
         for ended in await asyncio.gather(*tasks, return_exceptions=True):
             if isinstance(ended, grpc.RpcError):
-                assert ended.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.INTERNAL), ended
+                assert ended.code() in SERVER_LOST, ended
             elif isinstance(ended, Exception) and not isinstance(ended, asyncio.InvalidStateError):
                 raise ended
 
