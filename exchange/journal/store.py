@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final, NamedTuple
@@ -11,6 +11,7 @@ from zlib import crc32
 
 from exchange.journal import database
 from exchange.journal.capture import state_hash
+from exchange.journal.checkpoints import Checkpoints
 from exchange.journal.errors import Corrupt, JournalError
 
 SNAPSHOTS_KEPT: Final = 3
@@ -88,6 +89,7 @@ class Store:
         self.durable: Final = folder is not None
         self.name: Final = "the temporary store" if folder is None else str(folder / database.FILE)
         self._lock: Final = None if folder is None or read_only else database.lock(folder)
+        self._checkpoints: Final = None if folder is None or read_only else Checkpoints(folder)
         try:
             self._db: Final = database.connect(folder, read_only=read_only)
         except BaseException:
@@ -102,6 +104,8 @@ class Store:
             raise
 
     def close(self) -> None:
+        if self._checkpoints is not None:
+            self._checkpoints.close()
         self._db.close()
         self._unlock()
 
@@ -243,11 +247,12 @@ class Store:
 
     def _write(self, what: str, *statements: tuple[str, Sequence[Sequence[object]]]) -> None:
         try:
-            self._db.execute("BEGIN IMMEDIATE")
-            for statement, rows in statements:
-                if rows:
-                    self._db.executemany(statement, rows)
-            self._db.execute("COMMIT")
+            with nullcontext() if self._checkpoints is None else self._checkpoints.held_off():
+                self._db.execute("BEGIN IMMEDIATE")
+                for statement, rows in statements:
+                    if rows:
+                        self._db.executemany(statement, rows)
+                self._db.execute("COMMIT")
         except sqlite3.Error as error:
             with suppress(sqlite3.Error):
                 self._db.rollback()
