@@ -10,7 +10,7 @@ from exchange.engine.terms import LimitState, ProRata, Session
 
 @mypyc_attr(acyclic=True)
 class DefineClass(Command):
-    """Creates a class, or changes the settings that are not `None`. `OptionClass` explains each."""
+    """Creates a class, or changes the settings that are not `None`. docs/serving.md explains each."""
 
     def __init__(
         self,

@@ -179,7 +179,7 @@ class Quote(Command):
 
 @mypyc_attr(acyclic=True)
 class BulkQuote(Command):
-    """Up to `MAX_BULK_QUOTES` quotes, each handled as if it came alone (Options 3 §4(b)(3)(i))."""
+    """Up to 200 quotes, each handled as if it came alone (Options 3 §4(b)(3)(i))."""
 
     def __init__(self, *, quotes: list[Quote]) -> None:
         self.quotes: Final = quotes

@@ -20,7 +20,11 @@ from tests.benchmarks.stream import CANCEL, NEW, Stream
 BATCH = 100
 SERIES = [f"XYZ350119C000{strike}000" for strike in range(50, 60)]
 QUIET, ROUTED = "XYZ350119P00045000", "XYZ350119P00050000"
-CHAIN = ["symbol,bid,ask", *(f"{each},0.51,2.99" for each in [*SERIES, QUIET]), f"{ROUTED},1.01,1.10"]
+CHAIN = [
+    "symbol,bid,bid_size,ask,ask_size",
+    *(f"{each},0.51,1,2.99,1" for each in [*SERIES, QUIET]),
+    f"{ROUTED},1.01,1,1.10,1",
+]
 SETTINGS = """
 [limits]
 open_orders = 1000000
