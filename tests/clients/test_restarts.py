@@ -1,4 +1,6 @@
 import asyncio
+import socket
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -113,3 +115,13 @@ def test_a_slow_reader_misses_nothing(start_exchange):
             total += sum(len(outcome.reports) for outcome in session.send(batch))
     assert [reports.next(timeout=20).sequence for _ in range(total)] == list(range(1, total + 1))
     assert [orders.next(timeout=20).sequence for _ in range(25_000)] == list(range(1, 25_001))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux lets the port be held")
+def test_a_stopped_exchange_keeps_its_port(exchange):
+    address = exchange.address
+    exchange.stop()
+    with socket.socket() as other, pytest.raises(OSError, match="in use"):
+        other.bind(("127.0.0.1", int(address.rpartition(":")[2])))
+    exchange.start()
+    assert exchange.address == address

@@ -9,6 +9,7 @@ from exchange import MILLISECOND
 from exchange.service.tokens import token_hash
 from exchange.v1 import operations_pb2, operations_pb2_grpc, order_entry_pb2, order_entry_pb2_grpc
 from tests.console.browser import Page, chromium, served
+from tests.ports import spare_ports
 from tests.service.harness import CALL, quote, terms
 
 HIGHER = "XYZ350119C00055000"
@@ -220,14 +221,14 @@ def test_a_token_is_typed_in_and_decides_what_is_shown(visit):
 
 
 def test_the_page_comes_back_after_a_restart(driver, tmp_path):
+    [port] = spare_ports(1)
     with ExitStack() as stack:
-        with served("--data", tmp_path) as (url, _):
+        with served("--data", tmp_path, console_port=port) as (url, _):
             page = stack.enter_context(watched(driver, url))
             page.pick(CALL)
             page.order(size="5", price="1.05")
             page.see(".order", "5 open")
         page.see("#connection", "Reconnecting")
-        port = url.removesuffix("/").rpartition(":")[2]
         with served("--data", tmp_path, console_port=port):
             page.see("#connection", "Live")
             page.click(".order button", "Cancel")

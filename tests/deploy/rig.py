@@ -2,12 +2,11 @@
 
 import os
 import shutil
-import socket
 import subprocess
 import sys
 import sysconfig
 import time
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -22,17 +21,6 @@ IN_THE_IMAGE = {"exchange": [sys.executable, "-m", "exchange"], "python": [sys.e
 
 def needs(program, package):
     return pytest.mark.skipif(shutil.which(program, path=PATH) is None, reason=f"needs {package}")
-
-
-def ports_in_a_row(count):
-    """Below those that the system hands out, since a standby takes some of its own only much later."""
-    for step in range(400):
-        first = 20_000 + (os.getpid() + 7 * step) % 400 * 30
-        with suppress(OSError), ExitStack() as held:
-            for port in range(first, first + count):
-                held.enter_context(socket.create_server(("127.0.0.1", port)))
-            return range(first, first + count)
-    raise AssertionError("no ports are free")
 
 
 def replaced(text, changes):

@@ -11,7 +11,8 @@ from contextlib import closing
 import pytest
 
 from exchange_client import Client
-from tests.deploy.rig import PATIENCE, SERIES, ports_in_a_row, run, running, trade
+from tests.deploy.rig import PATIENCE, SERIES, run, running, trade
+from tests.ports import spare_ports
 
 
 def command(ports, *more):
@@ -38,7 +39,7 @@ def console_status(port):
 
 
 def test_it_trades_through_a_takeover_and_a_restart(tmp_path):
-    ports = ports_in_a_row(18)
+    ports = spare_ports(18)
     start, address = command(ports, "--data", tmp_path / "kept here"), f"127.0.0.1:{ports[0]}"
     with running(start, tmp_path / "first.log") as cluster:
         output = cluster.said(f"\nListening on {address}\n")
@@ -68,7 +69,7 @@ def test_it_trades_through_a_takeover_and_a_restart(tmp_path):
 
 def test_a_stop_during_the_start_leaves_nothing(tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
-    with running(command(ports_in_a_row(18)), tmp_path / "log", TMPDIR=str(scratch)) as cluster:
+    with running(command(spare_ports(18)), tmp_path / "log", TMPDIR=str(scratch)) as cluster:
         cluster.said("partition-1a: process")
         cluster.process.terminate()
         assert cluster.process.wait(PATIENCE) == 0
@@ -79,14 +80,14 @@ def test_a_stop_during_the_start_leaves_nothing(tmp_path):
 
 
 def test_a_server_that_cannot_start_stops_the_rest(tmp_path):
-    done = run(*command(ports_in_a_row(18), "--chain", tmp_path / "missing.csv"))
+    done = run(*command(spare_ports(18), "--chain", tmp_path / "missing.csv"))
     assert done.returncode == 2
     assert re.fullmatch(r"Error: partition-.a did not start: .*missing\.csv.*\n", done.stderr)
     assert_all_ended(done.stdout, 5)
 
 
 def test_a_taken_port_is_named_before_anything_starts(tmp_path):
-    ports = ports_in_a_row(18)
+    ports = spare_ports(18)
     with socket.create_server(("127.0.0.1", ports[13])):
         done = run(*command(ports, "--data", tmp_path / "data"))
     assert (done.returncode, done.stdout) == (2, "")
@@ -95,10 +96,10 @@ def test_a_taken_port_is_named_before_anything_starts(tmp_path):
 
 
 def test_a_simulation_with_nothing_to_follow_is_refused():
-    done = run(*command(ports_in_a_row(18), "--simulate"))
+    done = run(*command(spare_ports(18), "--simulate"))
     assert (done.returncode, "needs the prices of a --chain" in done.stderr) == (2, True)
 
 
 def test_ports_must_fit():
-    done = run(*command(ports_in_a_row(18), "--port=0"))
+    done = run(*command(spare_ports(18), "--port=0"))
     assert (done.returncode, done.stderr) == (2, "Error: --port needs 4 ports in a row, from 1 to 65535\n")

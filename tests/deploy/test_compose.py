@@ -14,12 +14,12 @@ from tests.deploy.rig import (
     check,
     local,
     needs,
-    ports_in_a_row,
     run,
     running,
     trade,
     until,
 )
+from tests.ports import spare_ports
 from tests.telemetry.collectors import GrpcCollector
 
 FOLDER = DEPLOY / "compose"
@@ -76,7 +76,7 @@ def test_each_service_sends_to_where_the_next_listens():
 
 
 def test_the_exchange_service_is_healthy_trades_and_exports(tmp_path):
-    service, ports, collector = SERVICES["exchange"], ports_in_a_row(3), GrpcCollector()
+    service, ports, collector = SERVICES["exchange"], spare_ports(3), GrpcCollector()
     changes = dict(zip((each.split(":")[2] for each in service["ports"]), ports, strict=True))
     words = json.loads(instruction("ENTRYPOINT")) + service["command"]
     command = local(words, {**changes, "0.0.0.0": "127.0.0.1", "/data": tmp_path / "data"})

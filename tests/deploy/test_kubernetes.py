@@ -13,7 +13,8 @@ import yaml
 from exchange.service.settings import read_settings
 from exchange_client import Client, ExchangeError
 from tests.deploy.pods import Manifests, Pods
-from tests.deploy.rig import DEPLOY, PATIENCE, SERIES, check, needs, ports_in_a_row, run, trade, until
+from tests.deploy.rig import DEPLOY, PATIENCE, SERIES, check, needs, run, trade, until
+from tests.ports import spare_ports
 
 pytestmark = needs("openssl", "openssl, from Debian's openssl package")
 needs_kubectl = needs("kubectl", "kubectl, for its kustomize")
@@ -117,7 +118,7 @@ def assert_leader_and_standby(leader, standby):
 
 @needs_kubectl
 def test_the_pods_trade_with_tls_and_tokens_and_hand_over(folder, manifests, tmp_path):
-    pods, ca = Pods(manifests, tmp_path, ports_in_a_row(21)).pods, folder / "secrets" / "ca.pem"
+    pods, ca = Pods(manifests, tmp_path, spare_ports(21)).pods, folder / "secrets" / "ca.pem"
     operator = (folder / "secrets" / "operator-token").read_text().strip()
     address = f"127.0.0.1:{pods['partition-0-0'].ports[50051]}"
     with ExitStack() as stack:

@@ -8,26 +8,21 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import nats
 
 from tests.journal.process import PATIENCE
+from tests.ports import spare_ports
 
 SERVER = shutil.which("nats-server", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-
-
-def free_ports(count):
-    with ExitStack() as stack:
-        taken = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
-        return [each.getsockname()[1] for each in taken]
 
 
 class Nats:
     def __init__(self, folder, count=3, settings="", jetstream=True):
         folder.mkdir()
-        ports = free_ports(2 * count)
+        ports = spare_ports(2 * count)
         self.folder, self.ports, self.nodes = folder, ports[:count], {}
         self.urls = [f"nats://127.0.0.1:{port}" for port in self.ports]
         routes = [f"nats://127.0.0.1:{port}" for port in ports[count:]]

@@ -13,6 +13,7 @@ import pytest
 from exchange.fix.validation import Message
 from tests.fix.member import CALL, order, pairs, told
 from tests.journal.process import COMMAND, PATIENCE, run_command
+from tests.ports import spare_ports
 from tests.service.harness import CALL as SERIES
 
 quickfix = pytest.importorskip("quickfix", reason="QuickFIX is not installed; see tests/fix/requirements.txt")
@@ -140,7 +141,7 @@ def trade(broker):
 def test_quickfix_trades_and_recovers_both_gaps_after_a_kill(tmp_path):
     broker, initiator = Broker(), None
     try:
-        with server(tmp_path, 0) as (_, port):
+        with server(tmp_path, spare_ports(1)[0]) as (_, port):
             initiator = initiator_of(broker, tmp_path, port)
             initiator.start()
             broker.wait_until("on")

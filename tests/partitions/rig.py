@@ -7,7 +7,6 @@ class BBBW, whose underlying is BBB.
 import json
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager
@@ -15,6 +14,7 @@ from zlib import crc32
 
 from exchange_client import Client
 from tests.journal.process import PATIENCE, ServerProcess
+from tests.ports import spare_ports
 from tests.service.harness import running
 
 ROOTS = ("AAA", "BBB", "CCC")
@@ -29,15 +29,10 @@ CLASSES = {
 }
 
 
-def free_addresses(count):
-    with ExitStack() as held:
-        sockets = [held.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
-        return [f"127.0.0.1:{each.getsockname()[1]}" for each in sockets]
-
-
 def cluster_settings(count=3, standbys=0, **tables):
     """The tables of a settings file. Those that are given take the place of the defaults."""
-    addresses, each = free_addresses(count * (1 + standbys)), 1 + standbys
+    each = 1 + standbys
+    addresses = [f"127.0.0.1:{port}" for port in spare_ports(count * each)]
     partitions = [
         {"addresses": addresses[at * each : (at + 1) * each], "underlyings": list(ROOTS[at : at + 1])}
         for at in range(count)

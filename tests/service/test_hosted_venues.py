@@ -1,7 +1,6 @@
 """A faulty adapter harms neither the exchange nor an order's quantity."""
 
 import asyncio
-import socket
 import sys
 import threading
 from dataclasses import replace
@@ -9,6 +8,7 @@ from dataclasses import replace
 import pytest
 
 from tests.adapters import faulty
+from tests.ports import spare_ports
 from tests.service.harness import CALL, eventually, in_loop, kinds, quantities, reason, running
 from venues import Answer, Fill, Quote
 from venues.registry import VenueError
@@ -201,8 +201,7 @@ async def test_a_venue_that_disconnects_with_its_first_quotes_is_not_firm():
 @pytest.mark.parametrize("adapter", [faulty.CannotBeBuilt, faulty.RouteIsNotAsync, sys.exit])
 @in_loop
 async def test_an_adapter_that_cannot_be_built_stops_the_start_and_frees_the_port(adapter):
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        server = {"port": spare.getsockname()[1]}
+    server = {"port": spare_ports(1)[0]}
     with pytest.raises(VenueError, match="FAR"):
         async with hosting(adapter, server=server):
             pass

@@ -2,6 +2,7 @@
 
 import os
 import queue
+import socket
 import subprocess
 import sys
 import tempfile
@@ -47,13 +48,14 @@ class PrivateExchange:
         self._token = token
         self._clients: dict[tuple[str | None, str | None], Client] = {}
         self._process: subprocess.Popen[bytes] | None = None
-        self.address = "127.0.0.1:0"
+        self._held = _hold_port()
+        self.address = f"127.0.0.1:{self._held.getsockname()[1] if self._held else 0}"
         try:
             files = {"--config": self._settings_file(settings, chain), "--chain": chain, "--data": data}
             self._options = [f"{name}={os.path.abspath(path)}" for name, path in files.items() if path]
             self.start()
         except BaseException:
-            self._folder.cleanup()
+            self._release()
             raise
 
     @cached_property
@@ -150,7 +152,7 @@ class PrivateExchange:
                 self.stop()
             finally:
                 self._final_log = self.log
-                self._folder.cleanup()
+                self._release()
 
     def __enter__(self) -> Self:
         return self
@@ -161,6 +163,11 @@ class PrivateExchange:
     @property
     def _operator(self) -> Client:
         return self.client(token=self._token)
+
+    def _release(self) -> None:
+        if self._held is not None:
+            self._held.close()
+        self._folder.cleanup()
 
     def _settings_file(self, settings: str | os.PathLike[str], chain: object) -> str | os.PathLike[str]:
         if not isinstance(settings, str):
@@ -183,6 +190,16 @@ class PrivateExchange:
         if not address:
             raise ExchangeError(f"the exchange did not start:\n{self.log}")
         return address
+
+
+def _hold_port() -> socket.socket | None:
+    """Keeps the port from other programs between `stop` and `start`. Only Linux lets the server share it."""
+    if sys.platform != "linux":
+        return None
+    held = socket.socket()
+    held.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    held.bind(("127.0.0.1", 0))
+    return held
 
 
 def _watch_output(process: subprocess.Popen[bytes], found: queue.SimpleQueue[str]) -> None:
