@@ -1,7 +1,9 @@
 """What docs/journal.md says of backups and of the write-ahead log."""
 
+import math
 import shutil
 
+from exchange.journal import checkpoints
 from exchange.journal.database import FILE
 from tests.journal.requests import buy
 from tests.journal.rig import Rig
@@ -20,7 +22,9 @@ def test_a_backup_of_a_running_server_opens(start, folder, tmp_path):
         assert [order.terms.client_order_id for order in restored.orders("ALFA")] == ["before"]
 
 
-def test_a_torn_log_loses_its_last_batch_whole(start, folder, tmp_path):
+def test_a_torn_log_loses_its_last_batch_whole(start, folder, tmp_path, monkeypatch):
+    # After a checkpoint SQLite reuses the log from its start, and the file would not end with the last batch.
+    monkeypatch.setattr(checkpoints, "SHORTEST_REST", math.inf)
     rig, copy = start(), tmp_path / "copy"
     rig.send("ALFA", buy("whole", 1, "1.00"))
     reports = rig.reports("ALFA")
