@@ -21,7 +21,7 @@ from exchange.v1.snapshot_pb2 import Snapshot
 class Recovery:
     state: State
     replayed: int
-    """The number of commands after the snapshot."""
+    """The `replay_cost` of the commands after the snapshot."""
     rebuilt: dict[str, str]
     """The classes that were rebuilt from recorded events, each with the cause to halt it for."""
     notices: list[str]
@@ -61,7 +61,7 @@ class Recovering:
         ]
         start, self._start = self._start, Snapshot()  # it is as large as the state
         state = rebuild(replay, start, rebuilt) if replay.diverged else replay.state
-        return Recovery(state=state, replayed=replay.commands, rebuilt=rebuilt, notices=notices)
+        return Recovery(state=state, replayed=replay.cost, rebuilt=rebuilt, notices=notices)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from typing import Final
 
 from google.protobuf.message import DecodeError
 
-from exchange.engine.commands import Command
+from exchange.engine.commands import BulkQuote, Command
 from exchange.engine.events import Event
 from exchange.engine.risk.events import Reentered, Restricted
 from exchange.journal.codec import COMMANDS, EVENTS, UnknownValue, encode_entry, parse_whole
@@ -22,12 +22,18 @@ MEMBERS: Final = "members' restrictions"
 """In place of a root, for the restrictions that concern no single class."""
 
 
+def replay_cost(command: Command | None) -> int:
+    """What it counts toward the next snapshot."""
+    return len(command.quotes) if isinstance(command, BulkQuote) else 1
+
+
 class Replay:
     def __init__(self, store: Store, state: State) -> None:
         self.store: Final = store
         self.state = state
         self.restrictions: Final = Restrictions(state.market)
         self.commands = 0
+        self.cost = 0
         self.diverged: Final[
             dict[str, int]
         ] = {}  # a class's root or MEMBERS, and the first batch that differs
@@ -60,6 +66,7 @@ class Replay:
     def _command(self, entry: Entry) -> None:
         self.commands += 1
         command = COMMANDS.read(entry.command)
+        self.cost += replay_cost(command)
         try:
             replayed = self.state.engine.apply(command)
             is_same = encode_entry("command", command, replayed) == entry.SerializeToString()

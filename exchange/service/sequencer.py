@@ -13,6 +13,7 @@ from typing import Any, Final, TypeVar
 from grpc import StatusCode
 
 from exchange.journal.errors import JournalError
+from exchange.journal.replay import replay_cost
 from exchange.journal.state import State
 from exchange.journal.store import Store
 from exchange.service.clock import Clock
@@ -179,7 +180,7 @@ class Sequencer:
             commit.memos = self.memos.take_changed()
             self.store.commit(commit)
             self.committed = self.state.position
-            self.since_snapshot += len(draft.steps)
+            self.since_snapshot += sum(replay_cost(command) for command, _ in draft.steps)
             took = time.perf_counter_ns() - began
             self.streams.publish(draft.pages)
             self.telemetry.committed(draft.steps, draft.finished, waited=began - arrived, took=took)

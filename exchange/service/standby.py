@@ -39,9 +39,9 @@ class LiveState:
             self._warned.add(root)
             log.warning("standby replays differently", extra={"root": root, "batch": replay.diverged[root]})
         # A state that differs from the record is put right only at a takeover, so it must not be stored.
-        is_due = replay.commands - self._at_snapshot >= self._snapshot_every
+        is_due = replay.cost - self._at_snapshot >= self._snapshot_every
         if is_due and not (replay.diverged or self._snapshots.is_busy()):
-            self._at_snapshot = replay.commands
+            self._at_snapshot = replay.cost
             self._snapshots.begin()
 
     def close(self) -> None:

@@ -11,8 +11,9 @@ from exchange.journal.database import FILE, FORMAT
 from exchange.journal.errors import Corrupt, JournalError
 from exchange.journal.recovery import recover
 from exchange.journal.store import Store
+from exchange.v1.order_entry_pb2 import Request
 from exchange.v1.snapshot_pb2 import Snapshot
-from tests.journal.requests import buy, sell
+from tests.journal.requests import ABC, XYZ, buy, sell, sides
 from tests.journal.rig import hash_of
 from tests.journal.tampering import batches, damage, dump, put_batch, sql, verdict
 
@@ -69,6 +70,21 @@ def test_snapshots_are_periodic_and_the_newest_are_kept(start):
     for number in range(20):
         rig.send("ALFA", buy(f"o{number}", 1, "1.10"))  # two commands, with the clock's
     assert rig.store.snapshot_positions() == [20, 18, 16]
+
+
+@pytest.mark.parametrize("crashes", [False, True])
+def test_each_quote_of_a_bulk_message_counts_toward_a_snapshot(start, crashes):
+    maker = {"roles": ["market_maker"], "classes": ["*"]}
+    tables = {"journal": {"snapshot_every": 150}, "members": {"MM1": maker}}
+    bulk = Request(quotes={"quotes": [sides("1.00", "1.10", 10, series) for series in [ABC, XYZ] * 50]})
+    rig = start(**tables)
+    assert not rig.send("MM1", bulk).HasField("rejection")
+    assert rig.store.snapshot_positions() == []
+    if crashes:
+        rig.crash()
+        rig = start(**tables)
+    rig.send("MM1", bulk)
+    assert rig.store.snapshot_positions() == [rig.state.position]
 
 
 @pytest.mark.parametrize(
