@@ -11,6 +11,7 @@ from tests.benchmarks.failover import failover
 from tests.benchmarks.latency import latency
 from tests.benchmarks.memory import memory
 from tests.benchmarks.mix import options_mix
+from tests.benchmarks.partition import partition
 from tests.benchmarks.peers import compare
 from tests.benchmarks.restart import restart
 from tests.benchmarks.strategies import quote_beside_strategies
@@ -26,6 +27,7 @@ BENCHMARKS = {
     "latency": latency,
     "timers": timers,
     "restart": restart,
+    "partition": partition,
     "failover": failover,
 }
 

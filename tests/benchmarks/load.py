@@ -76,10 +76,11 @@ def channel(address):
     return grpc.aio.insecure_channel(address, options=[("grpc.enable_http_proxy", 0)])
 
 
-def batches_call(connection):
+def batches_call(connection, member=None):
     """It takes batches that are serialized already, so that making them is no part of any figure."""
     method = "/exchange.v1.OrderEntryService/StreamBatches"
-    return connection.stream_stream(method, response_deserializer=pb.StreamBatchesResponse.FromString)()
+    stream = connection.stream_stream(method, response_deserializer=pb.StreamBatchesResponse.FromString)
+    return stream(metadata=[("exchange-member", member)] if member else None)
 
 
 async def send(call, batches, per_second=None):

@@ -1,0 +1,93 @@
+"""One real server with a partition's share of a whole market, for the capacity plan."""
+
+import asyncio
+import json
+import resource
+import time
+from random import Random
+
+from exchange.v1 import operations_pb2
+from exchange.v1.operations_pb2_grpc import OperationsServiceStub
+from tests.benchmarks import load
+from tests.benchmarks.options_market import CENT, CLASS_SIZE, MAKERS, symbols
+from tests.journal.tampering import sql
+
+MIDDLE = 150 * CENT
+
+
+def partition(count=50_000):
+    """Three Market Makers quote every series, and then change every quote twice. Then it is killed."""
+    series = symbols(count)
+    with load.market() as folder:
+        (folder / "settings.toml").write_text(load.SETTINGS + _settings(series))
+        with load.exchange(folder) as address:
+            figures = asyncio.run(_measure(address, series))
+        kibibytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss  # the unit on Linux
+        figures["partition_megabytes"] = round(kibibytes * 1024 / 10**6)
+        figures |= _disk(folder, 3 * len(MAKERS) * count)
+        began = time.perf_counter()
+        with load.exchange(folder):
+            return figures | {"partition_restart_seconds": round(time.perf_counter() - began, 1)}
+
+
+def _settings(series):
+    classes = [series[at : at + CLASS_SIZE] for at in range(0, len(series), CLASS_SIZE)]
+    tables = [f"[classes.{each[0][:-15]}]\nseries = {json.dumps(each)}" for each in classes]
+    tables += [f'[members.{maker}]\nroles = ["market_maker"]\nclasses = ["*"]' for maker in MAKERS]
+    return "\n".join(tables)
+
+
+async def _measure(address, series):
+    random = Random(1)
+    async with load.channel(address) as connection:
+        await _quote(connection, {maker: _quotes(series, random) for maker in MAKERS})
+        snapshot_seconds = await _snapshot(connection)
+        changes = {maker: _quotes(series, random) + _quotes(series, random) for maker in MAKERS}
+        quotes, began = 2 * len(MAKERS) * len(series), time.perf_counter()
+        await _quote(connection, changes)
+        seconds = time.perf_counter() - began
+    return {
+        "partition_series": len(series),
+        "partition_quotes_per_second": round(quotes / seconds),
+        "partition_snapshot_seconds": round(snapshot_seconds, 1),
+    }
+
+
+def _quotes(series, random):
+    """Bulk messages, one for each class, in no order. No quote crosses another."""
+
+    def terms(symbol):
+        bid, offer = MIDDLE - random.randint(1, 5) * CENT, MIDDLE + random.randint(1, 5) * CENT
+        return {"series": symbol, "bid": bid, "bid_size": 10, "offer": offer, "offer_size": 10}
+
+    starts = random.sample(range(0, len(series), CLASS_SIZE), len(series) // CLASS_SIZE)
+    messages = [{"quotes": {"quotes": list(map(terms, series[at : at + CLASS_SIZE]))}} for at in starts]
+    return load.in_batches(messages, size=1)
+
+
+async def _quote(connection, batches_by_maker):
+    sending = [
+        load.send(load.batches_call(connection, maker), batches)
+        for maker, batches in batches_by_maker.items()
+    ]
+    for answer in await asyncio.gather(*sending):
+        load.check_accepted(answer)
+
+
+async def _snapshot(connection):
+    """The first call waits for one that is under way, so the second is timed."""
+    take = OperationsServiceStub(connection).TakeSnapshot
+    await take(operations_pb2.TakeSnapshotRequest())
+    began = time.perf_counter()
+    await take(operations_pb2.TakeSnapshotRequest())
+    return time.perf_counter() - began
+
+
+def _disk(folder, quotes):
+    """What grows with each quote, apart from the snapshots, which replace one another."""
+    tables = dict(sql(folder / "data", "SELECT name, sum(pgsize) FROM dbstat GROUP BY name"))
+    snapshots = sum(size for name, size in tables.items() if "snapshot" in name)
+    return {
+        "partition_bytes_per_quote": (sum(tables.values()) - snapshots) // quotes,
+        "partition_snapshots_megabytes": round(snapshots / 10**6),
+    }
