@@ -1,3 +1,5 @@
+import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,14 @@ pytest.register_assert_rewrite(
     *(f"tests.journal.{name}" for name in ("history", "simulation", "states", "world")),
     *("tests.engine.inspection", "tests.complex.inspection", "tests.complex.judge"),
 )
+
+
+def pytest_configure():
+    # As the `exchange` command does: servers inside this process fork to take snapshots.
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    # A shell's background job ignores SIGINT, and so would the commands that tests interrupt.
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionstart():

@@ -82,7 +82,6 @@ def test_ctrl_c_leaves_no_folder(tmp_path):
         [*COMMAND, "replay", QUOTES, "--customers", "100000", "--data", data],
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as process:
         while process.poll() is None and not (data / "journal.sqlite").exists():
             time.sleep(0.01)
