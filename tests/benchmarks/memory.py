@@ -19,8 +19,8 @@ from tests.benchmarks.options_market import (
     protected_engine,
     symbols,
 )
+from tests.benchmarks.stream import MIDDLE
 
-MIDDLE = 150 * CENT
 LEVELS = 20
 
 

@@ -10,18 +10,18 @@ from exchange.v1 import operations_pb2
 from exchange.v1.operations_pb2_grpc import OperationsServiceStub
 from tests.benchmarks import load
 from tests.benchmarks.options_market import CENT, CLASS_SIZE, MAKERS, symbols
+from tests.benchmarks.stream import MIDDLE
 from tests.journal.tampering import sql
-
-MIDDLE = 150 * CENT
 
 
 def partition(count=50_000):
     """Three Market Makers quote every series, and then change every quote twice. Then it is killed."""
     series = symbols(count)
+    classes = [series[at : at + CLASS_SIZE] for at in range(0, count, CLASS_SIZE)]
     with load.market() as folder:
-        (folder / "settings.toml").write_text(load.SETTINGS + _settings(series))
+        (folder / "settings.toml").write_text(load.SETTINGS + _settings(classes))
         with load.exchange(folder) as address:
-            figures = asyncio.run(_measure(address, series))
+            figures = asyncio.run(_measure(address, classes))
         kibibytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss  # the unit on Linux
         figures["partition_megabytes"] = round(kibibytes * 1024 / 10**6)
         figures |= _disk(folder, 3 * len(MAKERS) * count)
@@ -30,39 +30,37 @@ def partition(count=50_000):
             return figures | {"partition_restart_seconds": round(time.perf_counter() - began, 1)}
 
 
-def _settings(series):
-    classes = [series[at : at + CLASS_SIZE] for at in range(0, len(series), CLASS_SIZE)]
+def _settings(classes):
     tables = [f"[classes.{each[0][:-15]}]\nseries = {json.dumps(each)}" for each in classes]
     tables += [f'[members.{maker}]\nroles = ["market_maker"]\nclasses = ["*"]' for maker in MAKERS]
     return "\n".join(tables)
 
 
-async def _measure(address, series):
-    random = Random(1)
+async def _measure(address, classes):
+    random, count = Random(1), sum(map(len, classes))
     async with load.channel(address) as connection:
-        await _quote(connection, {maker: _quotes(series, random) for maker in MAKERS})
+        await _quote(connection, {maker: _quotes(classes, random) for maker in MAKERS})
         snapshot_seconds = await _snapshot(connection)
-        changes = {maker: _quotes(series, random) + _quotes(series, random) for maker in MAKERS}
-        quotes, began = 2 * len(MAKERS) * len(series), time.perf_counter()
+        changes = {maker: _quotes(classes, random) + _quotes(classes, random) for maker in MAKERS}
+        quotes, began = 2 * len(MAKERS) * count, time.perf_counter()
         await _quote(connection, changes)
         seconds = time.perf_counter() - began
     return {
-        "partition_series": len(series),
+        "partition_series": count,
         "partition_quotes_per_second": round(quotes / seconds),
         "partition_snapshot_seconds": round(snapshot_seconds, 1),
     }
 
 
-def _quotes(series, random):
+def _quotes(classes, random):
     """Bulk messages, one for each class, in no order. No quote crosses another."""
 
     def terms(symbol):
         bid, offer = MIDDLE - random.randint(1, 5) * CENT, MIDDLE + random.randint(1, 5) * CENT
         return {"series": symbol, "bid": bid, "bid_size": 10, "offer": offer, "offer_size": 10}
 
-    starts = random.sample(range(0, len(series), CLASS_SIZE), len(series) // CLASS_SIZE)
-    messages = [{"quotes": {"quotes": list(map(terms, series[at : at + CLASS_SIZE]))}} for at in starts]
-    return load.in_batches(messages, size=1)
+    shuffled = random.sample(classes, len(classes))
+    return load.in_batches([{"quotes": {"quotes": list(map(terms, each))}} for each in shuffled], size=1)
 
 
 async def _quote(connection, batches_by_maker):
